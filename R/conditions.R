@@ -1,0 +1,38 @@
+#' Signal a classed error
+#' @param kind String: the class after `elfving_error_`.
+#' @param ... Strings, as cli bullets: the cause first, then the remedy.
+#' @param parent Condition that caused this one, or `NULL`.
+#' @param envir Environment in which the braces are evaluated.
+#' @noRd
+abort_elfving <- function(kind, ..., parent = NULL, envir = parent.frame()) {
+  cli::cli_abort(
+    c(...),
+    class = c(paste0("elfving_error_", kind), "elfving_error"),
+    call = user_call(), parent = parent, .envir = envir
+  )
+}
+
+abort_input <- function(..., parent = NULL, envir = parent.frame()) {
+  abort_elfving("input", ..., parent = parent, envir = envir)
+}
+
+abort_model <- function(..., parent = NULL, envir = parent.frame()) {
+  abort_elfving("model", ..., parent = parent, envir = envir)
+}
+
+warn_elfving <- function(kind, ..., envir = parent.frame()) {
+  cli::cli_warn(
+    c(...),
+    class = c(paste0("elfving_warning_", kind), "elfving_warning"), .envir = envir
+  )
+}
+
+#' The outermost call into the package, which is the one that the user wrote
+#' @noRd
+user_call <- function() {
+  for (frame in seq_len(sys.nframe())) {
+    if (identical(environment(sys.function(frame)), topenv())) {
+      return(sys.call(frame))
+    }
+  }
+}

@@ -1,0 +1,5 @@
+#' @keywords internal
+#' @useDynLib elfving, .registration = TRUE
+#' @importFrom Rcpp evalCpp
+#' @importFrom rlang %||%
+"_PACKAGE"

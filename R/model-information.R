@@ -1,0 +1,31 @@
+#' A model given by its information factors
+#'
+#' Use this for any model whose information you can compute yourself. Each row
+#' is one candidate observation. With \eqn{f_l} that row of the \eqn{l}-th
+#' matrix, its information is \eqn{\sum_l f_l f_l^T}{sum_l f_l f_l'}. For a linear
+#' model with constant variance, the one matrix is the model matrix.
+#'
+#' @param factors A numeric matrix with one row for each candidate and one
+#'   column for each parameter, or a list of such matrices of one size. Column
+#'   names, if any, name the parameters.
+#' @return A model, of class `elfving_model`. Its one design factor is `row`.
+#' @family models
+#' @examples
+#' x <- seq(-1, 1, 0.1)
+#' model <- model_information(cbind(intercept = 1, slope = x, curvature = x^2))
+#' c_optimal(model, "curvature")
+#' @export
+model_information <- function(factors) {
+  if (is.matrix(factors)) factors <- list(factors)
+  parameters <- colnames(factors[[1]]) %||% paste0("theta", seq_len(ncol(factors[[1]])))
+  # Matrices that already hold doubles are shared with the caller, not copied.
+  matrices <- lapply(unname(factors), function(f) if (is.double(f)) f else f + 0)
+  theta <- stats::setNames(rep(NA_real_, length(parameters)), parameters)
+  new_model("information", theta, "row", matrices = matrices)
+}
+
+#' @export
+information_factors.elfving_model_information <- function(model, points, theta = model$theta) {
+  every_row <- identical(points$row, seq_len(nrow(model$matrices[[1]])))
+  if (every_row) model$matrices else take_rows(model$matrices, points$row)
+}

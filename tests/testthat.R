@@ -1,0 +1,4 @@
+library(testthat)
+library(elfving)
+
+test_check("elfving")
