@@ -1,0 +1,45 @@
+// The information factors of n points: k matrices, each n x p. The information
+// at point i is F F', where column l of F is row i of matrix l.
+#ifndef ELFVING_FACTORS_H_
+#define ELFVING_FACTORS_H_
+
+#include <utility>
+#include <vector>
+
+#include "types.h"
+
+namespace elfving {
+
+// A view: the caller owns the matrices, which have one size. There is at least
+// one.
+class Factors {
+ public:
+  explicit Factors(std::vector<MatrixView> matrices)
+      : matrices_(std::move(matrices)) {}
+
+  Index n() const { return matrices_.front().rows(); }
+  Index p() const { return matrices_.front().cols(); }
+  Index k() const { return count(matrices_); }
+
+  // The F of the given rows side by side, p x (k rows).
+  Matrix gather(const Rows& rows) const;
+
+  // |F'D|^2 for every row, where D has p rows.
+  Vector sensitivity(const Matrix& directions) const;
+
+  struct Extremes {
+    Vector size;  // each parameter's largest absolute entry
+    Rows rows;    // where it stands
+  };
+  Extremes extremes() const;
+
+ private:
+  std::vector<MatrixView> matrices_;
+};
+
+// Sorts the rows and drops repeats.
+void sort_unique(Rows& rows);
+
+}  // namespace elfving
+
+#endif  // ELFVING_FACTORS_H_

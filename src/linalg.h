@@ -1,0 +1,39 @@
+// The decompositions, compiled once because they are slow to compile.
+#ifndef ELFVING_LINALG_H_
+#define ELFVING_LINALG_H_
+
+#include "types.h"
+
+namespace elfving {
+
+// A = U diag(values) V'. U is square, and `values` has an entry for each of its
+// columns: in decreasing order, and padded with zeros.
+struct LeftSvd {
+  Matrix u;
+  Vector values;
+
+  // The number of values above `tolerance` times the first.
+  Index rank(double tolerance) const {
+    return values.size() == 0
+               ? 0
+               : (values.array() > tolerance * values(0)).count();
+  }
+};
+LeftSvd left_svd(const Matrix& a);
+
+// As many columns as `a` has rows, long and far from dependent.
+Rows independent_columns(const Matrix& a);
+
+// The inverse of a regular square matrix.
+Matrix inverse(const Matrix& a);
+
+// The shortest z with A z = b, and the y with z = A'y. A has full row rank.
+struct LeastNorm {
+  Vector z;
+  Vector y;
+};
+LeastNorm least_norm(const Matrix& a, const Vector& b);
+
+}  // namespace elfving
+
+#endif  // ELFVING_LINALG_H_

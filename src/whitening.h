@@ -1,0 +1,39 @@
+// A change of parameters that makes the Elfving set roughly round, and drops
+// the directions that no observation sees. It frees the solvers from units.
+#ifndef ELFVING_WHITENING_H_
+#define ELFVING_WHITENING_H_
+
+#include "factors.h"
+#include "types.h"
+
+namespace elfving {
+
+// Whitened factors are W'F, the whitened target is W'c, and a whitened
+// direction d is W d in the user's units.
+struct Whitening {
+  Matrix transform;  // W, p x r
+  Vector scale;   // 1 over each parameter's largest factor; 0 if it has none
+  Matrix unseen;  // p x (p - r), orthonormal: what no scaled factor has
+  double condition = 1;  // by which W magnifies the factors' relative errors
+
+  Index rank() const { return transform.cols(); }
+
+  // The change of parameters, scaled and of length 1, that moves c'theta and no
+  // observation. It is empty if c'theta is estimable.
+  Vector missed(const Vector& c) const;
+};
+
+// Makes the given rows' factors orthonormal. `size` is each parameter's largest
+// absolute factor over the whole space.
+Whitening whiten(const Factors& factors, const Rows& rows, const Vector& size);
+
+// A few hundred rows that span what all of the rows span, and their whitening.
+struct Sample {
+  Rows rows;
+  Whitening whitening;
+};
+Sample spanning_sample(const Factors& factors);
+
+}  // namespace elfving
+
+#endif  // ELFVING_WHITENING_H_
