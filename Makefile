@@ -2,7 +2,13 @@
 LIBRARY := $(CURDIR)/build/library
 RSCRIPT := R_LIBS="$(LIBRARY):$$R_LIBS" Rscript
 
-.PHONY: test demo install document clean
+SOURCES := $(filter-out src/RcppExports.cpp,$(wildcard src/*.cpp))
+HEADERS := $(wildcard src/*.h)
+INCLUDES = $(shell Rscript -e 'cat(paste("-isystem", c(R.home("include"), \
+  sapply(c("Rcpp", "RcppEigen"), function(x) system.file("include", package = x)))))')
+WARNINGS := -std=c++17 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Werror
+
+.PHONY: test demo install document format lint check check-install clean
 
 test: install
 	@Rscript tools/dependencies.R Suggests
@@ -23,6 +29,31 @@ install:
 document:
 	@Rscript tools/dependencies.R Config/Needs/development
 	@Rscript -e 'Rcpp::compileAttributes()' -e 'roxygen2::roxygenise(load_code = "source")'
+
+format:
+	clang-format -i $(SOURCES) $(HEADERS)
+
+lint:
+	@tools/system-tools.sh clang-format clang-tidy
+	@Rscript tools/dependencies.R Config/Needs/development
+	Rscript tools/lint.R
+	clang-format --dry-run --Werror $(SOURCES) $(HEADERS)
+	@$(MAKE) --no-print-directory -j2 $(SOURCES:src/%.cpp=build/lint/%.ok)
+
+build/lint/%.ok: src/%.cpp $(HEADERS) .clang-tidy
+	@echo "compiler warnings and clang-tidy: $<"
+	@mkdir -p $(@D)
+	@$(CXX) -fsyntax-only $(WARNINGS) $(INCLUDES) $<
+	@clang-tidy --quiet $< -- -std=c++17 $(INCLUDES) 2>$@.log || { cat $@.log; exit 1; }
+	@touch $@
+
+check:
+	@Rscript tools/dependencies.R Suggests
+	tools/check.sh
+
+check-install: check
+	@Rscript tools/dependencies.R Config/Needs/development
+	tools/check-install.sh
 
 clean:
 	rm -rf build src/*.o src/*.so

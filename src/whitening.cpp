@@ -51,10 +51,10 @@ Sample spanning_sample(const Factors& factors) {
     const Index before = count(sample.rows);
     for (Index j = 0; j < whitening.unseen.cols(); ++j) {
       Index row = 0;
-      const double largest =
-          factors
-              .sensitivity(whitening.scale.cwiseProduct(whitening.unseen.col(j)))
-              .maxCoeff(&row);
+      const double largest = factors
+                                 .sensitivity(whitening.scale.cwiseProduct(
+                                     whitening.unseen.col(j)))
+                                 .maxCoeff(&row);
       if (largest > kRankTolerance * kRankTolerance) sample.rows.push_back(row);
     }
     sort_unique(sample.rows);

@@ -12,8 +12,8 @@ namespace elfving {
 // direction d is W d in the user's units.
 struct Whitening {
   Matrix transform;  // W, p x r
-  Vector scale;   // 1 over each parameter's largest factor; 0 if it has none
-  Matrix unseen;  // p x (p - r), orthonormal: what no scaled factor has
+  Vector scale;      // 1 over each parameter's largest factor; 0 if it has none
+  Matrix unseen;     // p x (p - r), orthonormal: what no scaled factor has
   double condition = 1;  // by which W magnifies the factors' relative errors
 
   Index rank() const { return transform.cols(); }

@@ -1,0 +1,87 @@
+#' The c criterion: all that a search knows of the problem
+#'
+#' A criterion is a list of functions. Points are data frames.
+#' * `solve(points)`: the best design on them, as `points`, `weights`, `dual` and
+#'   the `max_sensitivity` of that dual over all of the points.
+#' * `sensitivity(dual, points)`: a score for each point, with 1 as the bound.
+#' * `value(points, weights, dual)`: the criterion; `Inf` if nothing is estimable.
+#' * `efficiency(value, dual, max_sensitivity)`: the bound that the dual proves.
+#' * `reweight(points, weights, dual)`: weights that are no worse, on the same
+#'   points, or `NULL` if the points cannot estimate the target.
+#' * `certify(design)`: the fields `singular` and `certificate`, and the weights
+#'   that these describe.
+#'
+#' @param model An `elfving_model`.
+#' @param target An `elfving_target`.
+#' @param tolerance Number: how far the sensitivity may end above 1.
+#' @noRd
+criterion_c <- function(model, target, tolerance = 1e-10) {
+  gradient <- target_gradient(target, model)
+  estimate <- function(points, weights, dual) {
+    whitening <- dual$whitening
+    cpp_estimate(
+      information_factors(model, points), weights, gradient, whitening$transform,
+      range_tolerance(whitening)
+    )
+  }
+  list(
+    solve = function(points) {
+      found <- cpp_c_optimal(information_factors(model, points), gradient, tolerance)
+      if (length(found$missed) > 0) abort_not_estimable(found$missed, model, target)
+      list(
+        points = take_points(points, found$rows), weights = found$weights,
+        dual = found[c("direction", "whitening")], max_sensitivity = found$max_sensitivity
+      )
+    },
+    sensitivity = function(dual, points) {
+      cpp_sensitivity(information_factors(model, points), dual$direction)
+    },
+    value = function(points, weights, dual) estimate(points, weights, dual)$variance,
+    efficiency = function(value, dual, max_sensitivity) {
+      sum(gradient * dual$direction)^2 / max_sensitivity / value
+    },
+    reweight = function(points, weights, dual) {
+      best <- estimate(points, weights, dual)
+      if (is.finite(best$variance)) proportions(row_lengths(best$z))
+    },
+    certify = function(design) {
+      best <- estimate(design$points, design$weights, design$dual)
+      masses <- row_lengths(best$z)
+      direction <- design$dual$direction / sqrt(design$max_sensitivity)
+      list(
+        weights = proportions(masses),
+        singular = best$rank < length(gradient),
+        certificate = list(
+          gamma = 1 / sum(masses),
+          direction = stats::setNames(direction, names(model$theta)),
+          epsilon = best$z / masses
+        )
+      )
+    }
+  )
+}
+
+row_lengths <- function(x) sqrt(rowSums(x^2))
+
+#' The size below which a part of a whitened vector is taken for rounding error
+#' @param whitening List with the `condition` by which errors are magnified.
+#' @noRd
+range_tolerance <- function(whitening) {
+  min(max(1e-15 * whitening$condition, 1e-9), 1e-6)
+}
+
+#' @param missed Numeric vector: a change of the parameters that no observation sees.
+#' @noRd
+abort_not_estimable <- function(missed, model, target) {
+  tangled <- names(model$theta)[abs(missed) > 1e-6]
+  abort_elfving(
+    "not_estimable",
+    "No design on this {.arg space} can estimate {.code {target$label}}.",
+    x = if (length(tangled) == 1) {
+      "No observation depends on {.code {tangled}}."
+    } else {
+      "The observations cannot tell {.code {tangled}} apart."
+    },
+    i = "Widen {.arg space}, move a known parameter to {.arg fixed}, or change {.arg target}."
+  )
+}

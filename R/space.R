@@ -1,0 +1,34 @@
+new_space <- function(kind, ...) {
+  structure(list(...), class = c(paste0("elfving_space_", kind), "elfving_space"))
+}
+
+#' Turn what the user gave as `space` into an `elfving_space`
+#' @noRd
+as_space <- function(space, model) {
+  if (is.null(space)) {
+    space <- data.frame(row = seq_len(nrow(model$matrices[[1]])))
+  }
+  new_space("finite", points = as.data.frame(space)[model$factors])
+}
+
+#' Find the best design in a space
+#' @param space An `elfving_space`.
+#' @param criterion List of functions: see `criterion_c()`.
+#' @param control List of the solver's settings.
+#' @return A list of `points`, `weights`, the `dual`, and the `max_sensitivity`
+#'   of that dual over the space.
+#' @noRd
+search_space <- function(space, criterion, control) {
+  UseMethod("search_space")
+}
+
+#' @export
+search_space.elfving_space_finite <- function(space, criterion, control) {
+  drop_dust(criterion$solve(space$points), criterion)
+}
+
+#' Rows of a data frame, without the cost of row names
+#' @noRd
+take_points <- function(points, rows) list2DF(lapply(points, `[`, rows))
+
+point_order <- function(points) do.call(order, unname(as.list(points)))

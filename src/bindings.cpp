@@ -1,0 +1,90 @@
+// Converts between R and the numerics. R has checked the arguments.
+#include <Rcpp.h>
+
+#include <numeric>
+
+#include "c_optimal.h"
+#include "estimate.h"
+#include "factors.h"
+
+namespace {
+
+using elfving::Index;
+using elfving::Matrix;
+using elfving::MatrixView;
+using elfving::Vector;
+
+// A vector is viewed as one column.
+MatrixView view(SEXP x) {
+  if (TYPEOF(x) != REALSXP) Rcpp::stop("expected a vector of doubles");
+  return {REAL(x), Rf_nrows(x), Rf_ncols(x)};
+}
+
+elfving::Factors view_factors(const Rcpp::List& matrices) {
+  std::vector<MatrixView> views;
+  for (SEXP matrix : matrices) views.push_back(view(matrix));
+  return elfving::Factors(views);
+}
+
+Matrix whitened_blocks(const Rcpp::List& matrices, SEXP transform) {
+  const elfving::Factors factors = view_factors(matrices);
+  elfving::Rows rows(factors.n());
+  std::iota(rows.begin(), rows.end(), 0);
+  return view(transform).transpose() * factors.gather(rows);
+}
+
+Rcpp::NumericVector to_r(const Vector& x) {
+  return {x.data(), x.data() + x.size()};
+}
+
+Rcpp::NumericMatrix to_r(const Matrix& x) {
+  return {static_cast<int>(x.rows()), static_cast<int>(x.cols()), x.data()};
+}
+
+Rcpp::IntegerVector to_r(const elfving::Rows& rows) {
+  return Rcpp::IntegerVector(rows.begin(), rows.end()) + 1;
+}
+
+Rcpp::List to_r(const elfving::Whitening& whitening) {
+  return Rcpp::List::create(
+      Rcpp::Named("transform") = to_r(whitening.transform),
+      Rcpp::Named("condition") = whitening.condition);
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction) {
+  return to_r(view_factors(factors).sensitivity(view(direction)));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_c_optimal(const Rcpp::List& factors, SEXP target,
+                         double tolerance) {
+  elfving::Settings settings;
+  settings.tolerance = tolerance;
+  settings.poll = [calls = 0]() mutable {
+    if (++calls % 64 == 0) Rcpp::checkUserInterrupt();
+  };
+  const elfving::Solution solution =
+      elfving::c_optimal(view_factors(factors), view(target), settings);
+  return Rcpp::List::create(
+      Rcpp::Named("missed") = to_r(solution.missed),
+      Rcpp::Named("rows") = to_r(solution.rows),
+      Rcpp::Named("weights") = to_r(solution.weights),
+      Rcpp::Named("direction") = to_r(solution.direction),
+      Rcpp::Named("max_sensitivity") = solution.max_sensitivity,
+      Rcpp::Named("whitening") = to_r(solution.whitening));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_estimate(const Rcpp::List& factors, SEXP weights, SEXP target,
+                        SEXP transform, double tolerance) {
+  const elfving::Estimate estimate =
+      elfving::estimate(whitened_blocks(factors, transform), view(weights),
+                        view(transform).transpose() * view(target), tolerance);
+  return Rcpp::List::create(
+      Rcpp::Named("variance") = estimate.variance,
+      Rcpp::Named("rank") = static_cast<int>(estimate.rank),
+      Rcpp::Named("z") = to_r(Matrix(estimate.z.transpose())));
+}

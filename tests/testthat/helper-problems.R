@@ -1,0 +1,29 @@
+paper_enzyme <- function() {
+  model_normal(~ Vm * x / (K + x), ~ exp(-b * x), theta = c(Vm = 3, K = 1.7, b = 0.1))
+}
+
+# The example in the documentation of PICOS (Sagnol and Stahlberg): k = 3, p = 5.
+picos_factors <- function() {
+  words <- c(
+    "10000 03000 00100", "00200 01000 00010", "00020 40000 00100", "10000 00200 00004",
+    "10200 03012 00120", "01110 03010 00220", "12000 03305 10020", "10301 03200 10020"
+  )
+  digits <- do.call(rbind, lapply(strsplit(gsub(" ", "", words), ""), as.numeric))
+  lapply(0:2, function(l) digits[, 5 * l + 1:5])
+}
+
+random_factors <- function(n, p, k) replicate(k, matrix(rnorm(n * p), n), simplify = FALSE)
+
+# Equations (3.4) and (3.5), and the supporting plane, by plain R.
+expect_certified <- function(design, at_least = 1 - 1e-9, tolerance = 1e-7) {
+  proof <- design$certificate
+  gradient <- unname(target_gradient(design$target, design$model))
+  factors <- information_factors(design$model, design$points)
+  parts <- lapply(seq_along(factors), function(l) design$weights * proof$epsilon[, l] * factors[[l]])
+  expect_equal(sum(design$weights), 1)
+  expect_equal(rowSums(proof$epsilon^2), rep(1, nrow(design$points)))
+  expect_equal(unname(colSums(do.call(rbind, parts))), proof$gamma * gradient, tolerance = tolerance)
+  expect_equal(proof$gamma * sum(gradient * proof$direction), 1, tolerance = tolerance)
+  expect_equal(proof$gamma^2 * design$value, 1, tolerance = tolerance)
+  expect_gte(design$efficiency, at_least)
+}
