@@ -1,6 +1,7 @@
 #' The c criterion: all that a search knows of the problem
 #'
 #' A criterion is a list of functions. Points are data frames.
+#' * `evaluate(points)`: the points, carrying their factors from now on.
 #' * `solve(points)`: the best design on them, as `points`, `weights`, `dual` and
 #'   the `max_sensitivity` of that dual over all of the points.
 #' * `sensitivity(dual, points)`: a score for each point, with 1 as the bound.
@@ -8,8 +9,11 @@
 #' * `efficiency(value, dual, max_sensitivity)`: the bound that the dual proves.
 #' * `reweight(points, weights, dual)`: weights that are no worse, on the same
 #'   points, or `NULL` if the points cannot estimate the target.
+#' * `outside(points, dual)`: a vector that is zero where the points can estimate
+#'   the target, and smooth in them.
 #' * `certify(design)`: the fields `singular` and `certificate`, and the weights
 #'   that these describe.
+#' * `landmarks`: numbers near which the model may change quickly.
 #'
 #' @param model An `elfving_model`.
 #' @param target An `elfving_target`.
@@ -17,16 +21,22 @@
 #' @noRd
 criterion_c <- function(model, target, tolerance = 1e-10) {
   gradient <- target_gradient(target, model)
+  factors_at <- function(points) carried_factors(points) %||% information_factors(model, points)
   estimate <- function(points, weights, dual) {
     whitening <- dual$whitening
     cpp_estimate(
-      information_factors(model, points), weights, gradient, whitening$transform,
+      factors_at(points), weights, gradient, whitening$transform,
       range_tolerance(whitening)
     )
   }
   list(
+    landmarks = model_landmarks(model),
+    evaluate = function(points) carry_factors(points, factors_at(points)),
+    outside = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$outside,
     solve = function(points) {
-      found <- cpp_c_optimal(information_factors(model, points), gradient, tolerance)
+      points <- carry_factors(points, factors_at(points))
+      check_finite_factors(points)
+      found <- cpp_c_optimal(factors_at(points), gradient, tolerance)
       if (length(found$missed) > 0) abort_not_estimable(found$missed, model, target)
       list(
         points = take_points(points, found$rows), weights = found$weights,
@@ -34,7 +44,7 @@ criterion_c <- function(model, target, tolerance = 1e-10) {
       )
     },
     sensitivity = function(dual, points) {
-      cpp_sensitivity(information_factors(model, points), dual$direction)
+      cpp_sensitivity(factors_at(points), dual$direction)
     },
     value = function(points, weights, dual) estimate(points, weights, dual)$variance,
     efficiency = function(value, dual, max_sensitivity) {
@@ -85,3 +95,7 @@ abort_not_estimable <- function(missed, model, target) {
     i = "Widen {.arg space}, move a known parameter to {.arg fixed}, or change {.arg target}."
   )
 }
+
+#' The rounding error of a sensitivity near 1
+#' @noRd
+rounding_noise <- function(dual) min(1e-16 * dual$whitening$condition, 1e-5)

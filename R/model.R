@@ -22,6 +22,13 @@ information_factors <- function(model, points, theta = model$theta) {
   UseMethod("information_factors")
 }
 
-take_rows <- function(factors, rows) {
-  lapply(factors, function(f) f[rows, , drop = FALSE])
+#' Numbers near which a model may change quickly, such as an ED50 or a lag time
+#' @noRd
+model_landmarks <- function(model) {
+  constants <- function(x) {
+    if (is.call(x)) unlist(lapply(as.list(x)[-1], constants)) else if (is.numeric(x)) x
+  }
+  formulas <- Filter(is.call, model)
+  values <- unname(c(0, model$theta, unlist(model$fixed), unlist(lapply(formulas, constants))))
+  unique(values[is.finite(values)])
 }

@@ -35,3 +35,88 @@ drop_dust <- function(design, criterion, slack = 1e-10) {
   }
   design
 }
+
+#' Merge the points that share a group into their weighted mean
+#'
+#' A merger that loses the bound is left out.
+#' @param groups Vector with an entry for each support point.
+#' @param space An `elfving_space` with `ranges`.
+#' @noRd
+merge_neighbours <- function(design, groups, space, criterion, slack) {
+  merge <- function(groups) {
+    weights <- rowsum(design$weights, groups, reorder = FALSE)[, 1]
+    points <- new_points(lapply(design$points, `[`, !duplicated(groups)))
+    for (name in names(space$ranges)) {
+      # Averaging the offsets leaves a lone point exactly where it was.
+      offsets <- design$points[[name]] - design$points[[name]][match(groups, groups)]
+      shifts <- rowsum(design$weights * offsets, groups, reorder = FALSE)[, 1] / weights
+      points[[name]] <- points[[name]] + unname(shifts)
+    }
+    points <- settle(criterion$evaluate(points), space$ranges, criterion, design$dual)
+    if (!is.null(points)) try_support(design, points, unname(weights), criterion, slack)
+  }
+  groups <- match(groups, groups)
+  merged <- merge(groups)
+  if (!is.null(merged)) {
+    return(merged)
+  }
+  accepted <- seq_along(groups)
+  for (group in unique(groups[duplicated(groups)])) {
+    trial <- replace(accepted, groups == group, group)
+    simpler <- merge(trial)
+    if (!is.null(simpler)) {
+      merged <- simpler
+      accepted <- trial
+    }
+  }
+  merged %||% design
+}
+
+#' Move the points of a singular design until they estimate the target exactly
+#'
+#' Gauss-Newton steps of least length, on the part of the target that lies outside
+#' the points' range.
+#' @param points Data frame that carries its factors.
+#' @param ranges Named list of the continuous factors' ranges.
+#' @return The points, or `NULL` if the model fails at them.
+#' @noRd
+settle <- function(points, ranges, criterion, dual) {
+  if (!all(has_finite_factors(points))) {
+    return(NULL)
+  }
+  residual <- criterion$outside(points, dual)
+  for (iteration in 1:6) {
+    if (max(abs(residual)) < 1e-14) break
+    moved <- settling_step(points, residual, ranges, criterion, dual)
+    if (is.null(moved)) break
+    remaining <- criterion$outside(moved, dual)
+    if (sum(remaining^2) > sum(residual^2) / 4) break
+    points <- moved
+    residual <- remaining
+  }
+  points
+}
+
+settling_step <- function(points, residual, ranges, criterion, dual) {
+  x <- as.matrix(new_points(as.list(points)[names(ranges)]))
+  lower <- vapply(ranges, `[`, 0, 1)[col(x)]
+  upper <- vapply(ranges, `[`, 0, 2)[col(x)]
+  room <- pmin(x - lower, upper - x)
+  room[is.infinite(room)] <- pmax(abs(x), 1e-3)[is.infinite(room)]
+  free <- which(room > 0)
+  place <- function(x) {
+    columns <- as.list(points)
+    columns[names(ranges)] <- split(x, col(x))
+    placed <- criterion$evaluate(new_points(columns))
+    if (all(has_finite_factors(placed))) placed
+  }
+  nudged <- lapply(free, function(i) place(replace(x, i, x[i] + 1e-7 * room[i])))
+  if (length(free) == 0 || any(vapply(nudged, is.null, NA))) {
+    return(NULL)
+  }
+  slopes <- vapply(nudged, function(near) (criterion$outside(near, dual) - residual) / 1e-7, residual)
+  parts <- svd(matrix(slopes, length(residual)))
+  inverse <- ifelse(parts$d > 1e-6 * parts$d[1], 1 / parts$d, 0)
+  step <- -drop(parts$v %*% (inverse * crossprod(parts$u, residual)))
+  if (max(abs(step)) < 0.5) place(replace(x, free, x[free] + step * room[free]))
+}

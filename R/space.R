@@ -5,6 +5,10 @@ new_space <- function(kind, ...) {
 #' Turn what the user gave as `space` into an `elfving_space`
 #' @noRd
 as_space <- function(space, model) {
+  if (is.numeric(space)) space <- do.call(space_box, stats::setNames(list(space), model$factors))
+  if (inherits(space, "elfving_space")) {
+    return(space)
+  }
   if (is.null(space)) {
     space <- data.frame(row = seq_len(nrow(model$matrices[[1]])))
   }
@@ -14,7 +18,7 @@ as_space <- function(space, model) {
 #' Find the best design in a space
 #' @param space An `elfving_space`.
 #' @param criterion List of functions: see `criterion_c()`.
-#' @param control List of the solver's settings.
+#' @param control An `elfving_control`.
 #' @return A list of `points`, `weights`, the `dual`, and the `max_sensitivity`
 #'   of that dual over the space.
 #' @noRd
@@ -26,9 +30,3 @@ search_space <- function(space, criterion, control) {
 search_space.elfving_space_finite <- function(space, criterion, control) {
   drop_dust(criterion$solve(space$points), criterion)
 }
-
-#' Rows of a data frame, without the cost of row names
-#' @noRd
-take_points <- function(points, rows) list2DF(lapply(points, `[`, rows))
-
-point_order <- function(points) do.call(order, unname(as.list(points)))

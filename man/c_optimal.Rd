@@ -4,7 +4,7 @@
 \alias{c_optimal}
 \title{The best design for estimating one quantity}
 \usage{
-c_optimal(model, target, space = NULL)
+c_optimal(model, target, space = NULL, control = design_control())
 }
 \arguments{
 \item{model}{A model, such as one from \code{\link[=model_normal]{model_normal()}}.}
@@ -13,6 +13,8 @@ c_optimal(model, target, space = NULL)
 parameter's name, or a numeric vector of coefficients.}
 
 \item{space}{A data frame of candidate settings.}
+
+\item{control}{Settings of the search, from \code{\link[=design_control]{design_control()}}.}
 }
 \value{
 A design, of class \code{elfving_design}.

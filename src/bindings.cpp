@@ -86,5 +86,6 @@ Rcpp::List cpp_estimate(const Rcpp::List& factors, SEXP weights, SEXP target,
   return Rcpp::List::create(
       Rcpp::Named("variance") = estimate.variance,
       Rcpp::Named("rank") = static_cast<int>(estimate.rank),
+      Rcpp::Named("outside") = to_r(estimate.outside),
       Rcpp::Named("z") = to_r(Matrix(estimate.z.transpose())));
 }

@@ -12,9 +12,9 @@ Estimate estimate(const Matrix& blocks, const Vector& weights, const Vector& c,
   Estimate result;
   result.rank = svd.rank(tolerance);
   const Matrix range = svd.u.leftCols(result.rank);
-  const Vector outside =
-      svd.u.rightCols(c.size() - result.rank).transpose() * c;
-  if (outside.stableNorm() > tolerance * c.stableNorm()) return result;
+  const Vector unit = c.stableNormalized();
+  result.outside = unit - range * (range.transpose() * unit);
+  if (result.outside.norm() > tolerance) return result;
 
   // With M = A A', c'M^-c is the least |v|^2 with A v = c.
   const Vector roots = weights.cwiseSqrt();

@@ -9,6 +9,7 @@ namespace elfving {
 struct Estimate {
   double variance = kInfinity;  // c'M^-c; infinite unless c is in M's range
   Index rank = 0;
+  Vector outside;  // the part of c / |c| that lies outside the range
   Matrix z;  // k x m: the best estimator's coefficients, with sum F_i z_i = c
   Vector direction;  // M^-c
 };

@@ -27,3 +27,19 @@ expect_certified <- function(design, at_least = 1 - 1e-9, tolerance = 1e-7) {
   expect_equal(proof$gamma^2 * design$value, 1, tolerance = tolerance)
   expect_gte(design$efficiency, at_least)
 }
+
+oral <- function() {
+  model_normal(~ a * (exp(-ke * x) - exp(-ka * x)), theta = c(a = 21.8, ke = 0.05884, ka = 4.298))
+}
+oral_auc <- ~ a * (1 / ke - 1 / ka)
+oral_tmax <- ~ log(ka / ke) / (ka - ke)
+oral_cmax <- ~ a * (exp(-ke * log(ka / ke) / (ka - ke)) - exp(-ka * log(ka / ke) / (ka - ke)))
+
+# Ratios are compared, so that small values and points count as much as large ones.
+expect_design <- function(design, value, points, weights) {
+  expect_equal(design$value / value, 1, tolerance = 1e-7)
+  expect_length(design$weights, length(weights))
+  expect_lte(max(abs(unlist(design$points) - points) - 1e-3 * abs(points)), 0)
+  expect_lt(max(abs(design$weights - weights)), 3e-4)
+  expect_certified(design, at_least = 1 - 1e-7)
+}

@@ -1,0 +1,57 @@
+# Points are data frames with a column for each design factor. During a search
+# they carry their information factors, so that the model is evaluated once.
+
+carry_factors <- function(points, factors) {
+  attr(points, "information") <- factors
+  points
+}
+
+carried_factors <- function(points) attr(points, "information")
+
+#' A data frame from a named list of columns, without the cost of checks
+#' @noRd
+new_points <- function(columns) {
+  attributes(columns) <- list(
+    names = names(columns), class = "data.frame", row.names = c(NA, -length(columns[[1]]))
+  )
+  columns
+}
+
+take_rows <- function(factors, rows) {
+  lapply(factors, function(f) f[rows, , drop = FALSE])
+}
+
+take_points <- function(points, rows) {
+  factors <- carried_factors(points)
+  carry_factors(new_points(lapply(points, `[`, rows)), if (!is.null(factors)) take_rows(factors, rows))
+}
+
+bind_points <- function(first, second) {
+  factors <- Map(rbind, carried_factors(first), carried_factors(second))
+  carry_factors(new_points(Map(c, first, second)), if (length(factors) > 0) factors)
+}
+
+point_order <- function(points) do.call(order, unname(as.list(points)))
+
+#' @param points Data frame that carries its factors.
+#' @return Logical vector: whether each point's information is finite.
+#' @noRd
+has_finite_factors <- function(points) {
+  is.finite(Reduce(`+`, lapply(carried_factors(points), rowSums)))
+}
+
+check_finite_factors <- function(points) {
+  finite <- has_finite_factors(points)
+  if (!all(finite)) {
+    abort_model(
+      "The model's information is not finite at {describe_point(points, which.min(finite))}.",
+      i = "Leave that setting out of {.arg space}, or change the formulas."
+    )
+  }
+}
+
+#' @return A string such as `"x = 1, dose = 20"`.
+#' @noRd
+describe_point <- function(points, row) {
+  paste(names(points), "=", vapply(points, function(x) format(x[row], digits = 5), ""), collapse = ", ")
+}

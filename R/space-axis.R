@@ -1,0 +1,49 @@
+#' Points that resolve a range at every scale
+#'
+#' They are evenly spread, and crowd geometrically towards the ends and the
+#' model's landmarks, where a curve may turn within a sliver of the range.
+#' @param range Numeric vector of length 2. Its ends may be infinite.
+#' @param landmarks Numeric vector.
+#' @return A sorted numeric vector.
+#' @noRd
+axis_points <- function(range, landmarks) {
+  around <- function(centres, offsets) c(centres, outer(c(-offsets, offsets), centres, `+`))
+  ends <- range[is.finite(range)]
+  inside <- landmarks[landmarks > range[1] & landmarks < range[2]]
+  if (length(ends) == 2) {
+    width <- range[2] - range[1]
+    x <- c(
+      seq(range[1], range[2], length.out = 1001),
+      around(c(range[1], inside[inside == 0]), width * 10^seq(-12, -1.5, 0.05)),
+      around(range[2], width * 10^seq(-12, -3, 0.25))
+    )
+  } else {
+    x <- around(c(ends, inside[inside == 0]), 10^seq(-12, 12, 0.02))
+  }
+  scales <- abs(landmarks[landmarks != 0])
+  x <- c(
+    x, outer(around(1, 10^seq(-7, -1, 0.5)), inside),
+    # The landmarks also show the units, which may lie beyond the scales above.
+    around(ends[ends == 0], outer(10^seq(-3, 3, 0.25), beyond_reach(scales, range)))
+  )
+  distinct_points(x[x >= range[1] & x <= range[2]])
+}
+
+#' @param scales Positive numeric vector; a rate's inverse is a scale too.
+#' @return Those scales that the default crowding does not reach.
+#' @noRd
+beyond_reach <- function(scales, range) {
+  scales <- c(scales, 1 / scales)
+  width <- range[2] - range[1]
+  if (is.finite(width)) scales[scales < 1e-10 * width] else scales[abs(log10(scales)) > 10]
+}
+
+#' Sort, and drop points that differ from a neighbour only by rounding
+#' @noRd
+distinct_points <- function(x) {
+  x <- sort.int(x, method = "quick")
+  last <- x[length(x)]
+  x <- x[c(TRUE, diff(x) > 1e-14 * abs(x[-1]))]
+  x[length(x)] <- last
+  x
+}

@@ -1,0 +1,51 @@
+# Ranges with an infinite end: they are searched as far as the model can be
+# computed, and refused where the best design lies beyond any bound.
+
+#' Drop the far points at which the model overflows
+#' @param pool Sorted data frame of one factor, carrying its factors.
+#' @param range Numeric vector of length 2.
+#' @noRd
+cut_overflow <- function(pool, range) {
+  finite <- has_finite_factors(pool)
+  if (all(finite) || !any(finite)) {
+    return(pool)
+  }
+  rows <- seq_along(finite)
+  centre <- which(finite)[which.min(abs(pool[[1]][finite]))]
+  first <- if (is.finite(range[1])) 0 else max(0, rows[!finite & rows < centre])
+  last <- if (is.finite(range[2])) Inf else min(Inf, rows[!finite & rows > centre])
+  take_points(pool, rows > first & rows < last)
+}
+
+#' Information that keeps growing swamps the rest, which then looks inestimable
+#' @noRd
+solve_unless_unbounded <- function(pool, range, criterion) {
+  withCallingHandlers(criterion$solve(pool), elfving_error_not_estimable = function(error) {
+    sizes <- Reduce(`+`, lapply(carried_factors(pool), function(f) rowSums(abs(f))))
+    far <- sizes[c(1, nrow(pool))][is.infinite(range)]
+    if (any(far > 1e6 * stats::median(sizes))) abort_unbounded(names(pool))
+  })
+}
+
+#' Refuse a design that an infinite end of the range could improve
+#' @param scores,stretch Numeric vectors: see `search_space()` for an interval.
+#' @noRd
+check_attained <- function(design, pool, scores, stretch, range) {
+  x <- pool[[1]]
+  for (end in c(1, length(x))[is.infinite(range)]) {
+    if (scores[end] < 1 - 1e-6) next
+    tail <- x[stretch == stretch[end]]
+    support <- setdiff(design$points[[1]], range)
+    # A sensitivity that has levelled off is harmless if no weight lies there.
+    if (length(tail) < 10 || any(support >= min(tail) & support <= max(tail))) abort_unbounded(names(pool))
+  }
+}
+
+abort_unbounded <- function(factor) {
+  abort_elfving(
+    "unbounded",
+    "No best design exists on this unbounded {.arg space}.",
+    x = "Measuring at ever more extreme {.code {factor}} keeps improving the estimate.",
+    i = "Give {.code {factor}} a finite bound, the furthest at which you can measure."
+  )
+}
