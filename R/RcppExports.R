@@ -5,8 +5,8 @@ cpp_sensitivity <- function(factors, direction) {
     .Call(`_elfving_cpp_sensitivity`, factors, direction)
 }
 
-cpp_c_optimal <- function(factors, target, tolerance) {
-    .Call(`_elfving_cpp_c_optimal`, factors, target, tolerance)
+cpp_c_optimal <- function(factors, target, tolerance, noise) {
+    .Call(`_elfving_cpp_c_optimal`, factors, target, tolerance, noise)
 }
 
 cpp_estimate <- function(factors, weights, target, transform, tolerance) {

@@ -26,7 +26,7 @@ criterion_c <- function(model, target, tolerance = 1e-10) {
     whitening <- dual$whitening
     cpp_estimate(
       factors_at(points), weights, gradient, whitening$transform,
-      range_tolerance(whitening)
+      whitening$tolerance
     )
   }
   list(
@@ -36,7 +36,7 @@ criterion_c <- function(model, target, tolerance = 1e-10) {
     solve = function(points) {
       points <- carry_factors(points, factors_at(points))
       check_finite_factors(points)
-      found <- cpp_c_optimal(factors_at(points), gradient, tolerance)
+      found <- cpp_c_optimal(factors_at(points), gradient, tolerance, model_noise(model))
       if (length(found$missed) > 0) abort_not_estimable(found$missed, model, target)
       list(
         points = take_points(points, found$rows), weights = found$weights,
@@ -73,13 +73,6 @@ criterion_c <- function(model, target, tolerance = 1e-10) {
 
 row_lengths <- function(x) sqrt(rowSums(x^2))
 
-#' The size below which a part of a whitened vector is taken for rounding error
-#' @param whitening List with the `condition` by which errors are magnified.
-#' @noRd
-range_tolerance <- function(whitening) {
-  min(max(1e-15 * whitening$condition, 1e-9), 1e-6)
-}
-
 #' @param missed Numeric vector: a change of the parameters that no observation sees.
 #' @noRd
 abort_not_estimable <- function(missed, model, target) {
@@ -98,4 +91,4 @@ abort_not_estimable <- function(missed, model, target) {
 
 #' The rounding error of a sensitivity near 1
 #' @noRd
-rounding_noise <- function(dual) min(1e-16 * dual$whitening$condition, 1e-5)
+rounding_noise <- function(dual) min(dual$whitening$noise, 1e-5)

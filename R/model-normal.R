@@ -1,29 +1,87 @@
 #' A model with normal errors
 #'
-#' @param mean,variance One-sided formulas.
-#' @param theta Named numeric vector of guesses.
-#' @param fixed Named numeric vector of known constants.
+#' Describes one observation by its mean and its variance. The variance may
+#' depend on the setting and on the parameters; it then carries information about
+#' them, which the design uses.
+#'
+#' Every name in the formulas that is not in `theta` or `fixed`, `pi` aside, is a
+#' design factor: something that you set in the experiment. Nothing is taken from
+#' the workspace but functions. These may be your own, vectorised or not.
+#' Derivatives are exact for arithmetic and the usual mathematical functions, as
+#' well as `ifelse()`, `pmax()`, `pmin()`, `abs()` and `plogis()`. For others they
+#' are numerical, and good to about nine digits.
+#'
+#' @param mean A formula for the expected response. A left side is ignored.
+#' @param variance A formula or a positive number: the variance of one
+#'   observation, not its standard deviation. In it `mu` stands for the mean, unless
+#'   you have a parameter or constant of that name.
+#' @param theta A named numeric vector: guesses of the parameters that will be
+#'   estimated.
+#' @param fixed A named numeric vector of known constants, or `NULL`.
+#' @return A model, of class `elfving_model`.
 #' @family models
+#' @examples
+#' # Michaelis-Menten kinetics, with noise that falls as the substrate rises
+#' model_normal(~ Vm * x / (K + x), ~ exp(-b * x), theta = c(Vm = 3, K = 1.7, b = 0.1))
+#'
+#' # A coefficient of variation of 10%, and a known dose
+#' model_normal(~ dose / V * exp(-k * t), ~ (0.1 * mu)^2, c(V = 8, k = 0.2), fixed = c(dose = 70))
 #' @export
 model_normal <- function(mean, variance = ~1, theta, fixed = NULL) {
-  used <- unique(c(all.vars(mean), all.vars(variance)))
-  factors <- setdiff(used, c(names(theta), names(fixed), "pi"))
-  new_model("normal", theta, factors, mean = mean, variance = variance, fixed = fixed)
+  new_formula_model("normal", mean, variance, theta, fixed)
+}
+
+#' @param kind String: the kind of model.
+#' @param ... Its further fields.
+#' @noRd
+new_formula_model <- function(kind, mean, variance, theta, fixed, ...) {
+  if (is.numeric(variance)) variance <- rlang::new_formula(NULL, variance, baseenv())
+  terms <- list(mean = as_term(mean, "mean"), variance = as_term(variance, "variance"))
+  constants <- c(names(theta), names(fixed), "pi")
+  if (!"mu" %in% constants) terms$variance <- replace_names(terms$variance, list(mu = terms$mean))
+  new_model(
+    kind, theta, setdiff(unlist(lapply(terms, free_names)), constants),
+    mean = mean, variance = variance, fixed = fixed, terms = terms,
+    exact = all(vapply(terms, has_symbolic_gradient, NA, names(theta))), ...
+  )
+}
+
+#' @param part String: the name of one of the model's terms.
+#' @noRd
+model_evaluator <- function(model, part, points, theta) {
+  term_evaluator(model$terms[[part]], c(as.list(theta), model$fixed), points, part)
+}
+
+#' The mean and variance of one observation at each point, with their gradients
+#' @param model An `elfving_model` that has formulas.
+#' @param points Data frame.
+#' @param theta Named numeric vector.
+#' @return A list of `mean`, `variance`, and the n x p matrices `mean_gradient` and
+#'   `variance_gradient`. The last is `NULL` if the variance has no parameter.
+#' @noRd
+model_moments <- function(model, points, theta = model$theta) {
+  UseMethod("model_moments")
 }
 
 #' @export
+model_moments.elfving_model_normal <- function(model, points, theta = model$theta) {
+  mean <- model_evaluator(model, "mean", points, theta)
+  variance <- model_evaluator(model, "variance", points, theta)
+  informative <- any(names(theta) %in% all.vars(model$terms$variance))
+  list(
+    mean = mean(), mean_gradient = term_gradient(mean, names(theta)),
+    variance = variance(), variance_gradient = if (informative) term_gradient(variance, names(theta))
+  )
+}
+
+#' Equation (2.10)
+#' @export
+#' @noRd
 information_factors.elfving_model_normal <- function(model, points, theta = model$theta) {
-  values <- c(as.list(theta), model$fixed, points)
-  n <- nrow(points)
-  at_points <- function(expr, formula) rep_len(eval(expr, values, environment(formula)), n)
-  gradient <- function(formula) {
-    columns <- lapply(names(theta), function(name) at_points(stats::D(formula[[2]], name), formula))
-    matrix(unlist(columns), n)
-  }
-  variance <- at_points(model$variance[[2]], model$variance)
-  factors <- list(gradient(model$mean) / sqrt(variance))
-  if (any(names(theta) %in% all.vars(model$variance))) {
-    factors[[2]] <- gradient(model$variance) / (sqrt(2) * variance)
-  }
+  moments <- model_moments(model, points, theta)
+  variance <- moments$variance
+  variance[!(variance > 0 & is.finite(moments$mean))] <- NaN
+  factors <- list(moments$mean_gradient / sqrt(variance))
+  if (!is.null(moments$variance_gradient)) factors[[2]] <- moments$variance_gradient / (sqrt(2) * variance)
   factors
 }

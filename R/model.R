@@ -1,5 +1,5 @@
 #' Build a model object
-#' @param kind String: the class after `elfving_model_`.
+#' @param kind Character vector: the classes after `elfving_model_`.
 #' @param theta Named numeric vector of the parameters' guesses.
 #' @param factors Character vector: the names of the design factors.
 #' @param ... The fields of this kind of model.
@@ -28,7 +28,10 @@ model_landmarks <- function(model) {
   constants <- function(x) {
     if (is.call(x)) unlist(lapply(as.list(x)[-1], constants)) else if (is.numeric(x)) x
   }
-  formulas <- Filter(is.call, model)
-  values <- unname(c(0, model$theta, unlist(model$fixed), unlist(lapply(formulas, constants))))
+  values <- unname(c(0, model$theta, unlist(model$fixed), unlist(lapply(model$terms, constants))))
   unique(values[is.finite(values)])
 }
+
+#' The relative error of a model's factors
+#' @noRd
+model_noise <- function(model) if (isFALSE(model$exact)) 1e-12 else 1e-16

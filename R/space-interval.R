@@ -20,10 +20,10 @@ search_space.elfving_space_interval <- function(space, criterion, control) {
   # Neighbours within one flat stretch of the sensitivity share a number.
   flat <- scores > 1 - max(1e-6, 10 * control$tolerance)
   stretch <- ifelse(flat, cumsum(!flat), -seq_along(flat))
-  slack <- max(1e-8, control$tolerance)
-  design <- prefer_ends(design, pool, stretch, range, criterion, slack)
+  design <- prefer_ends(design, pool, stretch, range, criterion, slack = max(8e-8, control$tolerance))
   design <- drop_dust(design, criterion)
-  design <- merge_neighbours(design, stretch[match(design$points[[1]], pool[[1]])], space, criterion, slack)
+  groups <- stretch[match(design$points[[1]], pool[[1]])]
+  design <- merge_neighbours(design, groups, space, criterion, slack = max(1e-8, control$tolerance))
   check_attained(design, pool, scores, stretch, range)
   design
 }
@@ -40,8 +40,14 @@ find_peaks <- function(x, scores) {
   gaps <- diff(x)
   ratio <- c(1, gaps[-1] / gaps[-(n - 1)], 1)[row]
   ratio <- pmin(pmax(ratio, 1e-3), 1e3)
-  list(row = row, bound = scores[row] + pmax(left[row] * ratio, right[row] / ratio))
+  # Nothing hides in a cell that is too narrow to cut, as at a jump.
+  open <- c(FALSE, is_divisible(x[-n], gaps), FALSE)
+  before <- open[row] * ifelse(row == n, left[row], right[row] / ratio)
+  after <- open[row + 1] * ifelse(row == 1, right[row], left[row] * ratio)
+  list(row = row, bound = scores[row] + pmax(before, after))
 }
+
+is_divisible <- function(start, width) width > 1e-13 * abs(start) + 1e-290
 
 #' New points that cut into 8 the cells beside the worst peaks above `limit`
 #' @noRd
@@ -50,7 +56,7 @@ cut_cells <- function(x, peaks, limit) {
   cells <- unique(c(peaks$row[worst] - 1, peaks$row[worst]))
   cells <- cells[cells >= 1 & cells < length(x)]
   widths <- x[cells + 1] - x[cells]
-  wide <- widths > 1e-13 * abs(x[cells]) + 1e-290
+  wide <- is_divisible(x[-length(x)], diff(x))[cells]
   c(x[cells][wide] + outer(widths[wide], 1:7 / 8))
 }
 
@@ -70,6 +76,7 @@ prefer_ends <- function(design, pool, stretch, range, criterion, slack) {
     )
     simpler <- if (!is.null(found)) try_support(design, found$points, found$weights, criterion, slack)
     if (!is.null(simpler)) {
+      slack <- slack - 1 + proven_efficiency(simpler, criterion) / proven_efficiency(design, criterion)
       design <- simpler
       kept <- kept & !inner
     }

@@ -12,7 +12,7 @@ as_space <- function(space, model) {
   if (is.null(space)) {
     space <- data.frame(row = seq_len(nrow(model$matrices[[1]])))
   }
-  new_space("finite", points = as.data.frame(space)[model$factors])
+  new_space("finite", points = as.data.frame(space)[model$factors %||% names(space)])
 }
 
 #' Find the best design in a space

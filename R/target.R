@@ -10,7 +10,10 @@ new_target <- function(kind, label, ...) {
 as_target <- function(target, model) {
   parameters <- names(model$theta)
   if (inherits(target, "formula")) {
-    return(new_target("formula", deparse1(target[[2]]), formula = target))
+    return(formula_target(target, model))
+  }
+  if (is.function(target)) {
+    return(function_target(target, model))
   }
   if (is.character(target)) target <- as.numeric(parameters == target)
   coefficients <- stats::setNames(as.numeric(target), parameters)
@@ -43,8 +46,22 @@ target_gradient.elfving_target_linear <- function(target, model, theta = model$t
 
 #' @export
 target_gradient.elfving_target_formula <- function(target, model, theta = model$theta) {
-  values <- c(as.list(theta), model$fixed)
-  vapply(names(theta), function(name) {
-    eval(stats::D(target$formula[[2]], name), values, environment(target$formula))
-  }, 0)
+  evaluator <- term_evaluator(target$term, c(as.list(theta), model$fixed), NULL, "target")
+  stats::setNames(term_gradient(evaluator, names(theta))[1, ], names(theta))
+}
+
+#' A formula's constants are copied, so that the design does not change with them
+#' @noRd
+formula_target <- function(formula, model) {
+  term <- as_term(formula, "target")
+  outside <- setdiff(free_names(term), c(names(model$theta), names(model$fixed), "pi"))
+  constants <- mget(outside, environment(formula), inherits = TRUE, ifnotfound = list(NULL))
+  new_target("formula", deparse1(right_side(formula)), term = replace_names(term, constants))
+}
+
+#' @param fn Function of the named vector of parameters.
+#' @noRd
+function_target <- function(fn, model) {
+  theta <- as.call(c(quote(c), sapply(names(model$theta), as.symbol)))
+  new_target("formula", "the target function", term = as.call(list(fn, theta)))
 }

@@ -4,15 +4,20 @@
 \alias{model_information}
 \title{A model given by its information factors}
 \usage{
-model_information(factors)
+model_information(factors, theta = NULL)
 }
 \arguments{
 \item{factors}{A numeric matrix with one row for each candidate and one
 column for each parameter, or a list of such matrices of one size. Column
-names, if any, name the parameters.}
+names, if any, name the parameters. Or a \verb{function(points, theta)} that returns
+such matrices for a data frame of settings; the space must then name the factors.}
+
+\item{theta}{A named numeric vector of the parameters' guesses. It is needed for a
+function, and for a target that is not linear in the parameters.}
 }
 \value{
-A model, of class \code{elfving_model}. Its one design factor is \code{row}.
+A model, of class \code{elfving_model}. Given matrices, its one design factor
+is \code{row}.
 }
 \description{
 Use this for any model whose information you can compute yourself. Each row
@@ -27,6 +32,7 @@ c_optimal(model, "curvature")
 }
 \seealso{
 Other models: 
+\code{\link{model_mixed}()},
 \code{\link{model_normal}()}
 }
 \concept{models}

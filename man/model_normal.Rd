@@ -7,17 +7,43 @@
 model_normal(mean, variance = ~1, theta, fixed = NULL)
 }
 \arguments{
-\item{mean, variance}{One-sided formulas.}
+\item{mean}{A formula for the expected response. A left side is ignored.}
 
-\item{theta}{Named numeric vector of guesses.}
+\item{variance}{A formula or a positive number: the variance of one
+observation, not its standard deviation. In it \code{mu} stands for the mean, unless
+you have a parameter or constant of that name.}
 
-\item{fixed}{Named numeric vector of known constants.}
+\item{theta}{A named numeric vector: guesses of the parameters that will be
+estimated.}
+
+\item{fixed}{A named numeric vector of known constants, or \code{NULL}.}
+}
+\value{
+A model, of class \code{elfving_model}.
 }
 \description{
-A model with normal errors
+Describes one observation by its mean and its variance. The variance may
+depend on the setting and on the parameters; it then carries information about
+them, which the design uses.
+}
+\details{
+Every name in the formulas that is not in \code{theta} or \code{fixed}, \code{pi} aside, is a
+design factor: something that you set in the experiment. Nothing is taken from
+the workspace but functions. These may be your own, vectorised or not.
+Derivatives are exact for arithmetic and the usual mathematical functions, as
+well as \code{ifelse()}, \code{pmax()}, \code{pmin()}, \code{abs()} and \code{plogis()}. For others they
+are numerical, and good to about nine digits.
+}
+\examples{
+# Michaelis-Menten kinetics, with noise that falls as the substrate rises
+model_normal(~ Vm * x / (K + x), ~ exp(-b * x), theta = c(Vm = 3, K = 1.7, b = 0.1))
+
+# A coefficient of variation of 10\%, and a known dose
+model_normal(~ dose / V * exp(-k * t), ~ (0.1 * mu)^2, c(V = 8, k = 0.2), fixed = c(dose = 70))
 }
 \seealso{
 Other models: 
-\code{\link{model_information}()}
+\code{\link{model_information}()},
+\code{\link{model_mixed}()}
 }
 \concept{models}

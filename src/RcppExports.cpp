@@ -23,14 +23,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_c_optimal
-Rcpp::List cpp_c_optimal(const Rcpp::List& factors, SEXP target, double tolerance);
-RcppExport SEXP _elfving_cpp_c_optimal(SEXP factorsSEXP, SEXP targetSEXP, SEXP toleranceSEXP) {
+Rcpp::List cpp_c_optimal(const Rcpp::List& factors, SEXP target, double tolerance, double noise);
+RcppExport SEXP _elfving_cpp_c_optimal(SEXP factorsSEXP, SEXP targetSEXP, SEXP toleranceSEXP, SEXP noiseSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
     Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_c_optimal(factors, target, tolerance));
+    Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_c_optimal(factors, target, tolerance, noise));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -51,7 +52,7 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 2},
-    {"_elfving_cpp_c_optimal", (DL_FUNC) &_elfving_cpp_c_optimal, 3},
+    {"_elfving_cpp_c_optimal", (DL_FUNC) &_elfving_cpp_c_optimal, 4},
     {"_elfving_cpp_estimate", (DL_FUNC) &_elfving_cpp_estimate, 5},
     {NULL, NULL, 0}
 };

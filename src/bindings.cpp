@@ -48,7 +48,8 @@ Rcpp::IntegerVector to_r(const elfving::Rows& rows) {
 Rcpp::List to_r(const elfving::Whitening& whitening) {
   return Rcpp::List::create(
       Rcpp::Named("transform") = to_r(whitening.transform),
-      Rcpp::Named("condition") = whitening.condition);
+      Rcpp::Named("noise") = whitening.noise,
+      Rcpp::Named("tolerance") = whitening.tolerance);
 }
 
 }  // namespace
@@ -60,8 +61,9 @@ Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction) {
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_c_optimal(const Rcpp::List& factors, SEXP target,
-                         double tolerance) {
+                         double tolerance, double noise) {
   elfving::Settings settings;
+  settings.noise = noise;
   settings.tolerance = tolerance;
   settings.poll = [calls = 0]() mutable {
     if (++calls % 64 == 0) Rcpp::checkUserInterrupt();

@@ -42,7 +42,7 @@ void set_support(const Representation& found, const Rows& rows,
 
 Solution c_optimal(const Factors& factors, const Vector& c,
                    const Settings& settings) {
-  Sample sample = spanning_sample(factors);
+  Sample sample = spanning_sample(factors, settings.noise);
   Rows& rows = sample.rows;
   Solution solution;
   solution.whitening = sample.whitening;

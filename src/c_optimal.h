@@ -11,6 +11,7 @@ namespace elfving {
 
 struct Settings {
   double tolerance = 1e-10;  // on the largest sensitivity, above 1
+  double noise = 1e-16;      // the relative error of the factors
   Index max_rounds = 100;
   Poll poll = [] {};
 };

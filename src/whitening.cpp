@@ -1,13 +1,14 @@
 #include "whitening.h"
 
 #include <algorithm>
+#include <cmath>
 
 #include "linalg.h"
 
 namespace elfving {
 namespace {
 
-constexpr double kRankTolerance = 1e-12;
+constexpr double kRankMargin = 1e4;  // how far a direction must clear the noise
 constexpr double kUnderflow = 1e-290;  // below this, 1 / size may overflow
 constexpr Index kEvenRows = 200;
 
@@ -19,25 +20,27 @@ Vector Whitening::missed(const Vector& c) const {
   }
   const Vector scaled = scale.cwiseProduct(c).stableNormalized();
   const Vector outside = unseen * (unseen.transpose() * scaled);
-  // Rounding turns the kept directions by about the condition times 1e-16.
-  const double allowed = std::clamp(1e-15 * condition, 1e-9, 1e-6);
-  return outside.norm() > allowed ? Vector(outside.normalized()) : Vector();
+  return outside.norm() > tolerance ? Vector(outside.normalized()) : Vector();
 }
 
-Whitening whiten(const Factors& factors, const Rows& rows, const Vector& size) {
+Whitening whiten(const Factors& factors, const Rows& rows, const Vector& size,
+                 double noise) {
   Whitening result;
   result.scale = (size.array() > kUnderflow).select(size.cwiseInverse(), 0.0);
   const LeftSvd svd =
       left_svd(result.scale.asDiagonal() * factors.gather(rows));
-  const Index rank = svd.rank(kRankTolerance);
+  const Index rank = svd.rank(kRankMargin * noise);
   result.transform = result.scale.asDiagonal() * svd.u.leftCols(rank) *
                      svd.values.head(rank).cwiseInverse().asDiagonal();
   result.unseen = svd.u.rightCols(factors.p() - rank);
-  if (rank > 0) result.condition = svd.values(0) / svd.values(rank - 1);
+  result.noise =
+      rank > 0 ? noise * svd.values(0) / svd.values(rank - 1) : noise;
+  result.tolerance =
+      std::clamp(10 * result.noise, std::max(1e-9, kRankMargin * noise), 1e-6);
   return result;
 }
 
-Sample spanning_sample(const Factors& factors) {
+Sample spanning_sample(const Factors& factors, double noise) {
   const Factors::Extremes extremes = factors.extremes();
   Sample sample{extremes.rows, {}};
   const Index even = std::min(factors.n(), kEvenRows + 2 * factors.p());
@@ -46,7 +49,7 @@ Sample spanning_sample(const Factors& factors) {
   }
   sort_unique(sample.rows);
   for (Index pass = 0; pass <= factors.p(); ++pass) {
-    sample.whitening = whiten(factors, sample.rows, extremes.size);
+    sample.whitening = whiten(factors, sample.rows, extremes.size, noise);
     const Whitening& whitening = sample.whitening;
     const Index before = count(sample.rows);
     for (Index j = 0; j < whitening.unseen.cols(); ++j) {
@@ -55,7 +58,7 @@ Sample spanning_sample(const Factors& factors) {
                                  .sensitivity(whitening.scale.cwiseProduct(
                                      whitening.unseen.col(j)))
                                  .maxCoeff(&row);
-      if (largest > kRankTolerance * kRankTolerance) sample.rows.push_back(row);
+      if (std::sqrt(largest) > kRankMargin * noise) sample.rows.push_back(row);
     }
     sort_unique(sample.rows);
     if (count(sample.rows) == before) break;

@@ -14,7 +14,8 @@ struct Whitening {
   Matrix transform;  // W, p x r
   Vector scale;      // 1 over each parameter's largest factor; 0 if it has none
   Matrix unseen;     // p x (p - r), orthonormal: what no scaled factor has
-  double condition = 1;  // by which W magnifies the factors' relative errors
+  double noise = 0;  // the relative error of a whitened factor
+  double tolerance = 0;  // the share of a whitened vector that may be error
 
   Index rank() const { return transform.cols(); }
 
@@ -24,15 +25,17 @@ struct Whitening {
 };
 
 // Makes the given rows' factors orthonormal. `size` is each parameter's largest
-// absolute factor over the whole space.
-Whitening whiten(const Factors& factors, const Rows& rows, const Vector& size);
+// absolute factor over the whole space, and `noise` the factors' relative
+// error.
+Whitening whiten(const Factors& factors, const Rows& rows, const Vector& size,
+                 double noise);
 
 // A few hundred rows that span what all of the rows span, and their whitening.
 struct Sample {
   Rows rows;
   Whitening whitening;
 };
-Sample spanning_sample(const Factors& factors);
+Sample spanning_sample(const Factors& factors, double noise);
 
 }  // namespace elfving
 

@@ -43,3 +43,7 @@ expect_design <- function(design, value, points, weights) {
   expect_lt(max(abs(design$weights - weights)), 3e-4)
   expect_certified(design, at_least = 1 - 1e-7)
 }
+
+paper_population <- function() {
+  model_mixed(~ A * exp(-k * x), ~0.04, theta = c(A = 30, k = 1.7), omega = c(A = 1, k = 0.1))
+}

@@ -1,0 +1,103 @@
+#' Prepare to evaluate a term and its derivatives at some points
+#' @param expr A term.
+#' @param constants Named list of parameters and known constants.
+#' @param points Data frame; `NULL` stands for one point with no factors.
+#' @param arg String: the argument that the term came from, for errors.
+#' @return A function of a character vector of variables. It returns the term
+#'   differentiated once in each of them, as a vector with an entry for each point.
+#' @noRd
+term_evaluator <- function(expr, constants, points, arg) {
+  all_rows <- seq_len(nrow(points) %||% 1)
+  columns <- as.list(points)
+  vectorised <- calls_only(expr, known_functions) || is_vectorised(expr, constants, columns, arg)
+  evaluate <- function(expr, constants, rows) {
+    chosen <- if (length(rows) == length(all_rows)) columns else lapply(columns, `[`, rows)
+    evaluate_term(expr, constants, chosen, length(rows), vectorised, arg)
+  }
+  partial <- function(variables, constants, rows) {
+    if (length(variables) == 0) {
+      return(evaluate(expr, constants, rows))
+    }
+    derivative <- Reduce(function(e, name) if (!is.null(e)) symbolic_derivative(e, name), variables, expr)
+    result <- if (is.null(derivative)) rep(NaN, length(rows)) else evaluate(derivative, constants, rows)
+    if (is.finite(sum(result))) {
+      return(result)
+    }
+    # A formula can fail where the derivative exists, as x^h log(x) does at x = 0.
+    open <- which(!is.finite(result))
+    if (!is.null(derivative)) open <- open[is.finite(evaluate(expr, constants, rows[open]))]
+    name <- variables[1]
+    varied <- function(value, rows) partial(variables[-1], replace(constants, name, value), rows)
+    if (length(open) == 0) {
+      return(result)
+    }
+    slopes <- numeric_derivative(varied, constants[[name]], rows[open])
+    structure(replace(result, open, slopes), rounding = replace(0 * rows, open, attr(slopes, "rounding")))
+  }
+  function(variables = character()) as.vector(partial(variables, constants, all_rows))
+}
+
+#' @param evaluator The result of `term_evaluator()`.
+#' @param variables Character vector.
+#' @param after Character vector of variables to differentiate in beforehand.
+#' @return A matrix with a row for each point and a column for each variable.
+#' @noRd
+term_gradient <- function(evaluator, variables, after = character()) {
+  do.call(cbind, lapply(variables, function(name) evaluator(c(name, after))))
+}
+
+has_symbolic_gradient <- function(expr, variables) {
+  is_tabled(expr) || !any(vapply(variables, function(name) is.null(symbolic_derivative(expr, name)), NA))
+}
+
+#' @param columns Named list of vectors of length `n`.
+#' @param vectorised Logical: may all points be passed at once?
+#' @noRd
+evaluate_term <- function(expr, constants, columns, n, vectorised, arg) {
+  scope <- list2env(constants, parent = term_scope())
+  run <- function(columns, n) {
+    value <- eval(expr, columns, scope)
+    if (!(is.numeric(value) || is.logical(value)) || !length(value) %in% c(1, n)) {
+      stop("The result is not one number for each setting.", call. = FALSE)
+    }
+    if (length(value) == n) as.double(value) else rep_len(as.double(value), n)
+  }
+  # ifelse() takes its length from its test, which may involve no factor.
+  scope$ifelse <- function(test, yes, no) {
+    ifelse(rep_len(test, max(length(test), length(yes), length(no))), yes, no)
+  }
+  withCallingHandlers(
+    if (vectorised) run(columns, n) else vapply(seq_len(n), function(i) run(lapply(columns, `[`, i), 1), 0),
+    # Values that are not finite are reported later, with the setting that gives them.
+    warning = function(warning) tryInvokeRestart("muffleWarning"),
+    error = function(error) {
+      abort_model("{.arg {arg}} could not be evaluated.", i = "Try it by hand at the guesses.", parent = error)
+    }
+  )
+}
+
+#' Does a term give the same values for many points at once as for each alone?
+#'
+#' A scalar function with `max(x - lag, 0)` in it returns the right length and the
+#' wrong values. Those values change with the company that a point is in.
+#' @noRd
+is_vectorised <- function(expr, constants, columns, arg) {
+  n <- max(1, lengths(columns))
+  if (n <= 12) {
+    return(FALSE)
+  }
+  at <- function(rows, vectorised) {
+    evaluate_term(expr, constants, lapply(columns, `[`, rows), length(rows), vectorised, arg)
+  }
+  agree <- function(a, b) isTRUE(all(a == b | abs(a - b) <= 1e-13 * abs(b) | is.na(a) & is.na(b)))
+  probes <- round(seq(1, n, length.out = 9))
+  lower <- seq_len(n %/% 2)
+  tryCatch(
+    {
+      whole <- at(seq_len(n), TRUE)
+      agree(whole[probes], at(probes, FALSE)) &&
+        agree(whole, c(at(lower, TRUE), at(seq_len(n)[-lower], TRUE)))
+    },
+    elfving_error = function(error) FALSE
+  )
+}
