@@ -9,7 +9,11 @@ cpp_c_optimal <- function(factors, target, tolerance, noise) {
     .Call(`_elfving_cpp_c_optimal`, factors, target, tolerance, noise)
 }
 
-cpp_estimate <- function(factors, weights, target, transform, tolerance) {
-    .Call(`_elfving_cpp_estimate`, factors, weights, target, transform, tolerance)
+cpp_estimate <- function(factors, weights, target, transform, tolerance, slack) {
+    .Call(`_elfving_cpp_estimate`, factors, weights, target, transform, tolerance, slack)
+}
+
+cpp_variances <- function(factors, weights, targets, noise) {
+    .Call(`_elfving_cpp_variances`, factors, weights, targets, noise)
 }
 

@@ -11,23 +11,10 @@
 #' @return A design, of class `elfving_design`.
 #' @export
 c_optimal <- function(model, target, space = NULL, control = design_control()) {
-  target <- as_target(target, model)
-  space <- as_space(space, model)
-  criterion <- criterion_c(model, target, control$tolerance / 10)
-  found <- search_space(space, criterion, control)
-  sorted <- point_order(found$points)
-  found[c("points", "weights")] <- list(take_points(found$points, sorted), found$weights[sorted])
-  proof <- criterion$certify(found)
-  value <- criterion$value(found$points, proof$weights, found$dual)
-  efficiency <- min(1, criterion$efficiency(value, found$dual, found$max_sensitivity))
-  warn_unless_converged(efficiency, control)
-  structure(
-    list(
-      points = carry_factors(found$points, NULL), weights = proof$weights, n = NULL, value = value,
-      efficiency = efficiency,
-      singular = proof$singular, certificate = proof$certificate,
-      model = model, target = target, space = space, format = 1L
-    ),
-    class = "elfving_design"
-  )
+  check_given(model, target)
+  check_model(model)
+  check_class(control, "control", "elfving_control", "the settings of a search", "design_control")
+  problem <- list(model = model, target = as_target(target, model), space = as_space(space, model))
+  criterion <- problem_criterion(problem, control)
+  certified_design(search_space(problem$space, criterion, control), criterion, problem, control)
 }

@@ -5,7 +5,10 @@
 #' * `solve(points)`: the best design on them, as `points`, `weights`, `dual` and
 #'   the `max_sensitivity` of that dual over all of the points.
 #' * `sensitivity(dual, points)`: a score for each point, with 1 as the bound.
-#' * `value(points, weights, dual)`: the criterion; `Inf` if nothing is estimable.
+#' * `value(points, weights, dual, slack)`: the criterion; `Inf` if more than the
+#'   share `slack` of the target lies outside what the points estimate.
+#' * `directions(points, weights, dual, slack)`: that design's own d, as `direction`,
+#'   and the `free` directions that may be added to it; or `NULL`.
 #' * `efficiency(value, dual, max_sensitivity)`: the bound that the dual proves.
 #' * `reweight(points, weights, dual)`: weights that are no worse, on the same
 #'   points, or `NULL` if the points cannot estimate the target.
@@ -22,11 +25,11 @@
 criterion_c <- function(model, target, tolerance = 1e-10) {
   gradient <- target_gradient(target, model)
   factors_at <- function(points) carried_factors(points) %||% information_factors(model, points)
-  estimate <- function(points, weights, dual) {
+  estimate <- function(points, weights, dual, slack = 0) {
     whitening <- dual$whitening
     cpp_estimate(
       factors_at(points), weights, gradient, whitening$transform,
-      whitening$tolerance
+      whitening$tolerance, slack
     )
   }
   list(
@@ -46,7 +49,14 @@ criterion_c <- function(model, target, tolerance = 1e-10) {
     sensitivity = function(dual, points) {
       cpp_sensitivity(factors_at(points), dual$direction)
     },
-    value = function(points, weights, dual) estimate(points, weights, dual)$variance,
+    value = function(points, weights, dual, slack = 0) estimate(points, weights, dual, slack)$variance,
+    directions = function(points, weights, dual, slack) {
+      best <- estimate(points, weights, dual, slack)
+      transform <- dual$whitening$transform
+      if (is.finite(best$variance)) {
+        list(direction = drop(transform %*% best$direction) / sqrt(best$variance), free = transform %*% best$unseen)
+      }
+    },
     efficiency = function(value, dual, max_sensitivity) {
       sum(gradient * dual$direction)^2 / max_sensitivity / value
     },

@@ -14,6 +14,8 @@
 #' c_optimal(model, "k", c(0, 24), control = design_control(tolerance = 1e-4))
 #' @export
 design_control <- function(tolerance = 1e-9, max_rounds = 40) {
+  check_number(tolerance, "tolerance", above = 0, below = 1)
+  check_number(max_rounds, "max_rounds", above = 0, below = 1e6, whole = TRUE)
   structure(list(tolerance = tolerance, max_rounds = max_rounds), class = "elfving_control")
 }
 

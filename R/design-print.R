@@ -6,15 +6,31 @@ print.elfving_design <- function(x, ...) {
 
 #' @export
 format.elfving_design <- function(x, ...) {
+  if (is.null(x$model)) {
+    return(c("Design", format_support(x)))
+  }
   c(
-    paste("Design for estimating", x$target$label),
+    paragraph("Design for estimating", x$target$label),
     "",
     "Where to measure, and the share of the observations to take there:",
-    format_table(c(x$points, list(weight = format_weights(x$weights)))),
+    format_support(x),
     "",
     paragraph(describe_precision(x)),
     paragraph(describe_proof(x)),
+    describe_assumptions(x$model),
     if (x$singular) paragraph(describe_singular(x))
+  )
+}
+
+#' @param most Number of rows beyond which the table is cut.
+#' @noRd
+format_support <- function(design, most = 12) {
+  columns <- c(design$points, list(weight = format_weights(design$weights)), list(n = design$n))
+  size <- length(design$weights)
+  shown <- if (size > most) seq_len(most - 2) else seq_len(size)
+  c(
+    format_table(lapply(Filter(length, columns), `[`, shown)),
+    if (size > most) sprintf("  ... and %d more points: see as.data.frame()", size - length(shown))
   )
 }
 
@@ -26,12 +42,31 @@ describe_precision <- function(design) {
 }
 
 describe_proof <- function(design) {
-  sprintf(
-    "Proved: no design on the %s candidates is better. Efficiency is at least %s.",
-    format(nrow(design$space$points), big.mark = ","), format_bound(design$efficiency)
+  bound <- format_bound(design$efficiency)
+  if (design$efficiency >= 1 - 1e-6) {
+    sprintf("Certified: no design on %s is better (efficiency at least %s).", format(design$space), bound)
+  } else {
+    sprintf("Not shown to be optimal: on %s its efficiency is at least %s.", format(design$space), bound)
+  }
+}
+
+describe_assumptions <- function(model) {
+  known <- c(
+    if (length(model$fixed) > 0) format_named(model$fixed),
+    if (!is.null(model$terms$variance) && !any(names(model$theta) %in% all.vars(model$terms$variance))) {
+      paste0("the ", if (!is.null(model$omega)) "residual ", "variance")
+    },
+    if (!is.null(model$omega)) "the variances of the random effects"
+  )
+  c(
+    if (!anyNA(model$theta)) paragraph0("Planned for the guesses ", format_named(model$theta), "."),
+    if (length(known) > 0) paragraph0("Assumed known: ", paste(known, collapse = "; "), ".")
   )
 }
 
 describe_singular <- function(design) {
-  "Singular: this design estimates the target, but not every parameter of the model."
+  paste(
+    "Singular: the full model cannot be fitted from these settings alone. They estimate the target only",
+    "if the guesses are right, so add a few observations elsewhere."
+  )
 }

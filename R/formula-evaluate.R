@@ -25,7 +25,7 @@ term_evaluator <- function(expr, constants, points, arg) {
     }
     # A formula can fail where the derivative exists, as x^h log(x) does at x = 0.
     open <- which(!is.finite(result))
-    if (!is.null(derivative)) open <- open[is.finite(evaluate(expr, constants, rows[open]))]
+    if (!is.null(derivative) || anyNA(constants)) open <- open[is.finite(evaluate(expr, constants, rows[open]))]
     name <- variables[1]
     varied <- function(value, rows) partial(variables[-1], replace(constants, name, value), rows)
     if (length(open) == 0) {

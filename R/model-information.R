@@ -46,3 +46,25 @@ as_factor_list <- function(factors) {
   if (is.matrix(factors)) factors <- list(factors)
   lapply(unname(factors), function(f) if (is.double(f)) f else f + 0)
 }
+
+#' @export
+describe_model.elfving_model_information <- function(model) {
+  c(
+    "Model given by its information factors",
+    size = sprintf("%d candidates, %d factor(s) each", nrow(model$matrices[[1]]), length(model$matrices))
+  )
+}
+
+#' @export
+describe_model.elfving_model_function <- function(model) "Model whose information factors a function computes"
+
+#' @export
+model_recipe.elfving_model_information <- function(model) {
+  theta <- if (!anyNA(model$theta)) model$theta
+  list(maker = model_information, arguments = list(factors = model$matrices, theta = theta))
+}
+
+#' @export
+model_recipe.elfving_model_function <- function(model) {
+  list(maker = model_information, arguments = list(factors = model$compute, theta = model$theta))
+}

@@ -60,3 +60,19 @@ random_effect_slopes <- function(model, points, theta) {
   }
   list(slopes = slopes, gradients = gradients)
 }
+
+#' @export
+describe_model.elfving_model_mixed <- function(model) {
+  omega <- model$omega
+  correlated <- any(omega[upper.tri(omega)] != 0)
+  c(
+    "Model with random effects, linearised",
+    NextMethod()[-1],
+    omega = paste0(format_named(diag(omega)), " (", model$random, if (correlated) ", correlated", ")")
+  )
+}
+
+#' @export
+model_recipe.elfving_model_mixed <- function(model) {
+  list(maker = model_mixed, arguments = c(NextMethod()$arguments, unclass(model)[c("omega", "random")]))
+}

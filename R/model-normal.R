@@ -85,3 +85,13 @@ information_factors.elfving_model_normal <- function(model, points, theta = mode
   if (!is.null(moments$variance_gradient)) factors[[2]] <- moments$variance_gradient / (sqrt(2) * variance)
   factors
 }
+
+#' @export
+describe_model.elfving_model_normal <- function(model) {
+  c("Model with normal errors", mean = format_formula(model$mean), variance = format_formula(model$variance))
+}
+
+#' @export
+model_recipe.elfving_model_normal <- function(model) {
+  list(maker = model_normal, arguments = unclass(model)[c("mean", "variance", "theta", "fixed")])
+}

@@ -2,17 +2,52 @@ new_space <- function(kind, ...) {
   structure(list(...), class = c(paste0("elfving_space_", kind), "elfving_space"))
 }
 
-#' Turn what the user gave as `space` into an `elfving_space`
+#' Turn what the user gave as `space` into an `elfving_space` that suits the model
 #' @noRd
 as_space <- function(space, model) {
-  if (is.numeric(space)) space <- do.call(space_box, stats::setNames(list(space), model$factors))
-  if (inherits(space, "elfving_space")) {
-    return(space)
-  }
   if (is.null(space)) {
-    space <- data.frame(row = seq_len(nrow(model$matrices[[1]])))
+    return(default_space(model))
   }
-  new_space("finite", points = as.data.frame(space)[model$factors %||% names(space)])
+  if (is.atomic(space) && is.null(dim(space))) space <- range_space(space, model)
+  if (inherits(space, "elfving_space_finite")) space <- space$points
+  if (is.data.frame(space) || is.matrix(space)) {
+    return(new_space("finite", points = model_points(space, model, "space")))
+  }
+  if (is.list(space) && !is.object(space)) space <- do.call(space_box, space)
+  check_class(space, "space", "elfving_space", "a range, a data frame or a space", "space_box")
+  if (inherits(model, "elfving_model_information")) {
+    abort_input(
+      "{.arg space} cannot be a range for a model given as matrices.",
+      i = "Leave it out, or choose rows with {.code data.frame(row = )}."
+    )
+  }
+  factors <- model$factors %||% names(space$ranges)
+  check_factor_names(names(space$ranges), factors, "space")
+  check_known(names(space$ranges), factors, "space", "a factor of the model")
+  space
+}
+
+default_space <- function(model) {
+  if (!inherits(model, "elfving_model_information")) {
+    abort_input(
+      "{.arg space} is missing.",
+      i = "Say where you can measure: a range such as {.code c(0, 10)}, or a data frame of settings."
+    )
+  }
+  new_space("finite", points = new_points(list(row = seq_len(nrow(model$matrices[[1]])))))
+}
+
+range_space <- function(range, model) {
+  if (length(model$factors) != 1) {
+    abort_input(
+      "{.arg space} must name the factors, unless the model has just one.",
+      x = if (length(model$factors) > 1) "The model uses {.code {model$factors}}, which are not parameters.",
+      i = unlist(lapply(model$factors, suggest, c(names(model$theta), names(model$fixed))))[1],
+      i = "Add a parameter to {.arg theta} or a constant to {.arg fixed}, or use {.fn space_box}."
+    )
+  }
+  check_range(range, "space", "For a list of candidates, use {.code data.frame({model$factors} = )}.")
+  do.call(space_box, stats::setNames(list(range), model$factors))
 }
 
 #' Find the best design in a space
@@ -26,7 +61,15 @@ search_space <- function(space, criterion, control) {
   UseMethod("search_space")
 }
 
+#' Whether each point lies in a space
+#' @param points Data frame.
+#' @noRd
+in_space <- function(space, points) {
+  UseMethod("in_space")
+}
+
 #' @export
-search_space.elfving_space_finite <- function(space, criterion, control) {
-  drop_dust(criterion$solve(space$points), criterion)
+print.elfving_space <- function(x, ...) {
+  writeLines(paragraph("Design space:", format(x)))
+  invisible(x)
 }

@@ -8,16 +8,48 @@ new_target <- function(kind, label, ...) {
 #' Turn what the user gave as `target` into an `elfving_target`
 #' @noRd
 as_target <- function(target, model) {
+  if (inherits(target, "formula")) target <- formula_target(target, model)
+  if (is.function(target)) target <- function_target(target, model)
+  if (is.character(target) || is.numeric(target)) target <- linear_target(target, model)
+  if (!inherits(target, "elfving_target")) {
+    abort_type(target, "target", "a formula, a parameter's name, a numeric vector or a function")
+  }
+  gradient <- target_gradient(target, model)
+  if (!all(is.finite(gradient))) {
+    abort_input(
+      "{.arg target} or its derivative is not finite at the guesses in {.arg theta}.",
+      i = "Check {.code {target$label}} for a division by zero or the logarithm of a negative number."
+    )
+  }
+  if (all(gradient == 0)) {
+    abort_input(
+      "{.arg target} does not change with any parameter, so there is nothing to estimate.",
+      i = "Write it in terms of {.code {names(model$theta)}}."
+    )
+  }
+  target
+}
+
+#' @param target A parameter's name, or a numeric vector: in the parameters' order,
+#'   or named, with 0 for the rest.
+#' @noRd
+linear_target <- function(target, model) {
   parameters <- names(model$theta)
-  if (inherits(target, "formula")) {
-    return(formula_target(target, model))
+  if (is.character(target)) {
+    if (length(target) != 1) abort_type(target, "target", "one parameter's name")
+    target <- stats::setNames(1, target)
   }
-  if (is.function(target)) {
-    return(function_target(target, model))
+  if (is.null(names(target))) {
+    if (length(target) != length(parameters)) {
+      abort_input(
+        "{.arg target} has {length(target)} entr{?y/ies}, but the model has {length(parameters)} parameter{?s}.",
+        i = "Give one coefficient for each of {.code {parameters}}."
+      )
+    }
+    target <- stats::setNames(as.vector(target), parameters)
   }
-  if (is.character(target)) target <- as.numeric(parameters == target)
-  coefficients <- stats::setNames(as.numeric(target), parameters)
-  new_target("linear", linear_label(coefficients), coefficients = coefficients)
+  coefficients <- as_named_numbers(target, "target")
+  new_target("linear", linear_label(coefficients), coefficients = coefficients[coefficients != 0])
 }
 
 #' @param coefficients Named numeric vector.
@@ -41,13 +73,23 @@ target_gradient <- function(target, model, theta = model$theta) {
 
 #' @export
 target_gradient.elfving_target_linear <- function(target, model, theta = model$theta) {
-  target$coefficients
+  check_known(names(target$coefficients), names(theta), "target", "an estimated parameter")
+  replace(stats::setNames(numeric(length(theta)), names(theta)), names(target$coefficients), target$coefficients)
 }
 
 #' @export
 target_gradient.elfving_target_formula <- function(target, model, theta = model$theta) {
+  check_known(free_names(target$term), c(names(theta), names(model$fixed), "pi"), "target", "a parameter")
+  guessed <- !anyNA(theta)
   evaluator <- term_evaluator(target$term, c(as.list(theta), model$fixed), NULL, "target")
-  stats::setNames(term_gradient(evaluator, names(theta))[1, ], names(theta))
+  gradient <- stats::setNames(term_gradient(evaluator, names(theta))[1, ], names(theta))
+  if (!guessed && anyNA(gradient)) {
+    abort_input(
+      "{.arg target} is not linear, and the model has no guesses at which to differentiate it.",
+      i = "Give {.arg theta} to {.fn model_information}."
+    )
+  }
+  if (guessed && !is.finite(evaluator())) gradient * NaN else gradient
 }
 
 #' A formula's constants are copied, so that the design does not change with them
@@ -55,7 +97,15 @@ target_gradient.elfving_target_formula <- function(target, model, theta = model$
 formula_target <- function(formula, model) {
   term <- as_term(formula, "target")
   outside <- setdiff(free_names(term), c(names(model$theta), names(model$fixed), "pi"))
-  constants <- mget(outside, environment(formula), inherits = TRUE, ifnotfound = list(NULL))
+  if (any(outside %in% model$factors)) {
+    abort_input(
+      "{.arg target} uses {.code {intersect(outside, model$factors)}}, a design factor.",
+      i = "A target depends on the parameters alone: put the setting's value in its place."
+    )
+  }
+  constants <- lapply(stats::setNames(nm = outside), get0, environment(formula) %||% globalenv())
+  # A misspelt parameter may well be the name of some function.
+  constants <- Filter(function(x) !is.null(x) && !is.function(x), constants)
   new_target("formula", deparse1(right_side(formula)), term = replace_names(term, constants))
 }
 

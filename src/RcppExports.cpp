@@ -36,8 +36,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_estimate
-Rcpp::List cpp_estimate(const Rcpp::List& factors, SEXP weights, SEXP target, SEXP transform, double tolerance);
-RcppExport SEXP _elfving_cpp_estimate(SEXP factorsSEXP, SEXP weightsSEXP, SEXP targetSEXP, SEXP transformSEXP, SEXP toleranceSEXP) {
+Rcpp::List cpp_estimate(const Rcpp::List& factors, SEXP weights, SEXP target, SEXP transform, double tolerance, double slack);
+RcppExport SEXP _elfving_cpp_estimate(SEXP factorsSEXP, SEXP weightsSEXP, SEXP targetSEXP, SEXP transformSEXP, SEXP toleranceSEXP, SEXP slackSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
@@ -45,7 +45,21 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
     Rcpp::traits::input_parameter< SEXP >::type transform(transformSEXP);
     Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_estimate(factors, weights, target, transform, tolerance));
+    Rcpp::traits::input_parameter< double >::type slack(slackSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_estimate(factors, weights, target, transform, tolerance, slack));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_variances
+Rcpp::NumericVector cpp_variances(const Rcpp::List& factors, SEXP weights, SEXP targets, double noise);
+RcppExport SEXP _elfving_cpp_variances(SEXP factorsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP noiseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_variances(factors, weights, targets, noise));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -53,7 +67,8 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 2},
     {"_elfving_cpp_c_optimal", (DL_FUNC) &_elfving_cpp_c_optimal, 4},
-    {"_elfving_cpp_estimate", (DL_FUNC) &_elfving_cpp_estimate, 5},
+    {"_elfving_cpp_estimate", (DL_FUNC) &_elfving_cpp_estimate, 6},
+    {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},
     {NULL, NULL, 0}
 };
 

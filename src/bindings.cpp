@@ -1,8 +1,6 @@
 // Converts between R and the numerics. R has checked the arguments.
 #include <Rcpp.h>
 
-#include <numeric>
-
 #include "c_optimal.h"
 #include "estimate.h"
 #include "factors.h"
@@ -28,9 +26,7 @@ elfving::Factors view_factors(const Rcpp::List& matrices) {
 
 Matrix whitened_blocks(const Rcpp::List& matrices, SEXP transform) {
   const elfving::Factors factors = view_factors(matrices);
-  elfving::Rows rows(factors.n());
-  std::iota(rows.begin(), rows.end(), 0);
-  return view(transform).transpose() * factors.gather(rows);
+  return view(transform).transpose() * factors.gather(factors.all_rows());
 }
 
 Rcpp::NumericVector to_r(const Vector& x) {
@@ -81,13 +77,22 @@ Rcpp::List cpp_c_optimal(const Rcpp::List& factors, SEXP target,
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_estimate(const Rcpp::List& factors, SEXP weights, SEXP target,
-                        SEXP transform, double tolerance) {
-  const elfving::Estimate estimate =
-      elfving::estimate(whitened_blocks(factors, transform), view(weights),
-                        view(transform).transpose() * view(target), tolerance);
+                        SEXP transform, double tolerance, double slack) {
+  const elfving::Estimate estimate = elfving::estimate(
+      whitened_blocks(factors, transform), view(weights),
+      view(transform).transpose() * view(target), tolerance, slack);
   return Rcpp::List::create(
       Rcpp::Named("variance") = estimate.variance,
       Rcpp::Named("rank") = static_cast<int>(estimate.rank),
       Rcpp::Named("outside") = to_r(estimate.outside),
+      Rcpp::Named("direction") = to_r(estimate.direction),
+      Rcpp::Named("unseen") = to_r(estimate.unseen),
       Rcpp::Named("z") = to_r(Matrix(estimate.z.transpose())));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_variances(const Rcpp::List& factors, SEXP weights,
+                                  SEXP targets, double noise) {
+  return to_r(elfving::variances(view_factors(factors), view(weights),
+                                 view(targets), noise));
 }

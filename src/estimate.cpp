@@ -1,20 +1,22 @@
 #include "estimate.h"
 
 #include "linalg.h"
+#include "whitening.h"
 
 namespace elfving {
 
 Estimate estimate(const Matrix& blocks, const Vector& weights, const Vector& c,
-                  double tolerance) {
+                  double tolerance, double slack) {
   const Index k = blocks.cols() / weights.size();
   // The range of M does not depend on the weights, so they stay out of it.
   const LeftSvd svd = left_svd(blocks);
   Estimate result;
   result.rank = svd.rank(tolerance);
   const Matrix range = svd.u.leftCols(result.rank);
+  result.unseen = svd.u.rightCols(c.size() - result.rank);
   const Vector unit = c.stableNormalized();
   result.outside = unit - range * (range.transpose() * unit);
-  if (result.outside.norm() > tolerance) return result;
+  if (result.outside.norm() > tolerance + slack) return result;
 
   // With M = A A', c'M^-c is the least |v|^2 with A v = c.
   const Vector roots = weights.cwiseSqrt();
@@ -25,6 +27,23 @@ Estimate estimate(const Matrix& blocks, const Vector& weights, const Vector& c,
   result.z =
       MatrixView(solution.z.data(), k, roots.size()) * roots.asDiagonal();
   result.direction = range * solution.y;
+  return result;
+}
+
+Vector variances(const Factors& factors, const Vector& weights,
+                 const Matrix& targets, double noise) {
+  const Rows rows = factors.all_rows();
+  const Whitening whitening =
+      whiten(factors, rows, factors.extremes().size, noise);
+  const Matrix blocks = whitening.transform.transpose() * factors.gather(rows);
+  Vector result = Vector::Constant(targets.cols(), kInfinity);
+  for (Index j = 0; j < targets.cols(); ++j) {
+    if (whitening.missed(targets.col(j)).size() > 0) continue;
+    result(j) = estimate(blocks, weights,
+                         whitening.transform.transpose() * targets.col(j),
+                         whitening.tolerance)
+                    .variance;
+  }
   return result;
 }
 

@@ -1,8 +1,15 @@
 #include "factors.h"
 
 #include <algorithm>
+#include <numeric>
 
 namespace elfving {
+
+Rows Factors::all_rows() const {
+  Rows rows(n());
+  std::iota(rows.begin(), rows.end(), 0);
+  return rows;
+}
 
 Matrix Factors::gather(const Rows& rows) const {
   Matrix blocks(p(), count(rows) * k());

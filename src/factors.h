@@ -21,6 +21,8 @@ class Factors {
   Index p() const { return matrices_.front().cols(); }
   Index k() const { return count(matrices_); }
 
+  Rows all_rows() const;
+
   // The F of the given rows side by side, p x (k rows).
   Matrix gather(const Rows& rows) const;
 

@@ -1,0 +1,102 @@
+#' How good is a design?
+#'
+#' Compares any design with the best one for the same model, target and space.
+#'
+#' A singular design estimates the target only if its points are exactly right,
+#' which typed numbers never are. If no more than a thousandth of the target lies
+#' outside what the points can estimate, the design is taken as a rounded singular
+#' one, and the verdict says so.
+#'
+#' @param design A design, from a solver or from [as_design()].
+#' @param model,target,space As in [c_optimal()]. By default, those that the design
+#'   was made for.
+#' @return A list of class `elfving_assessment`, which prints as a verdict:
+#' * `value`: the variance of the estimate, for one observation; `Inf` if the design
+#'   cannot estimate the target.
+#' * `efficiency`: the optimum's value over this one. A design with efficiency 0.5
+#'   needs twice the observations for the same precision.
+#' * `estimable`: whether the design can estimate the target.
+#' * `optimal`: whether the efficiency is within 1e-5 of 1, or within 1e-3 for a
+#'   rounded singular design.
+#' * `rounded`: whether it was taken as a rounded singular design.
+#' * `optimum`: the best design.
+#' @examples
+#' model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
+#' assess_design(as_design(c(1, 2, 5, 10)), model, ~ K / (Vm - 1), c(0, 10))
+#' @export
+assess_design <- function(design, model = NULL, target = NULL, space = NULL) {
+  check_given(design)
+  problem <- design_problem(design, model, target, space)
+  check_in_space(problem$points, problem$space)
+  criterion <- problem_criterion(problem)
+  found <- search_space(problem$space, criterion, design_control())
+  optimum <- certified_design(found, criterion, problem, design_control())
+  score <- score_design(problem$points, design$weights, criterion, found$dual)
+  efficiency <- min(1, optimum$value / score$value)
+  structure(
+    list(
+      value = score$value, efficiency = efficiency, estimable = is.finite(score$value),
+      optimal = efficiency >= 1 - if (score$rounded) rounding_slack else 1e-5,
+      rounded = score$rounded, optimum = optimum
+    ),
+    class = "elfving_assessment"
+  )
+}
+
+# Optima typed to four digits leave up to 3e-4 of the target outside their range,
+# and points that are 5% off leave at least 5e-3.
+rounding_slack <- 1e-3
+
+#' A design's value, with the slack for rounded points where it is needed
+#' @param dual From a search of the space, whose whitening is the yardstick.
+#' @noRd
+score_design <- function(points, weights, criterion, dual) {
+  points <- criterion$evaluate(points)
+  check_finite_factors(points)
+  exact <- criterion$value(points, weights, dual)
+  value <- if (is.finite(exact)) exact else criterion$value(points, weights, dual, rounding_slack)
+  list(value = value, rounded = is.finite(value) && !is.finite(exact))
+}
+
+check_in_space <- function(points, space, arg = "design") {
+  inside <- in_space(space, points)
+  if (!all(inside)) {
+    abort_input(
+      "{.arg {arg}} measures at {describe_point(points, which.min(inside))}, which is not in {.arg space}.",
+      i = "Move that point, or give a {.arg space} that holds it."
+    )
+  }
+}
+
+#' @export
+print.elfving_assessment <- function(x, ...) {
+  label <- x$optimum$target$label
+  verdict <- if (!x$estimable) {
+    paste0(
+      "This design cannot estimate ", label, ": the parameters can change in a way that moves the target ",
+      "and none of these observations. Its efficiency is 0. Add further settings."
+    )
+  } else if (x$optimal) {
+    sprintf("This design is optimal for %s (efficiency %s).", label, format_percent(x$efficiency))
+  } else {
+    sprintf(
+      "This design is %s efficient for %s: it needs %s times the observations of the best design.",
+      format_percent(x$efficiency), label, format_ratio(1 / x$efficiency)
+    )
+  }
+  writeLines(c(
+    paragraph(verdict),
+    paragraph(sprintf(
+      "Variance with N observations: %s / N; the best is %s / N.",
+      format_number(x$value, 6), format_number(x$optimum$value, 6)
+    )),
+    if (x$rounded) {
+      paragraph(
+        "The design is singular, and its points were taken as rounded: as typed, they miss the",
+        "target by less than a thousandth."
+      )
+    },
+    if (!x$optimal) c("", "The best design:", format_support(x$optimum))
+  ))
+  invisible(x)
+}

@@ -1,0 +1,25 @@
+#' The information matrix of a design
+#'
+#' @inheritParams assess_design
+#' @param model A model. By default, the one that the design was made for.
+#' @return The Fisher information of one observation, averaged over the design: a
+#'   matrix with a named row and column for each parameter.
+#' @examples
+#' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
+#' information_matrix(as_design(c(0, 2)), model)
+#' @export
+information_matrix <- function(design, model = NULL) {
+  check_given(design)
+  problem <- design_problem(design, model, needs = NULL)
+  parameters <- names(problem$model$theta)
+  factors <- finite_factors(problem$model, problem$points)
+  information <- Reduce(`+`, lapply(factors, function(f) crossprod(f * sqrt(design$weights))))
+  dimnames(information) <- list(parameters, parameters)
+  information
+}
+
+finite_factors <- function(model, points) {
+  factors <- information_factors(model, points)
+  check_finite_factors(carry_factors(points, factors))
+  factors
+}

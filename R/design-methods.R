@@ -1,0 +1,108 @@
+#' Methods for designs
+#'
+#' @param x,object A design.
+#' @param row.names,optional Ignored.
+#' @param ... For `update()`: new values of the solver's arguments, such as `space`,
+#'   or of the model's, such as `theta`. `theta` and `fixed` need only name the
+#'   values that change.
+#' @return
+#' * `weights()`: the shares of the observations.
+#' * `as.data.frame()` and `tidy()`: a data frame of the points, with their `.weight`
+#'   and their count `.n`, which is `NA` unless the design is exact.
+#' * `glance()`: a data frame with one row: `value`, `efficiency`, `singular`, the
+#'   number of `points`, and the total `n`.
+#' * `summary()`: the design and a table of its `parameters`, with the standard
+#'   error that each has for one observation.
+#' * `update()`: the design for the changed problem.
+#' @examples
+#' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
+#' design <- c_optimal(model, "k", c(0, 12))
+#' summary(design)
+#' tidy(design)
+#' update(design, theta = c(k = 1), space = c(0.25, 12))
+#' @name design-methods
+NULL
+
+#' @importFrom generics tidy
+#' @export
+generics::tidy
+
+#' @importFrom generics glance
+#' @export
+generics::glance
+
+#' @rdname design-methods
+#' @importFrom stats weights
+#' @export
+weights.elfving_design <- function(object, ...) object$weights
+
+#' @rdname design-methods
+#' @export
+as.data.frame.elfving_design <- function(x, row.names = NULL, optional = FALSE, ...) {
+  new_points(c(x$points, list(.weight = x$weights, .n = x$n %||% rep(NA_integer_, length(x$weights)))))
+}
+
+#' @rdname design-methods
+#' @export
+tidy.elfving_design <- function(x, ...) as.data.frame(x)
+
+#' @rdname design-methods
+#' @export
+glance.elfving_design <- function(x, ...) {
+  data.frame(
+    value = x$value %||% NA_real_, efficiency = x$efficiency %||% NA_real_, singular = x$singular %||% NA,
+    points = length(x$weights), n = sum(x$n %||% NA_integer_)
+  )
+}
+
+#' @rdname design-methods
+#' @importFrom stats update
+#' @export
+update.elfving_design <- function(object, ...) {
+  if (is.null(object$solver)) {
+    abort_input("A design from {.fn as_design} has no problem to update.", i = "Use {.fn c_optimal}.")
+  }
+  changes <- list(...)
+  if (length(changes) > 0) check_names(names(changes), "...", "update(design, space = c(0, 5))")
+  solver <- get(object$solver, mode = "function")
+  own <- names(changes) %in% names(formals(solver))
+  arguments <- c(object[intersect(c("model", "target", "space"), names(formals(solver)))], object$settings)
+  arguments[names(changes)[own]] <- changes[own]
+  if (!all(own)) {
+    check_model(arguments$model)
+    arguments$model <- do.call(update, c(list(arguments$model), changes[!own]))
+  }
+  do.call(solver, arguments)
+}
+
+#' @rdname design-methods
+#' @export
+summary.elfving_design <- function(object, ...) {
+  model <- object$model
+  parameters <- if (!is.null(model)) {
+    variances <- variances_of(object, model, diag(length(model$theta)))
+    data.frame(parameter = names(model$theta), guess = unname(model$theta), se = sqrt(variances))
+  }
+  structure(list(design = object, parameters = parameters), class = "elfving_summary")
+}
+
+#' c'M^-c for each column of `gradients`; `Inf` where the design cannot estimate it
+#' @noRd
+variances_of <- function(design, model, gradients) {
+  factors <- finite_factors(model, design_points(design, model))
+  cpp_variances(factors, design$weights, gradients, model_noise(model))
+}
+
+#' @export
+print.elfving_summary <- function(x, ...) {
+  print(x$design)
+  parameters <- x$parameters
+  if (!is.null(parameters)) {
+    errors <- ifelse(is.finite(parameters$se), format_number(parameters$se, 4), "not estimable")
+    writeLines(c(
+      "", "The parameters under this design (divide the standard errors by sqrt(N)):",
+      format_table(c(parameters[c("parameter", "guess")], list("standard error" = errors)))
+    ))
+  }
+  invisible(x)
+}

@@ -1,0 +1,67 @@
+#' The sensitivity function of a design
+#'
+#' The function of the equivalence theorem (Theorem 3.1 of Dette and Holland-Letz,
+#' 2009). It tells what one more observation at a setting is worth, relative to the
+#' design's average. A design is optimal exactly if this stays at or below 1 over the
+#' whole space; it is then 1 at the design's own points.
+#'
+#' A singular design has many such functions, one for each generalized inverse. The
+#' one returned has the lowest maximum over the space, or over `at` if there is no
+#' space.
+#'
+#' @inheritParams assess_design
+#' @param at A data frame of settings, or a vector if there is one factor.
+#' @return A numeric vector with an entry for each setting.
+#' @examples
+#' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
+#' design <- c_optimal(model, "k", c(0, 12))
+#' design_sensitivity(design, 0:6)
+#' design_sensitivity(as_design(c(0, 1)), 0:6, model, "k")
+#' @export
+design_sensitivity <- function(design, at, model = NULL, target = NULL, space = NULL) {
+  check_given(design, at)
+  problem <- design_problem(design, model, target, space, needs = c("target", "any_space"))
+  at <- model_points(at, problem$model, "at")
+  problem$space <- problem$space %||% as_space(bind_points(at, problem$points), problem$model)
+  direction <- design_direction(design, problem, own = is.null(c(model, target, space)))
+  cpp_sensitivity(finite_factors(problem$model, at), direction)
+}
+
+#' The d of Theorem 3.1, with which the sensitivity is |F'd|^2
+#' @param own Logical: is the problem the one that the design was made for?
+#' @noRd
+design_direction <- function(design, problem, own) {
+  if (own && !is.null(design$certificate)) {
+    return(design$certificate$direction)
+  }
+  criterion <- problem_criterion(problem)
+  dual <- search_space(problem$space, criterion, design_control())$dual
+  points <- criterion$evaluate(problem$points)
+  check_finite_factors(points)
+  family <- criterion$directions(points, design$weights, dual, rounding_slack)
+  if (is.null(family)) {
+    abort_elfving(
+      "not_estimable",
+      "{.arg design} cannot estimate {.code {problem$target$label}}, so it has no sensitivity function.",
+      i = "Add further settings to it."
+    )
+  }
+  if (ncol(family$free) == 0) family$direction else flattest_direction(family, problem)
+}
+
+#' Of the directions d + N u, the one whose largest sensitivity is least
+#'
+#' That is the dual of a c-optimal problem in the coordinates (d, N), for the first.
+#' @param family List of the `direction` d and the matrix N of `free` directions.
+#' @noRd
+flattest_direction <- function(family, problem) {
+  basis <- cbind(family$direction, family$free)
+  reduced <- model_information(
+    function(points, theta) lapply(information_factors(problem$model, points), `%*%`, basis),
+    stats::setNames(numeric(ncol(basis)), paste0("u", seq_len(ncol(basis))))
+  )
+  criterion <- criterion_c(reduced, as_target("u1", reduced))
+  criterion$landmarks <- model_landmarks(problem$model)
+  coordinates <- search_space(problem$space, criterion, design_control())$dual$direction
+  drop(basis %*% coordinates) / coordinates[1]
+}

@@ -1,0 +1,116 @@
+#' @param points Data frame.
+#' @param weights Numeric vector.
+#' @param ... Values for the other fields.
+#' @noRd
+new_design <- function(points, weights, ...) {
+  design <- list(
+    points = carry_factors(points, NULL), weights = unname(weights), n = NULL, value = NULL,
+    efficiency = NULL, singular = NULL, certificate = NULL, model = NULL, target = NULL, space = NULL,
+    format = 1L
+  )
+  design[...names()] <- list(...)
+  structure(design, class = "elfving_design")
+}
+
+#' A design of your own
+#'
+#' Describes a plan that you have in mind, so that it can be assessed, plotted and
+#' compared like one that the package found.
+#'
+#' @param points A data frame with a column for each factor, or a vector if there is
+#'   one factor. Settings that repeat are merged. Columns `.weight` and `.n`, as
+#'   [as.data.frame()] gives them for a design, stand for the other two arguments.
+#' @param weights A numeric vector: each point's share of the observations, in any
+#'   unit. By default the shares are equal.
+#' @param n A vector of whole numbers: the observations at each point. Give either
+#'   this or `weights`.
+#' @return A design, of class `elfving_design`.
+#' @examples
+#' as_design(c(1.1, 10), weights = c(0.967, 0.033))
+#' as_design(data.frame(dose = c(0, 25, 150)), n = c(8, 10, 2))
+#' @export
+as_design <- function(points, weights = NULL, n = NULL) {
+  check_given(points)
+  if (inherits(points, "elfving_design")) {
+    if (is.null(weights) && is.null(n)) {
+      return(points)
+    }
+    points <- points$points
+  }
+  unnamed <- is.null(dim(points))
+  table <- as_points(without_blank_counts(points), NULL, "points")
+  if (is.null(weights) && is.null(n)) {
+    n <- table[[".n"]]
+    weights <- if (is.null(n)) table[[".weight"]]
+  }
+  points <- as_points(table, setdiff(names(table), c(".weight", ".n")), "points")
+  amounts <- check_amounts(weights, n, nrow(points))
+  sorted <- point_order(points)
+  sorted <- sorted[amounts[sorted] > 0]
+  points <- take_points(points, sorted)
+  first <- !duplicated(points)
+  amounts <- unname(rowsum(amounts[sorted], cumsum(first))[, 1])
+  new_design(
+    take_points(points, first), proportions(amounts),
+    n = if (!is.null(n)) as.integer(amounts), unnamed = unnamed
+  )
+}
+
+without_blank_counts <- function(points) {
+  if (is.data.frame(points) && all(is.na(points[[".n"]]))) points[[".n"]] <- NULL
+  points
+}
+
+#' @param size Number of points.
+#' @return The weights or the counts, whichever was given.
+#' @noRd
+check_amounts <- function(weights, n, size) {
+  if (!is.null(weights) && !is.null(n)) {
+    abort_input("{.arg weights} and {.arg n} are both given.", i = "Give shares or counts, not both.")
+  }
+  arg <- if (is.null(n)) "weights" else "n"
+  amounts <- n %||% weights %||% rep(1, size)
+  if (!is.numeric(amounts) || length(amounts) != size) {
+    abort_type(amounts, arg, paste("one number for each of the", size, "points"))
+  }
+  if (!is.finite(sum(amounts)) || any(amounts < 0) || !any(amounts > 0)) {
+    abort_input("{.arg {arg}} must be finite, not negative, and not all zero.", i = "Correct those entries.")
+  }
+  if (!is.null(n) && (any(n != round(n)) || sum(n) > .Machine$integer.max)) {
+    abort_input("{.arg n} must be whole numbers, below 2e9 in all.", i = "For shares, use {.arg weights}.")
+  }
+  as.double(amounts)
+}
+
+check_design <- function(design, arg = "design") {
+  check_class(design, arg, "elfving_design", "a design", "as_design")
+}
+
+#' A design's points, under the names of the model's factors
+#' @noRd
+design_points <- function(design, model, arg = "design") {
+  named <- !isTRUE(design$unnamed) || length(model$factors) != 1
+  model_points(if (named) design$points else design$points[[1]], model, arg)
+}
+
+#' The model, target and space to use with a design: those given, else its own
+#' @param needs Character vector: the parts that must be there.
+#' @return A list of the three, checked against each other, and the design's `points`.
+#' @noRd
+design_problem <- function(design, model = NULL, target = NULL, space = NULL, needs = c("target", "space")) {
+  check_design(design)
+  given <- list(model = model %||% design$model, target = target %||% design$target)
+  for (part in intersect(names(given), c("model", needs))) {
+    if (is.null(given[[part]])) {
+      abort_input("{.arg {part}} is missing.", i = "A design from {.fn as_design} carries none, so supply it.")
+    }
+  }
+  model <- given$model
+  check_model(model)
+  space <- space %||% design$space
+  list(
+    model = model, points = design_points(design, model),
+    target = if ("target" %in% needs) as_target(given$target, model),
+    space = if ("space" %in% needs || !is.null(space) && "any_space" %in% needs) as_space(space, model)
+  )
+}

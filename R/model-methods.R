@@ -1,0 +1,60 @@
+#' @export
+print.elfving_model <- function(x, ...) {
+  writeLines(format(x, ...))
+  invisible(x)
+}
+
+#' @export
+format.elfving_model <- function(x, ...) {
+  description <- describe_model(x)
+  lines <- c(
+    description[-1],
+    "estimated" = describe_guesses(x$theta),
+    "known" = if (length(x$fixed) > 0) format_named(x$fixed),
+    "factors" = toString(x$factors %||% "those of the space")
+  )
+  c(description[[1]], paste0("  ", format(paste0(names(lines), ":")), " ", lines))
+}
+
+describe_guesses <- function(theta) {
+  if (anyNA(theta)) toString(names(theta), width = 70) else format_named(theta)
+}
+
+#' @return A character vector: a title, then a named line for each part of the model.
+#' @noRd
+describe_model <- function(model) UseMethod("describe_model")
+
+#' Change a model
+#'
+#' @param object A model.
+#' @param ... New values for the arguments that it was made with. `theta` and `fixed`
+#'   need only name the values that change; a name given in one leaves the other.
+#' @return A model.
+#' @examples
+#' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
+#' update(model, theta = c(k = 1))
+#' update(model, fixed = c(A = 10))
+#' @export
+update.elfving_model <- function(object, ...) {
+  changes <- list(...)
+  if (length(changes) > 0) check_names(names(changes), "...", "update(model, theta = c(k = 1))")
+  recipe <- model_recipe(object)
+  check_known(names(changes), names(formals(recipe$maker)), "...", "an argument of this model")
+  arguments <- recipe$arguments
+  for (arg in names(changes)) {
+    value <- changes[[arg]]
+    if (arg %in% c("theta", "fixed") && !is.null(value)) {
+      value <- as_named_numbers(value, arg)
+      other <- setdiff(c("theta", "fixed"), arg)
+      kept <- arguments[[other]][setdiff(names(arguments[[other]]), names(value))]
+      arguments[[other]] <- if (length(kept) > 0) kept
+      value <- replace(arguments[[arg]], names(value), value)
+    }
+    arguments[arg] <- list(value)
+  }
+  do.call(recipe$maker, arguments)
+}
+
+#' @return A list of the `maker` function and the `arguments` that give this model.
+#' @noRd
+model_recipe <- function(model) UseMethod("model_recipe")

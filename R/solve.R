@@ -1,0 +1,23 @@
+#' @param problem List of `model`, `target` and `space`.
+#' @noRd
+problem_criterion <- function(problem, control = design_control()) {
+  criterion_c(problem$model, problem$target, control$tolerance / 10)
+}
+
+#' The design to hand to the user, with its value and bound computed from it
+#' @param found The result of `search_space()`.
+#' @noRd
+certified_design <- function(found, criterion, problem, control) {
+  sorted <- point_order(found$points)
+  found[c("points", "weights")] <- list(take_points(found$points, sorted), found$weights[sorted])
+  proof <- criterion$certify(found)
+  value <- criterion$value(found$points, proof$weights, found$dual)
+  efficiency <- min(1, criterion$efficiency(value, found$dual, found$max_sensitivity))
+  warn_unless_converged(efficiency, control)
+  new_design(
+    found$points, proof$weights,
+    value = value, efficiency = efficiency, singular = proof$singular, certificate = proof$certificate,
+    model = problem$model, target = problem$target, space = problem$space,
+    solver = "c_optimal", settings = list(control = control)
+  )
+}

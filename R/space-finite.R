@@ -1,0 +1,35 @@
+#' @export
+search_space.elfving_space_finite <- function(space, criterion, control) {
+  drop_dust(criterion$solve(space$points), criterion)
+}
+
+#' @export
+in_space.elfving_space_finite <- function(space, points) {
+  !is.na(match_points(points, space$points))
+}
+
+#' For each point, the first row of `table` that it equals up to rounding, or `NA`
+#' @noRd
+match_points <- function(points, table) {
+  vapply(seq_len(nrow(points)), function(i) {
+    rows <- seq_len(nrow(table))
+    for (name in names(table)) {
+      column <- table[[name]][rows]
+      value <- points[[name]][i]
+      if (is.numeric(column) && is.numeric(value)) {
+        # seq(-1, 1, 0.1) may hold 1e-17 for 0, so rounding is also judged by the spread.
+        gaps <- abs(column - value)
+        rows <- rows[gaps <= min(gaps, Inf) & gaps <= 1e-9 * abs(value) + 1e-14 * max(abs(column), 0)]
+      } else {
+        rows <- rows[column == value]
+      }
+    }
+    rows[1]
+  }, 0L)
+}
+
+#' @export
+format.elfving_space_finite <- function(x, ...) {
+  n <- nrow(x$points)
+  paste(format(n, big.mark = ","), if (n == 1) "candidate setting" else "candidate settings")
+}
