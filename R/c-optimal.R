@@ -3,12 +3,46 @@
 #' Finds where to measure, and what share of the observations to take there, so
 #' that the estimate of `target` has the least variance.
 #'
-#' @param model A model, such as one from [model_normal()].
-#' @param target The quantity to estimate: a formula in the parameters, a
-#'   parameter's name, or a numeric vector of coefficients.
-#' @param space A data frame of candidate settings.
+#' The design is the best for the guesses in the model's `theta`. It comes with a
+#' lower bound on its efficiency, from Theorem 3.3 of Dette and Holland-Letz (2009).
+#' On a finite space that bound is a proof, up to rounding. On an interval it rests on
+#' a search of the interval, which refines every peak of the sensitivity function; a
+#' feature far narrower than a thousandth of the range can escape it, unless it lies
+#' near an end, near zero or near one of the model's numbers.
+#'
+#' @param model A model, from [model_normal()], [model_mixed()] or
+#'   [model_information()].
+#' @param target The quantity to estimate: a formula in the parameters, which may use
+#'   constants from its environment; a parameter's name; a numeric vector of
+#'   coefficients; or a function of the named vector of parameters.
+#' @param space Where you can measure: a range `c(lower, upper)` if the model has one
+#'   factor, a [space_box()], or a data frame of candidate settings. An end of a range
+#'   may be infinite. For a model given as matrices, the default is all of their rows.
 #' @param control Settings of the search, from [design_control()].
-#' @return A design, of class `elfving_design`.
+#' @return A design: a list of class `elfving_design`, with the fields
+#' * `points`: a data frame of the settings, sorted.
+#' * `weights`: their shares of the observations, which sum to 1.
+#' * `n`: their whole counts in an exact design, else `NULL`.
+#' * `value`: the variance of the estimate, for one observation.
+#' * `efficiency`: a lower bound on the optimum's value over this one.
+#' * `singular`: `TRUE` if the design cannot estimate all of the parameters.
+#' * `certificate`: `gamma`, `direction` and `epsilon` of Theorem 3.3.
+#' * `model`, `target` and `space`: the problem, so that other functions need not be
+#'   given it again.
+#' @section Errors:
+#' Errors have the class `elfving_error`, and one of `elfving_error_input` (a bad
+#' argument), `elfving_error_model` (the model fails at some setting),
+#' `elfving_error_not_estimable` (no design can estimate the target),
+#' `elfving_error_unbounded` (there is always a better design) and
+#' `elfving_error_limit` (the problem is too large).
+#' @references Dette, H. and Holland-Letz, T. (2009). A geometric characterization of
+#'   c-optimal designs for heteroscedastic regression. *Annals of Statistics*.
+#'   \doi{10.1214/09-AOS708}
+#' @seealso [assess_design()], [design-methods], [autoplot.elfving_design()]
+#' @examples
+#' model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
+#' c_optimal(model, target = ~ K / (Vm - 1), space = c(0, 10))
+#' c_optimal(model, target = "K", space = data.frame(x = c(0.5, 1, 2, 5, 10)))
 #' @export
 c_optimal <- function(model, target, space = NULL, control = design_control()) {
   check_given(model, target)

@@ -7,19 +7,64 @@
 c_optimal(model, target, space = NULL, control = design_control())
 }
 \arguments{
-\item{model}{A model, such as one from \code{\link[=model_normal]{model_normal()}}.}
+\item{model}{A model, from \code{\link[=model_normal]{model_normal()}}, \code{\link[=model_mixed]{model_mixed()}} or
+\code{\link[=model_information]{model_information()}}.}
 
-\item{target}{The quantity to estimate: a formula in the parameters, a
-parameter's name, or a numeric vector of coefficients.}
+\item{target}{The quantity to estimate: a formula in the parameters, which may use
+constants from its environment; a parameter's name; a numeric vector of
+coefficients; or a function of the named vector of parameters.}
 
-\item{space}{A data frame of candidate settings.}
+\item{space}{Where you can measure: a range \code{c(lower, upper)} if the model has one
+factor, a \code{\link[=space_box]{space_box()}}, or a data frame of candidate settings. An end of a range
+may be infinite. For a model given as matrices, the default is all of their rows.}
 
 \item{control}{Settings of the search, from \code{\link[=design_control]{design_control()}}.}
 }
 \value{
-A design, of class \code{elfving_design}.
+A design: a list of class \code{elfving_design}, with the fields
+\itemize{
+\item \code{points}: a data frame of the settings, sorted.
+\item \code{weights}: their shares of the observations, which sum to 1.
+\item \code{n}: their whole counts in an exact design, else \code{NULL}.
+\item \code{value}: the variance of the estimate, for one observation.
+\item \code{efficiency}: a lower bound on the optimum's value over this one.
+\item \code{singular}: \code{TRUE} if the design cannot estimate all of the parameters.
+\item \code{certificate}: \code{gamma}, \code{direction} and \code{epsilon} of Theorem 3.3.
+\item \code{model}, \code{target} and \code{space}: the problem, so that other functions need not be
+given it again.
+}
 }
 \description{
 Finds where to measure, and what share of the observations to take there, so
 that the estimate of \code{target} has the least variance.
+}
+\details{
+The design is the best for the guesses in the model's \code{theta}. It comes with a
+lower bound on its efficiency, from Theorem 3.3 of Dette and Holland-Letz (2009).
+On a finite space that bound is a proof, up to rounding. On an interval it rests on
+a search of the interval, which refines every peak of the sensitivity function; a
+feature far narrower than a thousandth of the range can escape it, unless it lies
+near an end, near zero or near one of the model's numbers.
+}
+\section{Errors}{
+
+Errors have the class \code{elfving_error}, and one of \code{elfving_error_input} (a bad
+argument), \code{elfving_error_model} (the model fails at some setting),
+\code{elfving_error_not_estimable} (no design can estimate the target),
+\code{elfving_error_unbounded} (there is always a better design) and
+\code{elfving_error_limit} (the problem is too large).
+}
+
+\examples{
+model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
+c_optimal(model, target = ~ K / (Vm - 1), space = c(0, 10))
+c_optimal(model, target = "K", space = data.frame(x = c(0.5, 1, 2, 5, 10)))
+}
+\references{
+Dette, H. and Holland-Letz, T. (2009). A geometric characterization of
+c-optimal designs for heteroscedastic regression. \emph{Annals of Statistics}.
+\doi{10.1214/09-AOS708}
+}
+\seealso{
+\code{\link[=assess_design]{assess_design()}}, \link{design-methods}, \code{\link[=autoplot.elfving_design]{autoplot.elfving_design()}}
 }

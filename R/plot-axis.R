@@ -1,0 +1,90 @@
+#' The horizontal axis of a plot over a space
+#' @param problem List of `model`, `space` and the design's `points`.
+#' @param log `TRUE`, `FALSE`, or `NULL` to choose.
+#' @param score Function of points that shows where an unbounded range matters.
+#' @return A list: the `points` to draw and their `x`, the `support`'s x and its
+#'   `position` from 0 to 1, whether the axis is `continuous`, its `name` and `scale`.
+#' @noRd
+plot_axis <- function(problem, log, score) {
+  space <- problem$space
+  continuous <- !is.null(space$ranges)
+  name <- names(space$ranges %||% space$points)
+  support <- problem$points[[1]]
+  if (continuous) {
+    range <- plot_window(space$ranges[[1]], support, problem$model, name, score)
+  } else {
+    points <- space$points
+    x <- points[[1]]
+    if (length(name) > 1 || !is.numeric(x)) {
+      check_in_space(problem$points, space)
+      x <- seq_len(nrow(points))
+      support <- match_points(problem$points, points)
+      name <- "Row of the candidates"
+      log <- FALSE
+    }
+    range <- range(x, support)
+  }
+  smallest <- min(support[support > 0], range[2])
+  log <- log %||% (range[1] >= 0 && range[2] > 60 * smallest && name != "row")
+  if (log && range[1] < 0) {
+    abort_input("{.arg log} needs a space with no negative values.", i = "Use {.code log = FALSE}.")
+  }
+  axis <- if (log) log_axis(range, smallest) else list(to = identity, from = identity)
+  ends <- axis$to(range)
+  if (continuous) {
+    x <- sort(c(pmin(pmax(axis$from(seq(ends[1], ends[2], length.out = 700)), range[1]), range[2]), support))
+    points <- new_points(stats::setNames(list(x), name))
+  } else if (length(x) > 5000) {
+    shown <- order(x)[round(seq(1, length(x), length.out = 5000))]
+    shown <- union(shown, which.max(score(points)))
+    points <- take_points(points, shown)
+    x <- x[shown]
+  }
+  list(
+    points = points, x = x, support = support, continuous = continuous, scale = axis$scale,
+    position = (axis$to(support) - ends[1]) / max(diff(ends), 1e-300),
+    name = if (log) paste(name, "(log scale)") else name
+  )
+}
+
+#' The part of a range that holds the design and the settings that rival it
+#' @noRd
+plot_window <- function(range, support, model, name, score) {
+  if (all(is.finite(range))) {
+    return(range(range, support))
+  }
+  x <- axis_points(range, model_landmarks(model))
+  scores <- score(new_points(stats::setNames(list(x), name)))
+  best <- x[which(scores > 0.9 * max(scores[is.finite(scores)]))]
+  # A score that stays high for ever is followed only to where it gets there.
+  far <- best[which.min(abs(best - support[1]))]
+  core <- range(support, far, range[is.finite(range)])
+  width <- if (diff(core) > 0) diff(core) else max(abs(core), 1)
+  ifelse(is.finite(range), range, core + c(-1.2, 1.2) * width)
+}
+
+#' A logarithmic axis that turns linear near zero, so that zero has a place
+#' @param smallest Number: the least positive value that must stand out.
+#' @noRd
+log_axis <- function(range, smallest) {
+  unit <- 10^floor(log10(smallest / 5))
+  if (range[1] >= unit) {
+    return(list(to = log, from = exp, scale = ggplot2::scale_x_log10(labels = format_number)))
+  }
+  powers <- seq(log10(unit) + 1, max(log10(range[2]), log10(unit) + 1))
+  breaks <- c(0, 10^powers[seq(1, length(powers), by = ceiling(length(powers) / 7))])
+  transform <- scales::pseudo_log_trans(unit)
+  # ggplot2 3.5 renamed this argument.
+  argument <- intersect(c("transform", "trans"), names(formals(ggplot2::scale_x_continuous)))[1]
+  arguments <- c(list(breaks = breaks, labels = format_number), stats::setNames(list(transform), argument))
+  list(to = transform$transform, from = transform$inverse, scale = do.call(ggplot2::scale_x_continuous, arguments))
+}
+
+#' The support as a plot's data, and the layer that labels it
+#' @param y Numeric vector: the height of each support point.
+#' @noRd
+plotted_support <- function(design, axis, y) {
+  label <- paste0(format_number(axis$support, 3), ": ", format_share(design$weights))
+  support <- data.frame(x = axis$support, y = y, weight = design$weights, label = label)
+  list(data = support, labels = support_labels(support, axis$position))
+}

@@ -1,0 +1,47 @@
+#' @param problem List from `design_problem()`.
+#' @param log `TRUE`, `FALSE` or `NULL`.
+#' @noRd
+plot_model <- function(design, problem, log) {
+  model <- problem$model
+  if (is.null(model$terms)) {
+    abort_input(
+      "{.arg type} cannot be {.val model} for a model given by its information: it has no mean.",
+      i = "Use {.code type = \"sensitivity\"}."
+    )
+  }
+  axis <- plot_axis(problem, log, function(points) abs(model_moments(model, points)$mean))
+  moments <- model_moments(model, axis$points)
+  spread <- stats::qnorm(0.975) * sqrt(pmax(moments$variance, 0))
+  curve <- data.frame(x = axis$x, y = moments$mean, low = moments$mean - spread, high = moments$mean + spread)
+  curve <- curve[is.finite(curve$low), ]
+  support <- plotted_support(design, axis, model_moments(model, problem$points)$mean)
+  band <- aes(ymin = .data$low, ymax = .data$high)
+  mean_layers <- if (axis$continuous) {
+    list(
+      ggplot2::geom_ribbon(band, fill = ink[["band"]], alpha = 0.25),
+      ggplot2::geom_line(colour = ink[["curve"]], linewidth = 0.8)
+    )
+  } else {
+    list(
+      ggplot2::geom_linerange(band, colour = ink[["band"]], alpha = 0.5),
+      ggplot2::geom_point(colour = ink[["curve"]], size = 1)
+    )
+  }
+  ggplot2::ggplot(curve, aes(.data$x, .data$y)) +
+    mean_layers +
+    ggplot2::geom_point(aes(size = .data$weight), data = support$data, colour = ink[["design"]]) +
+    support$labels +
+    axis$scale +
+    ggplot2::scale_size(limits = c(0, 1), range = c(1.2, 6), guide = "none") +
+    ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.04, 0.12))) +
+    ggplot2::labs(
+      x = axis$name, y = if (length(model$mean) == 3) deparse1(model$mean[[2]]) else "Response",
+      title = "The expected response, and where to measure it",
+      subtitle = paste(
+        "The band holds 95% of the observations.",
+        "Labels give each setting and its share of the observations.",
+        sep = "\n"
+      )
+    ) +
+    theme_elfving()
+}

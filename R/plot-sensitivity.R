@@ -1,0 +1,44 @@
+#' @param problem List from `design_problem()`, with the design's `direction`.
+#' @param log `TRUE`, `FALSE` or `NULL`.
+#' @noRd
+plot_sensitivity <- function(design, problem, log) {
+  score <- function(points) cpp_sensitivity(information_factors(problem$model, points), problem$direction)
+  axis <- plot_axis(problem, log, score)
+  curve <- data.frame(x = axis$x, y = score(axis$points))
+  curve <- curve[is.finite(curve$y), ]
+  support <- plotted_support(design, axis, score(problem$points))
+  broken <- max(curve$y) > 1 + 1e-3
+  verdict <- if (broken) {
+    "Not optimal: above the dashed line, a setting is worth more than the design's own."
+  } else {
+    "Optimal: no setting rises above the dashed line."
+  }
+  ggplot2::ggplot(curve, aes(.data$x, .data$y)) +
+    sensitivity_layers(curve, axis$continuous, broken) +
+    ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = ink[["guide"]]) +
+    ggplot2::geom_point(data = support$data, colour = ink[["design"]], size = 3) +
+    support$labels +
+    axis$scale +
+    ggplot2::scale_y_continuous(limits = c(0, NA), expand = ggplot2::expansion(c(0.02, 0.18))) +
+    ggplot2::labs(
+      x = axis$name, y = "Sensitivity (worth of an observation)",
+      title = wrap_text(paste("Where to measure for", problem$target$label), 60),
+      subtitle = paste0(verdict, "\nLabels give each setting and its share of the observations.")
+    ) +
+    theme_elfving()
+}
+
+sensitivity_layers <- function(curve, continuous, broken) {
+  if (!continuous) {
+    size <- if (nrow(curve) > 200) 0.5 else 1.8
+    excess <- curve[curve$y > 1 + 1e-3, ]
+    return(list(
+      ggplot2::geom_point(colour = ink[["curve"]], size = size),
+      if (broken) ggplot2::geom_linerange(aes(ymin = 1, ymax = .data$y), excess, colour = ink[["design"]])
+    ))
+  }
+  list(
+    if (broken) ggplot2::geom_ribbon(aes(ymin = 1, ymax = pmax(.data$y, 1)), fill = ink[["design"]], alpha = 0.25),
+    ggplot2::geom_line(colour = ink[["curve"]], linewidth = 0.8)
+  )
+}
