@@ -48,6 +48,7 @@ build/lint/%.ok: src/%.cpp $(HEADERS) .clang-tidy
 	@touch $@
 
 check:
+	@tools/system-tools.sh pandoc
 	@Rscript tools/dependencies.R Suggests
 	tools/check.sh
 

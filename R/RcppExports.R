@@ -17,3 +17,11 @@ cpp_variances <- function(factors, weights, targets, noise) {
     .Call(`_elfving_cpp_variances`, factors, weights, targets, noise)
 }
 
+cpp_whiten <- function(factors, noise) {
+    .Call(`_elfving_cpp_whiten`, factors, noise)
+}
+
+cpp_boundary_points <- function(factors, directions) {
+    .Call(`_elfving_cpp_boundary_points`, factors, directions)
+}
+

@@ -137,3 +137,14 @@ check_class <- function(x, arg, class, what, maker) {
 }
 
 check_model <- function(model) check_class(model, "model", "elfving_model", "a model", "model_normal")
+
+#' @param purpose String: what the suggested package is needed for.
+#' @noRd
+check_installed <- function(package, purpose) {
+  if (!requireNamespace(package, quietly = TRUE)) {
+    abort_elfving(
+      "limit", "The package {.pkg {package}} is needed for {purpose}.",
+      i = "Install it with {.code install.packages(\"{package}\")}."
+    )
+  }
+}

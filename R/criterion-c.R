@@ -16,7 +16,7 @@
 #'   the target, and smooth in them.
 #' * `certify(design)`: the fields `singular` and `certificate`, and the weights
 #'   that these describe.
-#' * `landmarks`: numbers near which the model may change quickly.
+#' * `model`: for its landmarks, and to say why it fails at a point.
 #'
 #' @param model An `elfving_model`.
 #' @param target An `elfving_target`.
@@ -33,12 +33,12 @@ criterion_c <- function(model, target, tolerance = 1e-10) {
     )
   }
   list(
-    landmarks = model_landmarks(model),
+    model = model,
     evaluate = function(points) carry_factors(points, factors_at(points)),
     outside = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$outside,
     solve = function(points) {
       points <- carry_factors(points, factors_at(points))
-      check_finite_factors(points)
+      check_finite_factors(points, model)
       found <- cpp_c_optimal(factors_at(points), gradient, tolerance, model_noise(model))
       if (length(found$missed) > 0) abort_not_estimable(found$missed, model, target)
       list(

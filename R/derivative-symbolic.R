@@ -51,11 +51,11 @@ outer_derivatives <- function(expr) {
     rules <- lapply(slots, function(slot) stats::D(outline, slot))
   } else if (length(arguments) == 1) {
     rules <- switch(called_name(expr),
-      abs = alist(sign(u1)),
-      plogis = alist(dlogis(u1)),
-      dlogis = alist(-dlogis(u1) * tanh(u1 / 2)),
-      qlogis = alist(1 / (u1 * (1 - u1))),
-      qnorm = alist(1 / dnorm(qnorm(u1))),
+      abs = list(quote(sign(u1))),
+      plogis = list(quote(dlogis(u1))),
+      dlogis = list(quote(-dlogis(u1) * tanh(u1 / 2))),
+      qlogis = list(quote(1 / (u1 * (1 - u1)))),
+      qnorm = list(quote(1 / dnorm(qnorm(u1)))),
       I = list(1)
     )
   } else {

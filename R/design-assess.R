@@ -52,7 +52,7 @@ rounding_slack <- 1e-3
 #' @noRd
 score_design <- function(points, weights, criterion, dual) {
   points <- criterion$evaluate(points)
-  check_finite_factors(points)
+  check_finite_factors(points, criterion$model)
   exact <- criterion$value(points, weights, dual)
   value <- if (is.finite(exact)) exact else criterion$value(points, weights, dual, rounding_slack)
   list(value = value, rounded = is.finite(value) && !is.finite(exact))
@@ -86,10 +86,12 @@ print.elfving_assessment <- function(x, ...) {
   }
   writeLines(c(
     paragraph(verdict),
-    paragraph(sprintf(
-      "Variance with N observations: %s / N; the best is %s / N.",
-      format_number(x$value, 6), format_number(x$optimum$value, 6)
-    )),
+    if (x$estimable) {
+      paragraph(sprintf(
+        "Variance with N observations: %s / N; the best is %s / N.",
+        format_number(x$value, 6), format_number(x$optimum$value, 6)
+      ))
+    },
     if (x$rounded) {
       paragraph(
         "The design is singular, and its points were taken as rounded: as typed, they miss the",

@@ -20,6 +20,6 @@ information_matrix <- function(design, model = NULL) {
 
 finite_factors <- function(model, points) {
   factors <- information_factors(model, points)
-  check_finite_factors(carry_factors(points, factors))
+  check_finite_factors(carry_factors(points, factors), model)
   factors
 }

@@ -44,9 +44,12 @@ describe_precision <- function(design) {
 describe_proof <- function(design) {
   bound <- format_bound(design$efficiency)
   if (design$efficiency >= 1 - 1e-6) {
-    sprintf("Certified: no design on %s is better (efficiency at least %s).", format(design$space), bound)
+    sprintf(
+      "Certified: no design in this space (%s) is better. Efficiency is at least %s.",
+      format(design$space), bound
+    )
   } else {
-    sprintf("Not shown to be optimal: on %s its efficiency is at least %s.", format(design$space), bound)
+    sprintf("Not shown to be optimal: in this space (%s) its efficiency is at least %s.", format(design$space), bound)
   }
 }
 

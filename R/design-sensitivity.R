@@ -37,7 +37,7 @@ design_direction <- function(design, problem, own) {
   criterion <- problem_criterion(problem)
   dual <- search_space(problem$space, criterion, design_control())$dual
   points <- criterion$evaluate(problem$points)
-  check_finite_factors(points)
+  check_finite_factors(points, problem$model)
   family <- criterion$directions(points, design$weights, dual, rounding_slack)
   if (is.null(family)) {
     abort_elfving(
@@ -61,7 +61,7 @@ flattest_direction <- function(family, problem) {
     stats::setNames(numeric(ncol(basis)), paste0("u", seq_len(ncol(basis))))
   )
   criterion <- criterion_c(reduced, as_target("u1", reduced))
-  criterion$landmarks <- model_landmarks(problem$model)
+  criterion$model <- problem$model
   coordinates <- search_space(problem$space, criterion, design_control())$dual$direction
   drop(basis %*% coordinates) / coordinates[1]
 }

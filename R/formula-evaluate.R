@@ -66,12 +66,21 @@ evaluate_term <- function(expr, constants, columns, n, vectorised, arg) {
   scope$ifelse <- function(test, yes, no) {
     ifelse(rep_len(test, max(length(test), length(yes), length(no))), yes, no)
   }
+  row <- 1
+  run_alone <- function(i) {
+    row <<- i
+    run(lapply(columns, `[`, i), 1)
+  }
   withCallingHandlers(
-    if (vectorised) run(columns, n) else vapply(seq_len(n), function(i) run(lapply(columns, `[`, i), 1), 0),
+    if (vectorised) run(columns, n) else vapply(seq_len(n), run_alone, 0),
     # Values that are not finite are reported later, with the setting that gives them.
     warning = function(warning) tryInvokeRestart("muffleWarning"),
     error = function(error) {
-      abort_model("{.arg {arg}} could not be evaluated.", i = "Try it by hand at the guesses.", parent = error)
+      where <- if (length(columns) > 0) paste(" at", describe_point(columns, row))
+      abort_model(
+        paste0("{.arg {arg}} could not be evaluated", as_literal(where), "."),
+        i = "Try it by hand there, with the guesses in {.arg theta}.", parent = error
+      )
     }
   )
 }

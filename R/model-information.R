@@ -20,13 +20,39 @@
 #' c_optimal(model, "curvature")
 #' @export
 model_information <- function(factors, theta = NULL) {
+  check_given(factors)
+  if (is.function(factors) || !is.null(theta)) theta <- as_named_numbers(theta, "theta")
   if (is.function(factors)) {
     return(new_model("function", theta, NULL, compute = factors))
   }
-  matrices <- as_factor_list(factors)
-  parameters <- colnames(matrices[[1]]) %||% paste0("theta", seq_len(ncol(matrices[[1]])))
-  theta <- theta %||% stats::setNames(rep(NA_real_, length(parameters)), parameters)
-  new_model("information", theta, "row", matrices = matrices)
+  matrices <- as_factor_list(factors, "`factors`")
+  model <- new_model("information", column_guesses(matrices[[1]], theta), "row", matrices = matrices)
+  if (!is.finite(sum(vapply(matrices, sum, 0)))) {
+    abort_input(
+      "{.arg factors} is missing or infinite in row {which.min(has_finite_factors(carry_factors(list(), matrices)))}.",
+      i = "Remove that candidate, or correct it."
+    )
+  }
+  model
+}
+
+#' @param f Matrix whose columns may be named.
+#' @return The guesses in the order of the columns; `NA` if there are none.
+#' @noRd
+column_guesses <- function(f, theta) {
+  if (!is.null(theta)) {
+    if (length(theta) != ncol(f)) {
+      abort_input(
+        "{.arg theta} has {length(theta)} value{?s}, but {.arg factors} has {ncol(f)} column{?s}.",
+        i = "Give one guess for each column."
+      )
+    }
+    return(if (setequal(colnames(f), names(theta))) theta[colnames(f)] else theta)
+  }
+  names <- colnames(f) %||% character(ncol(f))
+  blank <- is.na(names) | names == ""
+  names[blank] <- paste0("theta", which(blank))
+  stats::setNames(rep(NA_real_, ncol(f)), make.unique(names))
 }
 
 #' @export
@@ -37,14 +63,17 @@ information_factors.elfving_model_information <- function(model, points, theta =
 
 #' @export
 information_factors.elfving_model_function <- function(model, points, theta = model$theta) {
-  as_factor_list(model$compute(carry_factors(points, NULL), theta))
-}
-
-#' Matrices that already hold doubles are shared with the caller, not copied
-#' @noRd
-as_factor_list <- function(factors) {
-  if (is.matrix(factors)) factors <- list(factors)
-  lapply(unname(factors), function(f) if (is.double(f)) f else f + 0)
+  result <- withCallingHandlers(model$compute(carry_factors(points, NULL), theta), error = function(error) {
+    abort_model("The function {.arg factors} failed.", i = "Try it by hand on the space.", parent = error)
+  })
+  factors <- as_factor_list(result, "The result of `factors`", abort_model)
+  if (!identical(dim(factors[[1]]), c(nrow(points), length(theta)))) {
+    abort_model(
+      "The function {.arg factors} gave matrices of size {paste(dim(factors[[1]]), collapse = ' x ')}.",
+      i = "They need {nrow(points)} row{?s}, one a setting, and {length(theta)} column{?s}, one a parameter."
+    )
+  }
+  factors
 }
 
 #' @export

@@ -24,10 +24,11 @@
 #' c_optimal(model, ~ A / k, c(0, Inf))
 #' @export
 model_mixed <- function(mean, variance, theta, omega, fixed = NULL, random = c("normal", "lognormal")) {
-  if (!is.matrix(omega)) {
-    omega <- structure(diag(omega, length(omega)), dimnames = list(names(omega), names(omega)))
-  }
-  new_formula_model(c("mixed", "normal"), mean, variance, theta, fixed, omega = omega, random = random[1])
+  check_given(mean, variance, theta, omega)
+  random <- match_choice(random, "random", c("normal", "lognormal"))
+  model <- new_formula_model(c("mixed", "normal"), mean, variance, theta, fixed, random = random)
+  model$omega <- as_omega(omega, setdiff(free_names(model$terms$mean), c(model$factors, "pi")))
+  model
 }
 
 #' @export

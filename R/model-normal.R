@@ -28,6 +28,10 @@
 #' model_normal(~ dose / V * exp(-k * t), ~ (0.1 * mu)^2, c(V = 8, k = 0.2), fixed = c(dose = 70))
 #' @export
 model_normal <- function(mean, variance = ~1, theta, fixed = NULL) {
+  if (missing(theta) && is.numeric(variance) && !is.null(names(variance))) {
+    abort_input("{.arg theta} is missing.", i = "The second argument is the variance, so write {.code theta = }.")
+  }
+  check_given(mean, theta)
   new_formula_model("normal", mean, variance, theta, fixed)
 }
 
@@ -35,12 +39,20 @@ model_normal <- function(mean, variance = ~1, theta, fixed = NULL) {
 #' @param ... Its further fields.
 #' @noRd
 new_formula_model <- function(kind, mean, variance, theta, fixed, ...) {
-  if (is.numeric(variance)) variance <- rlang::new_formula(NULL, variance, baseenv())
+  if (is.numeric(variance)) {
+    check_number(variance, "variance", above = 0)
+    variance <- rlang::new_formula(NULL, unname(variance), baseenv())
+  }
+  check_formula(mean, "mean")
+  check_formula(variance, "variance")
+  theta <- as_named_numbers(theta, "theta")
+  fixed <- if (length(fixed) > 0) as_named_numbers(fixed, "fixed")
   terms <- list(mean = as_term(mean, "mean"), variance = as_term(variance, "variance"))
-  constants <- c(names(theta), names(fixed), "pi")
-  if (!"mu" %in% constants) terms$variance <- replace_names(terms$variance, list(mu = terms$mean))
+  if (!"mu" %in% c(names(theta), names(fixed))) {
+    terms$variance <- replace_names(terms$variance, list(mu = terms$mean))
+  }
   new_model(
-    kind, theta, setdiff(unlist(lapply(terms, free_names)), constants),
+    kind, theta, check_model_names(unlist(lapply(terms, free_names)), theta, fixed),
     mean = mean, variance = variance, fixed = fixed, terms = terms,
     exact = all(vapply(terms, has_symbolic_gradient, NA, names(theta))), ...
   )
@@ -80,7 +92,7 @@ model_moments.elfving_model_normal <- function(model, points, theta = model$thet
 information_factors.elfving_model_normal <- function(model, points, theta = model$theta) {
   moments <- model_moments(model, points, theta)
   variance <- moments$variance
-  variance[!(variance > 0 & is.finite(moments$mean))] <- NaN
+  variance[!(variance > 0 & is.finite(variance) & is.finite(moments$mean))] <- NaN
   factors <- list(moments$mean_gradient / sqrt(variance))
   if (!is.null(moments$variance_gradient)) factors[[2]] <- moments$variance_gradient / (sqrt(2) * variance)
   factors

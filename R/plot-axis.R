@@ -82,9 +82,10 @@ log_axis <- function(range, smallest) {
 
 #' The support as a plot's data, and the layer that labels it
 #' @param y Numeric vector: the height of each support point.
+#' @param top Number: the height above which the labels stand.
 #' @noRd
-plotted_support <- function(design, axis, y) {
-  label <- paste0(format_number(axis$support, 3), ": ", format_share(design$weights))
-  support <- data.frame(x = axis$support, y = y, weight = design$weights, label = label)
+plotted_support <- function(design, axis, y, top) {
+  label <- paste0(format_number(axis$support, 3), " (", format_share(design$weights), ")")
+  support <- data.frame(x = axis$support, y = y, weight = design$weights, label = label, top = top)
   list(data = support, labels = support_labels(support, axis$position))
 }

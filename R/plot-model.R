@@ -14,7 +14,7 @@ plot_model <- function(design, problem, log) {
   spread <- stats::qnorm(0.975) * sqrt(pmax(moments$variance, 0))
   curve <- data.frame(x = axis$x, y = moments$mean, low = moments$mean - spread, high = moments$mean + spread)
   curve <- curve[is.finite(curve$low), ]
-  support <- plotted_support(design, axis, model_moments(model, problem$points)$mean)
+  support <- plotted_support(design, axis, model_moments(model, problem$points)$mean, max(curve$high))
   band <- aes(ymin = .data$low, ymax = .data$high)
   mean_layers <- if (axis$continuous) {
     list(
@@ -33,7 +33,7 @@ plot_model <- function(design, problem, log) {
     support$labels +
     axis$scale +
     ggplot2::scale_size(limits = c(0, 1), range = c(1.2, 6), guide = "none") +
-    ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.04, 0.12))) +
+    ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.04, 0.18))) +
     ggplot2::labs(
       x = axis$name, y = if (length(model$mean) == 3) deparse1(model$mean[[2]]) else "Response",
       title = "The expected response, and where to measure it",

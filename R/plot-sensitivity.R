@@ -6,7 +6,7 @@ plot_sensitivity <- function(design, problem, log) {
   axis <- plot_axis(problem, log, score)
   curve <- data.frame(x = axis$x, y = score(axis$points))
   curve <- curve[is.finite(curve$y), ]
-  support <- plotted_support(design, axis, score(problem$points))
+  support <- plotted_support(design, axis, score(problem$points), max(curve$y, 1))
   broken <- max(curve$y) > 1 + 1e-3
   verdict <- if (broken) {
     "Not optimal: above the dashed line, a setting is worth more than the design's own."
@@ -19,7 +19,10 @@ plot_sensitivity <- function(design, problem, log) {
     ggplot2::geom_point(data = support$data, colour = ink[["design"]], size = 3) +
     support$labels +
     axis$scale +
-    ggplot2::scale_y_continuous(limits = c(0, NA), expand = ggplot2::expansion(c(0.02, 0.18))) +
+    ggplot2::scale_y_continuous(
+      limits = c(0, NA), breaks = union(1, pretty(c(0, max(curve$y) * 0.99))),
+      expand = ggplot2::expansion(c(0.02, 0.18))
+    ) +
     ggplot2::labs(
       x = axis$name, y = "Sensitivity (worth of an observation)",
       title = wrap_text(paste("Where to measure for", problem$target$label), 60),

@@ -8,37 +8,42 @@
 #'   [design_sensitivity()]). The design is optimal if this never exceeds 1.
 #' * `"model"`: the mean, a band that holds 95% of the observations, and the
 #'   design's points, sized by their weight.
+#' * `"elfving"`: the [elfving_set()], the ray along the target's gradient, and the
+#'   points that represent the design. With more than three parameters it is projected
+#'   on a plane that keeps the point of contact on the boundary.
 #' @inheritParams assess_design
 #' @param log `TRUE` or `FALSE`: should the factor's axis be logarithmic? By default it
 #'   is where the design's points span decades.
-#' @param ... For `plot()`, the arguments of `autoplot()`.
+#' @param ... For `type = "elfving"`: `parameters`, `view` and `interactive`, as in
+#'   [elfving_set()]. For `plot()`, also the arguments of `autoplot()`.
 #' @return A ggplot; `plot()` returns it invisibly.
 #' @examples
 #' model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
 #' design <- c_optimal(model, ~ K / (Vm - 1), c(0, 10))
 #' plot(design)
 #' plot(design, type = "model")
+#' plot(design, type = "elfving", parameters = c("Vm", "K"))
 #' plot(as_design(c(2, 6)), model = model, target = "K", space = c(0, 10))
 #' @export
-autoplot.elfving_design <- function(object, type = c("sensitivity", "model"),
+autoplot.elfving_design <- function(object, type = c("sensitivity", "model", "elfving"),
                                     model = NULL, target = NULL, space = NULL, log = NULL, ...) {
   type <- match_choice(type, "type", eval(formals(autoplot.elfving_design)$type))
   if (!is.null(log)) check_flag(log, "log")
   needs <- if (type == "model") "space" else c("target", "space")
   problem <- design_problem(object, model, target, space, needs)
-  if (type != "model") {
-    problem$direction <- design_direction(object, problem, own = is.null(c(model, target, space)))
-  }
-  check_no_dots(...)
+  own <- is.null(c(model, target, space))
+  if (type != "model") problem$direction <- design_direction(object, problem, own)
+  if (type != "elfving") check_no_dots(...)
   switch(type,
     sensitivity = plot_sensitivity(object, problem, log),
-    model = plot_model(object, problem, log)
+    model = plot_model(object, problem, log),
+    elfving = plot_elfving(object, problem, own, ...)
   )
 }
 
 #' @rdname autoplot.elfving_design
 #' @export
-plot.elfving_design <- function(x, ...) draw(autoplot(x, ...))
+plot.elfving_design <- function(x, type = "sensitivity", ...) draw(autoplot(x, type, ...))
 
 #' @importFrom ggplot2 autoplot aes
 #' @importFrom rlang .data
@@ -65,8 +70,8 @@ theme_elfving <- function() {
 
 wrap_text <- function(text, width) paste(strwrap(text, width), collapse = "\n")
 
-#' Labels above points, raised in tiers so that none overlap
-#' @param support Data frame of `x`, `y` and `label`.
+#' Labels above the curve on leader lines, in tiers so that none overlap
+#' @param support Data frame of `x`, `y`, `label`, and the `top` of the curve.
 #' @param position Numeric vector: where each point lies across the panel, from 0 to 1.
 #' @noRd
 support_labels <- function(support, position) {
@@ -79,9 +84,13 @@ support_labels <- function(support, position) {
     support$tier[i] <- which(start[i] > reached)[1]
     if (!is.na(support$tier[i])) reached[support$tier[i]] <- start[i] + width[i]
   }
-  ggplot2::geom_text(
-    aes(label = .data$label, hjust = .data$hjust, vjust = 0.3 - 1.5 * .data$tier),
-    data = support[!is.na(support$tier), ], colour = ink[["design"]], size = 3.4
+  support <- support[!is.na(support$tier), ]
+  list(
+    ggplot2::geom_segment(aes(xend = .data$x, yend = .data$top), support, colour = ink[["design"]], linetype = 3),
+    ggplot2::geom_text(
+      aes(y = .data$top, label = .data$label, hjust = .data$hjust, vjust = 0.6 - 1.5 * .data$tier),
+      data = support, colour = ink[["design"]], size = 3.4
+    )
   )
 }
 

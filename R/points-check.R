@@ -12,7 +12,7 @@ as_points <- function(x, factors, arg, categorical = factors) {
     x <- new_points(stats::setNames(list(unname(x)), c(factors, "x")[1]))
   }
   if (!is.data.frame(x)) abort_type(x, arg, "a data frame with a column for each factor")
-  factors <- factors %||% names(x)
+  if (is.null(factors)) factors <- categorical <- names(x)
   check_factor_names(names(x), factors, arg)
   if (nrow(x) == 0 || length(factors) == 0) {
     abort_input("{.arg {arg}} is empty.", i = "Give at least one setting.")
@@ -24,7 +24,7 @@ as_points <- function(x, factors, arg, categorical = factors) {
     columns <- lapply(columns, `[`, rows)
     if (length(rows) == 0) abort_input("{.arg {arg}} has only blank rows.", i = "Give at least one setting.")
   }
-  for (name in factors) check_column(columns[[name]], rows, name, arg, name %in% (categorical %||% factors))
+  for (name in factors) check_column(columns[[name]], rows, name, arg, name %in% categorical)
   new_points(columns)
 }
 
@@ -66,7 +66,7 @@ check_column <- function(column, rows, name, arg, labels) {
   if (anyNA(column) || is.numeric(column) && any(is.infinite(c(min(column), max(column))))) {
     row <- rows[which.max(is.na(column) | is.infinite(column))]
     abort_input(
-      "{.code {name}} is missing or infinite in row {row} of {.arg {arg}}.",
+      paste("{.code {name}} is missing or infinite in row", row, "of {.arg {arg}}."),
       i = "Fill in that row, or remove it."
     )
   }

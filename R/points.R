@@ -40,18 +40,8 @@ has_finite_factors <- function(points) {
   is.finite(Reduce(`+`, lapply(carried_factors(points), rowSums)))
 }
 
-check_finite_factors <- function(points) {
-  finite <- has_finite_factors(points)
-  if (!all(finite)) {
-    abort_model(
-      "The model's information is not finite at {describe_point(points, which.min(finite))}.",
-      i = "Leave that setting out of {.arg space}, or change the formulas."
-    )
-  }
-}
-
 #' @return A string such as `"x = 1, dose = 20"`.
 #' @noRd
-describe_point <- function(points, row) {
-  paste(names(points), "=", vapply(points, function(x) format(x[row], digits = 5), ""), collapse = ", ")
+describe_point <- function(points, row, digits = 5) {
+  paste(names(points), "=", vapply(points, function(x) format(x[row], digits = digits), ""), collapse = ", ")
 }

@@ -4,6 +4,11 @@ search_space.elfving_space_finite <- function(space, criterion, control) {
 }
 
 #' @export
+space_pool.elfving_space_finite <- function(space, model) {
+  carry_factors(space$points, finite_factors(model, space$points))
+}
+
+#' @export
 in_space.elfving_space_finite <- function(space, points) {
   !is.na(match_points(points, space$points))
 }

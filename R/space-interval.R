@@ -5,7 +5,7 @@
 search_space.elfving_space_interval <- function(space, criterion, control) {
   range <- space$ranges[[1]]
   at <- function(x) criterion$evaluate(new_points(stats::setNames(list(x), names(space$ranges))))
-  pool <- cut_overflow(at(axis_points(range, criterion$landmarks)), range)
+  pool <- interval_pool(range, at, criterion$model)
   for (round in seq_len(control$max_rounds)) {
     design <- solve_unless_unbounded(pool, range, criterion)
     scores <- criterion$sensitivity(design$dual, pool)
@@ -17,6 +17,7 @@ search_space.elfving_space_interval <- function(space, criterion, control) {
     pool <- bind_points(pool, at(fresh))
     pool <- take_points(pool, order(pool[[1]]))
   }
+  check_no_pole(pool, at)
   # Neighbours within one flat stretch of the sensitivity share a number.
   flat <- scores > 1 - max(1e-6, 10 * control$tolerance)
   stretch <- ifelse(flat, cumsum(!flat), -seq_along(flat))
@@ -26,6 +27,26 @@ search_space.elfving_space_interval <- function(space, criterion, control) {
   design <- merge_neighbours(design, groups, space, criterion, slack = max(1e-8, control$tolerance))
   check_attained(design, pool, scores, stretch, range)
   design
+}
+
+#' @export
+space_pool.elfving_space_interval <- function(space, model) {
+  range <- space$ranges[[1]]
+  pool <- interval_pool(range, function(x) {
+    points <- new_points(stats::setNames(list(x), names(space$ranges)))
+    carry_factors(points, information_factors(model, points))
+  }, model)
+  check_bounded_information(pool, range)
+  pool
+}
+
+#' @param at Function from the factor's values to points that carry their factors.
+#' @noRd
+interval_pool <- function(range, at, model) {
+  pool <- cut_overflow(at(axis_points(range, model_landmarks(model))), range, model)
+  check_finite_factors(pool, model)
+  check_no_pole(pool, at)
+  pool
 }
 
 #' The local maxima of the scores, and the most that each could hide

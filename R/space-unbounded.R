@@ -5,26 +5,43 @@
 #' @param pool Sorted data frame of one factor, carrying its factors.
 #' @param range Numeric vector of length 2.
 #' @noRd
-cut_overflow <- function(pool, range) {
+cut_overflow <- function(pool, range, model) {
   finite <- has_finite_factors(pool)
   if (all(finite) || !any(finite)) {
     return(pool)
   }
   rows <- seq_along(finite)
   centre <- which(finite)[which.min(abs(pool[[1]][finite]))]
-  first <- if (is.finite(range[1])) 0 else max(0, rows[!finite & rows < centre])
-  last <- if (is.finite(range[2])) Inf else min(Inf, rows[!finite & rows > centre])
+  # Overflow sets in for good, so a lone failure is a fault of the model.
+  limit <- function(outwards, otherwise) {
+    start <- match(FALSE, finite[outwards])
+    failed <- stats::na.omit(outwards[start + 0:1])
+    lasting <- length(failed) > 0 && !any(finite[failed])
+    if (lasting && is_overflow(take_points(pool, failed), model)) failed[1] else otherwise
+  }
+  first <- if (is.finite(range[1])) 0 else limit(centre:1, 0)
+  last <- if (is.finite(range[2])) Inf else limit(centre:length(rows), Inf)
   take_points(pool, rows > first & rows < last)
 }
 
 #' Information that keeps growing swamps the rest, which then looks inestimable
 #' @noRd
 solve_unless_unbounded <- function(pool, range, criterion) {
-  withCallingHandlers(criterion$solve(pool), elfving_error_not_estimable = function(error) {
-    sizes <- Reduce(`+`, lapply(carried_factors(pool), function(f) rowSums(abs(f))))
-    far <- sizes[c(1, nrow(pool))][is.infinite(range)]
-    if (any(far > 1e6 * stats::median(sizes))) abort_unbounded(names(pool))
-  })
+  withCallingHandlers(
+    criterion$solve(pool),
+    elfving_error_not_estimable = function(error) check_bounded_information(pool, range)
+  )
+}
+
+#' Refuse information that is largest, and still growing, at an infinite end
+#' @noRd
+check_bounded_information <- function(pool, range) {
+  sizes <- Reduce(`+`, lapply(carried_factors(pool), abs))
+  n <- nrow(pool)
+  for (rows in list(c(1, min(n, 50)), c(n, max(1, n - 49)))[is.infinite(range)]) {
+    far <- sizes[rows[1], ]
+    if (any(far > 1.01 * sizes[rows[2], ] & far >= apply(sizes, 2, max))) abort_unbounded(names(pool))
+  }
 }
 
 #' Refuse a design that an infinite end of the range could improve

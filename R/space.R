@@ -61,6 +61,13 @@ search_space <- function(space, criterion, control) {
   UseMethod("search_space")
 }
 
+#' Points that stand for the whole of a space, carrying their factors
+#' @param model An `elfving_model`.
+#' @noRd
+space_pool <- function(space, model) {
+  UseMethod("space_pool")
+}
+
 #' Whether each point lies in a space
 #' @param points Data frame.
 #' @noRd

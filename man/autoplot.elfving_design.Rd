@@ -7,7 +7,7 @@
 \usage{
 \method{autoplot}{elfving_design}(
   object,
-  type = c("sensitivity", "model"),
+  type = c("sensitivity", "model", "elfving"),
   model = NULL,
   target = NULL,
   space = NULL,
@@ -15,7 +15,7 @@
   ...
 )
 
-\method{plot}{elfving_design}(x, ...)
+\method{plot}{elfving_design}(x, type = "sensitivity", ...)
 }
 \arguments{
 \item{object, x}{A design.}
@@ -26,6 +26,9 @@
 \code{\link[=design_sensitivity]{design_sensitivity()}}). The design is optimal if this never exceeds 1.
 \item \code{"model"}: the mean, a band that holds 95\% of the observations, and the
 design's points, sized by their weight.
+\item \code{"elfving"}: the \code{\link[=elfving_set]{elfving_set()}}, the ray along the target's gradient, and the
+points that represent the design. With more than three parameters it is projected
+on a plane that keeps the point of contact on the boundary.
 }}
 
 \item{model, target, space}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design
@@ -34,7 +37,8 @@ was made for.}
 \item{log}{\code{TRUE} or \code{FALSE}: should the factor's axis be logarithmic? By default it
 is where the design's points span decades.}
 
-\item{...}{For \code{plot()}, the arguments of \code{autoplot()}.}
+\item{...}{For \code{type = "elfving"}: \code{parameters}, \code{view} and \code{interactive}, as in
+\code{\link[=elfving_set]{elfving_set()}}. For \code{plot()}, also the arguments of \code{autoplot()}.}
 }
 \value{
 A ggplot; \code{plot()} returns it invisibly.
@@ -47,5 +51,6 @@ model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 
 design <- c_optimal(model, ~ K / (Vm - 1), c(0, 10))
 plot(design)
 plot(design, type = "model")
+plot(design, type = "elfving", parameters = c("Vm", "K"))
 plot(as_design(c(2, 6)), model = model, target = "K", space = c(0, 10))
 }

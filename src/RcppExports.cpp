@@ -63,12 +63,36 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_whiten
+Rcpp::NumericMatrix cpp_whiten(const Rcpp::List& factors, double noise);
+RcppExport SEXP _elfving_cpp_whiten(SEXP factorsSEXP, SEXP noiseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_whiten(factors, noise));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_boundary_points
+Rcpp::NumericMatrix cpp_boundary_points(const Rcpp::List& factors, SEXP directions);
+RcppExport SEXP _elfving_cpp_boundary_points(SEXP factorsSEXP, SEXP directionsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_boundary_points(factors, directions));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 2},
     {"_elfving_cpp_c_optimal", (DL_FUNC) &_elfving_cpp_c_optimal, 4},
     {"_elfving_cpp_estimate", (DL_FUNC) &_elfving_cpp_estimate, 6},
     {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},
+    {"_elfving_cpp_whiten", (DL_FUNC) &_elfving_cpp_whiten, 2},
+    {"_elfving_cpp_boundary_points", (DL_FUNC) &_elfving_cpp_boundary_points, 2},
     {NULL, NULL, 0}
 };
 

@@ -1,6 +1,7 @@
 // Converts between R and the numerics. R has checked the arguments.
 #include <Rcpp.h>
 
+#include "boundary.h"
 #include "c_optimal.h"
 #include "estimate.h"
 #include "factors.h"
@@ -48,6 +49,12 @@ Rcpp::List to_r(const elfving::Whitening& whitening) {
       Rcpp::Named("tolerance") = whitening.tolerance);
 }
 
+elfving::Poll interrupt_poll() {
+  return [calls = 0U]() mutable {
+    if (++calls % 16 == 0) Rcpp::checkUserInterrupt();
+  };
+}
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
@@ -61,9 +68,7 @@ Rcpp::List cpp_c_optimal(const Rcpp::List& factors, SEXP target,
   elfving::Settings settings;
   settings.noise = noise;
   settings.tolerance = tolerance;
-  settings.poll = [calls = 0]() mutable {
-    if (++calls % 64 == 0) Rcpp::checkUserInterrupt();
-  };
+  settings.poll = interrupt_poll();
   const elfving::Solution solution =
       elfving::c_optimal(view_factors(factors), view(target), settings);
   return Rcpp::List::create(
@@ -95,4 +100,17 @@ Rcpp::NumericVector cpp_variances(const Rcpp::List& factors, SEXP weights,
                                   SEXP targets, double noise) {
   return to_r(elfving::variances(view_factors(factors), view(weights),
                                  view(targets), noise));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_whiten(const Rcpp::List& factors, double noise) {
+  return to_r(elfving::spanning_sample(view_factors(factors), noise)
+                  .whitening.transform);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_boundary_points(const Rcpp::List& factors,
+                                        SEXP directions) {
+  return to_r(elfving::boundary_points(view_factors(factors), view(directions),
+                                       interrupt_poll()));
 }

@@ -1,0 +1,129 @@
+# Checks of a model's parts, and of its values at given points.
+
+#' @param formula What the user gave for a mean or a variance.
+#' @noRd
+check_formula <- function(formula, arg) {
+  if (!rlang::is_formula(formula)) {
+    abort_type(formula, arg, "a formula", i = "Start it with a tilde, like {.code ~ A * exp(-k * x)}.")
+  }
+}
+
+#' @param used Character vector: the names in the model's formulas.
+#' @noRd
+check_model_names <- function(used, theta, fixed) {
+  both <- intersect(names(theta), names(fixed))
+  if (length(both) > 0) {
+    abort_input(
+      "{.code {both}} {?is/are} in both {.arg theta} and {.arg fixed}.",
+      i = "Keep a parameter in {.arg theta} if it will be estimated, and in {.arg fixed} if it is known."
+    )
+  }
+  factors <- setdiff(used, c(names(theta), names(fixed), "pi"))
+  unused <- setdiff(names(theta), used)
+  if (length(unused) > 0) {
+    abort_input(
+      "{.arg theta} has {.code {unused}}, which no formula uses.",
+      i = suggest(unused[1], factors), i = "Correct the spelling, or remove it from {.arg theta}."
+    )
+  }
+  if (length(factors) == 0) {
+    abort_input(
+      "The model has no design factor: every name in {.arg mean} is in {.arg theta} or {.arg fixed}.",
+      i = "Leave the setting that you choose, such as a time or a dose, out of both."
+    )
+  }
+  factors
+}
+
+#' @param known Character vector: the names that may have a random effect.
+#' @return A covariance matrix with dimnames.
+#' @noRd
+as_omega <- function(omega, known) {
+  if (is.matrix(omega)) {
+    names <- rownames(omega) %||% colnames(omega)
+    check_names(names, "omega", "matrix(..., dimnames = list(c(\"A\", \"k\"), c(\"A\", \"k\")))")
+    square <- nrow(omega) == ncol(omega) && identical(names, colnames(omega) %||% names)
+    if (!square || !is.numeric(omega) || !all(is.finite(omega))) {
+      abort_type(omega, "omega", "a finite square matrix with the same names on its rows and columns")
+    }
+  } else {
+    omega <- as_named_numbers(omega, "omega")
+    names <- names(omega)
+    omega <- diag(omega, length(omega))
+  }
+  check_known(names, known, "omega", "a parameter of the mean")
+  scale <- sqrt(pmax(abs(diag(omega)), 1e-150))
+  correlation <- unname(omega / outer(scale, scale))
+  if (!isSymmetric(correlation, tol = 1e-8) || min(eigen(correlation, TRUE, TRUE)$values) < -1e-8) {
+    abort_input(
+      "{.arg omega} is not a covariance matrix: it must be symmetric and positive semidefinite.",
+      i = "Give variances that are not negative, and covariances that keep the correlations within -1 and 1."
+    )
+  }
+  structure(omega, dimnames = list(names, names))
+}
+
+#' @param factors A numeric matrix or a list of them.
+#' @param what String: how to name them in an error.
+#' @return A list of matrices of doubles, shared with the caller where possible.
+#' @noRd
+as_factor_list <- function(factors, what, abort = abort_input) {
+  if (is.data.frame(factors)) factors <- as.matrix(factors)
+  if (is.matrix(factors)) factors <- list(factors)
+  is_filled <- function(f) is.matrix(f) && is.numeric(f) && length(f) > 0
+  if (!is.list(factors) || length(factors) == 0 || !all(vapply(factors, is_filled, NA))) {
+    abort(
+      "{what} must be a numeric matrix with at least one row and column, or a list of them.",
+      i = "Use a row for each setting and a column for each parameter."
+    )
+  }
+  sizes <- unique(vapply(factors, function(f) paste(dim(f), collapse = " x "), ""))
+  if (length(sizes) > 1) {
+    abort("{what} has matrices of unequal size: {sizes}.", i = "Pad a missing factor with zeros.")
+  }
+  lapply(unname(factors), function(f) if (is.double(f)) f else f + 0)
+}
+
+#' @param points Data frame that carries its factors.
+#' @noRd
+check_finite_factors <- function(points, model) {
+  if (is.finite(sum(vapply(carried_factors(points), sum, 0)))) {
+    return(invisible())
+  }
+  finite <- has_finite_factors(points)
+  if (!all(finite)) abort_failing_point(take_points(points, which.min(finite)), model)
+}
+
+#' Say why a model's information is not finite at a point
+#' @param point Data frame with one row.
+#' @noRd
+abort_failing_point <- function(point, model) {
+  cause <- "The model's information is not finite"
+  remedy <- "Leave that setting out of {.arg space}, or change the model or its guesses."
+  if (!is.null(model$terms)) {
+    moments <- model_moments(model, carry_factors(point, NULL))
+    if (!is.finite(moments$mean)) {
+      cause <- "{.arg mean} is not finite ({moments$mean})"
+    } else if (!isTRUE(moments$variance > 0 & is.finite(moments$variance))) {
+      cause <- "{.arg variance} must be positive and finite, but is {format_number(moments$variance)}"
+      remedy <- "Leave that setting out of {.arg space}, or add a constant term to {.arg variance}."
+    } else {
+      cause <- "The model has no finite derivative in its parameters"
+    }
+  }
+  abort_model(paste(cause, "at {describe_point(point, 1)}."), i = remedy)
+}
+
+#' Does the model fail at these points only because its numbers leave the range of doubles?
+#'
+#' Arithmetic overflows in silence, whereas a function warns outside its domain.
+#' @noRd
+is_overflow <- function(points, model) {
+  if (is.null(model$terms)) {
+    return(TRUE)
+  }
+  points <- carry_factors(points, NULL)
+  values <- c(as.list(model$theta), model$fixed, points)
+  warns <- function(term) inherits(tryCatch(eval(term, values, term_scope()), condition = identity), "warning")
+  !any(vapply(model$terms, warns, NA)) && !any(model_moments(model, points)$variance < 0, na.rm = TRUE)
+}

@@ -1,0 +1,38 @@
+#' Refuse a model whose information has a pole between the points of a pool
+#'
+#' Zooms in on each parameter's largest factor. A peak flattens out and a jump
+#' levels off, whereas a pole grows for as long as there are digits.
+#' @param pool Sorted data frame of one factor, carrying its factors.
+#' @param at Function from the factor's values to such a data frame.
+#' @noRd
+check_no_pole <- function(pool, at) {
+  sizes <- function(points) Reduce(`+`, lapply(carried_factors(points), abs))
+  start <- sizes(pool)
+  for (j in seq_len(ncol(start))) {
+    x <- pool[[1]]
+    size <- start[, j]
+    heights <- numeric()
+    for (zoom in 1:25) {
+      size[is.na(size)] <- 0
+      top <- which.max(size)
+      heights <- c(size[top], heights)
+      cell <- x[top + c(-1, 1)]
+      if (top %in% c(1, length(x)) || min(size[top + c(-1, 1)]) > 0.99 * size[top]) break
+      if (!is_divisible(cell[1], diff(cell)) || zoom == 25 || is.infinite(size[top])) {
+        if (heights[1] > 2 * heights[min(4, zoom)] || is.infinite(size[top])) abort_pole(names(pool), x[top])
+        break
+      }
+      x <- c(seq(cell[1], x[top], length.out = 9), seq(x[top], cell[2], length.out = 9)[-1])
+      size <- sizes(at(x))[, j]
+    }
+  }
+}
+
+abort_pole <- function(factor, x) {
+  abort_elfving(
+    "unbounded",
+    "No best design exists: the information grows without limit near {factor} = {format_number(x)}.",
+    x = "The mean has a pole there, or the variance tends to zero.",
+    i = "Keep {.arg space} away from that setting, or add a constant term to {.arg variance}."
+  )
+}

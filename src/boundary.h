@@ -1,0 +1,17 @@
+// Points on the boundary of the generalized Elfving set (3.3).
+#ifndef ELFVING_BOUNDARY_H_
+#define ELFVING_BOUNDARY_H_
+
+#include "factors.h"
+#include "types.h"
+
+namespace elfving {
+
+// For each column d of `directions`, the point of the set that is furthest
+// along it: F F'd / |F'd| at the row with the largest |F'd|.
+Matrix boundary_points(const Factors& factors, const Matrix& directions,
+                       const Poll& poll);
+
+}  // namespace elfving
+
+#endif  // ELFVING_BOUNDARY_H_
