@@ -25,3 +25,11 @@ cpp_boundary_points <- function(factors, directions) {
     .Call(`_elfving_cpp_boundary_points`, factors, directions)
 }
 
+cpp_exact <- function(factors, target, transform, tolerance, rows, counts, enumerate) {
+    .Call(`_elfving_cpp_exact`, factors, target, transform, tolerance, rows, counts, enumerate)
+}
+
+cpp_random_keys <- function(n, seed) {
+    .Call(`_elfving_cpp_random_keys`, n, seed)
+}
+

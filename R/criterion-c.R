@@ -14,8 +14,8 @@
 #'   points, or `NULL` if the points cannot estimate the target.
 #' * `outside(points, dual)`: a vector that is zero where the points can estimate
 #'   the target, and smooth in them.
-#' * `certify(design)`: the fields `singular` and `certificate`, and the weights
-#'   that these describe.
+#' * `is_singular(points, dual)`: do the points leave some parameter inestimable?
+#' * `certify(design)`: the `certificate`, and the `weights` that it describes.
 #' * `model`: for its landmarks, and to say why it fails at a point.
 #'
 #' @param model An `elfving_model`.
@@ -64,13 +64,13 @@ criterion_c <- function(model, target, tolerance = 1e-10) {
       best <- estimate(points, weights, dual)
       if (is.finite(best$variance)) proportions(row_lengths(best$z))
     },
+    is_singular = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$rank < length(gradient),
     certify = function(design) {
       best <- estimate(design$points, design$weights, design$dual)
       masses <- row_lengths(best$z)
       direction <- design$dual$direction / sqrt(design$max_sensitivity)
       list(
         weights = proportions(masses),
-        singular = best$rank < length(gradient),
         certificate = list(
           gamma = 1 / sum(masses),
           direction = stats::setNames(direction, names(model$theta)),

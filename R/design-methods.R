@@ -4,7 +4,7 @@
 #' @param row.names,optional Ignored.
 #' @param ... For `update()`: new values of the solver's arguments, such as `space`,
 #'   or of the model's, such as `theta`. `theta` and `fixed` need only name the
-#'   values that change.
+#'   values that change. `n` and `step` are those of [exact_design()].
 #' @return
 #' * `weights()`: the shares of the observations.
 #' * `as.data.frame()` and `tidy()`: a data frame of the points, with their `.weight`
@@ -64,6 +64,9 @@ update.elfving_design <- function(object, ...) {
   }
   changes <- list(...)
   if (length(changes) > 0) check_names(names(changes), "...", "update(design, space = c(0, 5))")
+  exact <- list(n = if (!is.null(object$n)) sum(object$n), step = object$step)
+  exact[intersect(names(changes), names(exact))] <- changes[intersect(names(changes), names(exact))]
+  changes <- changes[!names(changes) %in% names(exact)]
   solver <- get(object$solver, mode = "function")
   own <- names(changes) %in% names(formals(solver))
   arguments <- c(object[intersect(c("model", "target", "space"), names(formals(solver)))], object$settings)
@@ -72,7 +75,8 @@ update.elfving_design <- function(object, ...) {
     check_model(arguments$model)
     arguments$model <- do.call(update, c(list(arguments$model), changes[!own]))
   }
-  do.call(solver, arguments)
+  design <- do.call(solver, arguments)
+  if (is.null(exact$n)) design else exact_design(design, exact$n, exact$step)
 }
 
 #' @rdname design-methods

@@ -12,7 +12,7 @@ format.elfving_design <- function(x, ...) {
   c(
     paragraph("Design for estimating", x$target$label),
     "",
-    "Where to measure, and the share of the observations to take there:",
+    paste("Where to measure, and", if (is.null(x$n)) "the share of the" else "how many", "observations to take there:"),
     format_support(x),
     "",
     paragraph(describe_precision(x)),
@@ -35,6 +35,13 @@ format_support <- function(design, most = 12) {
 }
 
 describe_precision <- function(design) {
+  if (!is.null(design$n)) {
+    n <- sum(design$n)
+    return(sprintf(
+      "Precision: with these %s observations the estimate has standard error %s.",
+      format(n, big.mark = ","), format_number(sqrt(design$value / n), 4)
+    ))
+  }
   sprintf(
     "Precision: with N observations the estimate has variance %s / N (standard error %s / sqrt(N)).",
     format_number(design$value, 6), format_number(sqrt(design$value), 4)
@@ -43,7 +50,9 @@ describe_precision <- function(design) {
 
 describe_proof <- function(design) {
   bound <- format_bound(design$efficiency)
-  if (design$efficiency >= 1 - 1e-6) {
+  if (!is.null(design$n)) {
+    sprintf("Efficiency: at least %s of the best design in shares, which counts cannot beat.", bound)
+  } else if (design$efficiency >= 1 - 1e-6) {
     sprintf(
       "Certified: no design in this space (%s) is better. Efficiency is at least %s.",
       format(design$space), bound

@@ -20,6 +20,7 @@ new_design <- function(points, weights, ...) {
 #' @param points A data frame with a column for each factor, or a vector if there is
 #'   one factor. Settings that repeat are merged. Columns `.weight` and `.n`, as
 #'   [as.data.frame()] gives them for a design, stand for the other two arguments.
+#'   A [run_sheet()] gives back its design.
 #' @param weights A numeric vector: each point's share of the observations, in any
 #'   unit. By default the shares are equal.
 #' @param n A vector of whole numbers: the observations at each point. Give either
@@ -38,7 +39,8 @@ as_design <- function(points, weights = NULL, n = NULL) {
     points <- points$points
   }
   unnamed <- is.null(dim(points))
-  table <- as_points(without_blank_counts(points), NULL, "points")
+  table <- as_points(without_bookkeeping(points), NULL, "points")
+  if (is.null(weights) && is.null(n) && ".run" %in% names(points)) n <- rep(1, nrow(table))
   if (is.null(weights) && is.null(n)) {
     n <- table[[".n"]]
     weights <- if (is.null(n)) table[[".weight"]]
@@ -56,9 +58,15 @@ as_design <- function(points, weights = NULL, n = NULL) {
   )
 }
 
-without_blank_counts <- function(points) {
-  if (is.data.frame(points) && all(is.na(points[[".n"]]))) points[[".n"]] <- NULL
-  points
+#' Drop the columns that are no settings: blank ones, and a run sheet's numbers
+#' @noRd
+without_bookkeeping <- function(points) {
+  if (!is.data.frame(points) || nrow(points) == 0) {
+    return(points)
+  }
+  # write.csv() adds row names, which read.csv() calls X.
+  numbers <- if (".run" %in% names(points)) c(".run", if (names(points)[1] == "X") "X")
+  points[!names(points) %in% numbers & !vapply(points, function(column) all(is.na(column)), NA)]
 }
 
 #' @param size Number of points.

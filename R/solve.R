@@ -16,7 +16,8 @@ certified_design <- function(found, criterion, problem, control) {
   warn_unless_converged(efficiency, control)
   new_design(
     found$points, proof$weights,
-    value = value, efficiency = efficiency, singular = proof$singular, certificate = proof$certificate,
+    value = value, efficiency = efficiency, singular = criterion$is_singular(found$points, found$dual),
+    certificate = proof$certificate,
     model = problem$model, target = problem$target, space = problem$space,
     solver = "c_optimal", settings = list(control = control)
   )

@@ -115,3 +115,15 @@ function_target <- function(fn, model) {
   theta <- as.call(c(quote(c), sapply(names(model$theta), as.symbol)))
   new_target("formula", "the target function", term = as.call(list(fn, theta)))
 }
+
+#' The target at the guesses; `NA` if the model has none
+#' @noRd
+target_value <- function(target, model) UseMethod("target_value")
+
+#' @export
+target_value.elfving_target_linear <- function(target, model) sum(target_gradient(target, model) * model$theta)
+
+#' @export
+target_value.elfving_target_formula <- function(target, model) {
+  term_evaluator(target$term, c(as.list(model$theta), model$fixed), NULL, "target")()
+}

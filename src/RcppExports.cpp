@@ -85,6 +85,33 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_exact
+Rcpp::List cpp_exact(const Rcpp::List& factors, SEXP target, SEXP transform, double tolerance, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate);
+RcppExport SEXP _elfving_cpp_exact(SEXP factorsSEXP, SEXP targetSEXP, SEXP transformSEXP, SEXP toleranceSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type transform(transformSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type counts(countsSEXP);
+    Rcpp::traits::input_parameter< bool >::type enumerate(enumerateSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_exact(factors, target, transform, tolerance, rows, counts, enumerate));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_random_keys
+Rcpp::NumericVector cpp_random_keys(int n, int seed);
+RcppExport SEXP _elfving_cpp_random_keys(SEXP nSEXP, SEXP seedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    Rcpp::traits::input_parameter< int >::type seed(seedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_random_keys(n, seed));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 2},
@@ -93,6 +120,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},
     {"_elfving_cpp_whiten", (DL_FUNC) &_elfving_cpp_whiten, 2},
     {"_elfving_cpp_boundary_points", (DL_FUNC) &_elfving_cpp_boundary_points, 2},
+    {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 7},
+    {"_elfving_cpp_random_keys", (DL_FUNC) &_elfving_cpp_random_keys, 2},
     {NULL, NULL, 0}
 };
 

@@ -1,9 +1,12 @@
 // Converts between R and the numerics. R has checked the arguments.
 #include <Rcpp.h>
 
+#include <random>
+
 #include "boundary.h"
 #include "c_optimal.h"
 #include "estimate.h"
+#include "exact.h"
 #include "factors.h"
 
 namespace {
@@ -113,4 +116,35 @@ Rcpp::NumericMatrix cpp_boundary_points(const Rcpp::List& factors,
                                         SEXP directions) {
   return to_r(elfving::boundary_points(view_factors(factors), view(directions),
                                        interrupt_poll()));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_exact(const Rcpp::List& factors, SEXP target, SEXP transform,
+                     double tolerance, const Rcpp::IntegerVector& rows,
+                     const Rcpp::IntegerVector& counts, bool enumerate) {
+  const elfving::ExactProblem problem{
+      whitened_blocks(factors, transform), factors.size(),
+      Vector(view(transform).transpose() * view(target)).stableNormalized(),
+      tolerance, interrupt_poll()};
+  elfving::Counts start;
+  for (R_xlen_t i = 0; i < rows.size(); ++i) {
+    if (counts[i] > 0) start[rows[i] - 1] += counts[i];
+  }
+  elfving::Rows used;
+  std::vector<int> n;
+  for (const auto& entry : enumerate ? elfving::enumerate(problem, start)
+                                     : elfving::exchange(problem, start)) {
+    used.push_back(entry.first);
+    n.push_back(static_cast<int>(entry.second));
+  }
+  return Rcpp::List::create(Rcpp::Named("rows") = to_r(used),
+                            Rcpp::Named("n") = n);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_random_keys(int n, int seed) {
+  Rcpp::NumericVector keys(n);
+  std::mt19937 engine(seed);
+  for (double& key : keys) key = static_cast<double>(engine());
+  return keys;
 }

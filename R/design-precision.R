@@ -1,0 +1,93 @@
+#' The precision that a design will give
+#'
+#' The standard errors are those of maximum likelihood in large samples, at the guesses.
+#'
+#' @inheritParams assess_design
+#' @param n A whole number: the observations in all. By default, an exact design's own.
+#' @param model,target As in [c_optimal()]. By default, those that the design was made for.
+#' @return A data frame with a row for the target, if there is one, and for each
+#'   parameter: its `term`, its `estimate` at the guesses, its standard error `se`, and
+#'   `rse`, the standard error in per cent of the estimate. What the design cannot
+#'   estimate has the standard error `Inf`.
+#' @examples
+#' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.3))
+#' expected_precision(c_optimal(model, ~ log(2) / k, c(0, 24)), n = 20)
+#' @export
+expected_precision <- function(design, n = NULL, model = NULL, target = NULL) {
+  check_given(design)
+  check_design(design)
+  own <- is.null(c(model, target)) && !is.null(design$value)
+  problem <- design_problem(design, model, target, needs = if (!is.null(target %||% design$target)) "target")
+  if (is.null(n %||% design$n)) {
+    abort_input("{.arg n} is missing.", i = "This design has shares only, so say how many observations there are.")
+  }
+  n <- n %||% sum(design$n)
+  check_number(n, "n", above = 0, whole = TRUE)
+  model <- problem$model
+  target <- problem$target
+  gradients <- cbind(if (!is.null(target)) target_gradient(target, model), diag(length(model$theta)))
+  variances <- variances_of(design, model, gradients)
+  if (own) variances[1] <- design$value
+  estimate <- unname(c(if (!is.null(target)) target_value(target, model), model$theta))
+  se <- sqrt(variances / n)
+  data.frame(term = c(target$label, names(model$theta)), estimate = estimate, se = se, rse = 100 * se / abs(estimate))
+}
+
+#' How many observations a precision takes
+#'
+#' Give one of `se`, `rse` and `half_width`.
+#'
+#' @inheritParams exact_design
+#' @param se A number: the standard error that the target's estimate may have.
+#' @param rse A number: that standard error in per cent of the target.
+#' @param half_width A number: half the width of the target's confidence interval.
+#' @param level A number: that interval's level. It is the normal interval of large samples.
+#' @return The smallest [exact_design()] that reaches the precision. Its size is
+#'   `sum(design$n)`.
+#' @examples
+#' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.3))
+#' sample_size(c_optimal(model, ~ log(2) / k, c(0, 24)), rse = 10, step = 0.25)
+#' @export
+sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level = 0.95, step = NULL,
+                        model = NULL, target = NULL, space = NULL) {
+  check_given(design)
+  problem <- design_problem(design, model, target, space)
+  allowed <- wanted_se(list(se = se, rse = rse, half_width = half_width), level, problem)^2 * (1 + 1e-12)
+  planner <- exact_planner(problem, step)
+  reaching <- function(n) {
+    if (n >= 1e9) {
+      abort_elfving("limit", "This precision takes over a billion observations.", i = "Ask for less precision.")
+    }
+    plan <- planner$plan(n)
+    if (!is.null(plan) && plan$value / n <= allowed) plan
+  }
+  # Too few even in shares; from there, gallop up and then bisect.
+  short <- max(ceiling(planner$least_value / allowed), 1) - 1
+  stride <- 1
+  while (is.null(best <- reaching(short + stride))) {
+    short <- short + stride
+    stride <- 2 * stride
+  }
+  while (sum(best$n) - short > 1) {
+    middle <- (short + sum(best$n)) %/% 2
+    plan <- reaching(middle)
+    if (is.null(plan)) short <- middle else best <- plan
+  }
+  best
+}
+
+#' @param goals Named list of the three ways to ask, of which one must be given.
+#' @noRd
+wanted_se <- function(goals, level, problem) {
+  goal <- Filter(Negate(is.null), goals)
+  if (length(goal) != 1) {
+    abort_input("Exactly one of {.arg {names(goals)}} must be given.", i = "For example, {.code rse = 10}.")
+  }
+  check_number(goal[[1]], names(goal), above = 0)
+  check_number(level, "level", above = 0, below = 1)
+  size <- abs(target_value(problem$target, problem$model))
+  if (names(goal) == "rse" && !isTRUE(size > 0)) {
+    abort_input("{.arg rse} needs a target whose guess is known and not zero.", i = "Give {.arg se} instead.")
+  }
+  goal[[1]] * switch(names(goal), se = 1, rse = size / 100, half_width = 1 / stats::qnorm((1 + level) / 2))
+}
