@@ -16,7 +16,8 @@
 #'   constants from its environment; a parameter's name; a numeric vector of
 #'   coefficients; or a function of the named vector of parameters.
 #' @param space Where you can measure: a range `c(lower, upper)` if the model has one
-#'   factor, a [space_box()], or a data frame of candidate settings. An end of a range
+#'   factor, a [space_box()], [space_grid()] or [space_product()], or a data frame of
+#'   candidate settings. An end of a range
 #'   may be infinite. For a model given as matrices, the default is all of their rows.
 #' @param control Settings of the search, from [design_control()].
 #' @return A design: a list of class `elfving_design`, with the fields

@@ -19,12 +19,7 @@ as_step <- function(step, points) {
 exact_candidates <- function(problem, support, step, criterion) {
   space <- problem$space
   if (is.null(space$ranges)) {
-    points <- space$points
-    on_step <- lapply(names(step), function(name) {
-      multiple <- points[[name]] / step[[name]]
-      abs(multiple - round(multiple)) < 1e-6
-    })
-    points <- take_points(points, Reduce(`&`, on_step, !duplicated(points)))
+    points <- take_points(space$points, on_steps(space$points, step) & !duplicated(space$points))
   } else {
     points <- continuous_candidates(space, problem$model, support, step)
   }
@@ -36,21 +31,57 @@ exact_candidates <- function(problem, support, step, criterion) {
 }
 
 continuous_candidates <- function(space, model, support, step) {
-  range <- space$ranges[[1]]
-  x <- axis_points(range, model_landmarks(model))
+  grid <- if (length(space$ranges) > 1) region_grid(space, model)
+  axes <- lapply(stats::setNames(nm = names(space$ranges)), function(name) {
+    range <- space$ranges[[name]]
+    x <- grid$axes[[name]] %||% axis_points(range, model_landmarks(model))
+    axis_candidates(x, range, support[[name]], if (name %in% names(step)) step[[name]], length(space$ranges))
+  })
+  points <- if (prod(lengths(axes)) <= 1e5) {
+    cross_points(new_points(as.list(expand.grid(axes))), space$levels)
+  } else {
+    nearest_candidates(support, grid$points, axes)
+  }
+  take_points(points, within_limits(space$limits, points) & on_steps(points, step))
+}
+
+#' @param x Numeric vector of values that resolve the range.
+#' @param step Number or `NULL`.
+#' @param q Number of continuous factors.
+#' @noRd
+axis_candidates <- function(x, range, support, step, q) {
   if (is.null(step)) {
     # Points that only crowd towards an end or a landmark would win by rounding error.
-    scale <- min(abs(support[[1]][support[[1]] != 0]), diff(range), max(abs(x)))
-    x <- unique(c(support[[1]], range[is.finite(range)], signif(x[abs(x) > 1e-3 * scale], 5)))
+    scale <- min(abs(support[support != 0]), diff(range), max(abs(x)))
+    x <- c(support, range[is.finite(range)], signif(x[abs(x) > 1e-3 * scale], 5))
   } else {
     first <- ceiling(range[1] / step - 1e-9)
     last <- floor(range[2] / step + 1e-9)
-    sampled <- c(round(x / step), outer(round(support[[1]] / step), -50:50, `+`))
-    multiples <- if (last - first <= 2e4) first:last else sampled
-    x <- sort(unique(multiples[multiples >= first & multiples <= last])) * unname(step)
-    x <- pmin(pmax(signif(x, 15), range[1]), range[2])
+    reach <- if (q == 1) 50 else 5
+    sampled <- c(round(x / step), outer(round(support / step), -reach:reach, `+`))
+    multiples <- if (last - first <= 2e4^(1 / q)) first:last else sampled
+    x <- pmin(pmax(signif(multiples[multiples >= first & multiples <= last] * step, 15), range[1]), range[2])
   }
-  new_points(stats::setNames(list(x[x >= range[1] & x <= range[2]]), names(space$ranges)))
+  sort(unique(x[x >= range[1] & x <= range[2]]))
+}
+
+#' Where the axes have too many crossings: those next to the support and to the grid
+#' @noRd
+nearest_candidates <- function(support, nodes, axes) {
+  moves <- rbind(0, pattern_moves(length(axes)))
+  points <- bind_points(take_points(support, rep(seq_len(nrow(support)), each = nrow(moves))), nodes)
+  points <- carry_factors(points, NULL)
+  for (j in seq_along(axes)) {
+    shift <- c(rep(moves[, j], nrow(support)), numeric(nrow(nodes)))
+    index <- findInterval(points[[names(axes)[j]]], axes[[j]]) + shift
+    points[[names(axes)[j]]] <- axes[[j]][pmin(pmax(index, 1), length(axes[[j]]))]
+  }
+  take_points(points, !duplicated(points))
+}
+
+on_steps <- function(points, step) {
+  multiples <- lapply(names(step), function(name) points[[name]] / step[[name]])
+  Reduce(`&`, lapply(multiples, function(x) abs(x - round(x)) < 1e-6 + 1e-14 * abs(x)), rep(TRUE, nrow(points)))
 }
 
 solve_on_steps <- function(candidates, criterion) {

@@ -97,3 +97,13 @@ calls_only <- function(expr, names) {
 #' @param values Named list of what replaces each variable.
 #' @noRd
 replace_names <- function(expr, values) do.call(substitute, list(expr, values))
+
+#' Put into a term the values that its names have in the formula's environment
+#' @param own Character vector: the names to leave as they are.
+#' @noRd
+with_constants <- function(term, formula, own) {
+  outside <- setdiff(free_names(term), c(own, "pi"))
+  constants <- lapply(stats::setNames(nm = outside), get0, environment(formula) %||% globalenv())
+  # A misspelt name may well be that of some function.
+  replace_names(term, Filter(function(x) !is.null(x) && !is.function(x), constants))
+}

@@ -9,10 +9,21 @@ plot_model <- function(design, problem, log) {
       i = "Use {.code type = \"sensitivity\"}."
     )
   }
-  axis <- plot_axis(problem, log, function(points) abs(model_moments(model, points)$mean))
-  moments <- model_moments(model, axis$points)
-  spread <- stats::qnorm(0.975) * sqrt(pmax(moments$variance, 0))
-  curve <- data.frame(x = axis$x, y = moments$mean, low = moments$mean - spread, high = moments$mean + spread)
+  height <- function(points) {
+    moments <- model_moments(model, points)
+    spread <- stats::qnorm(0.975) * sqrt(pmax(moments$variance, 0))
+    data.frame(y = moments$mean, low = moments$mean - spread, high = moments$mean + spread)
+  }
+  labels <- ggplot2::labs(
+    y = if (length(model$mean) == 3) deparse1(model$mean[[2]]) else "Response",
+    title = "The expected response, and where to measure it", subtitle = "The band holds 95% of the observations."
+  )
+  layout <- several_factor_layout(problem$space)
+  if (!is.null(layout)) {
+    return(plot_panels(design, problem, layout, height) + labels)
+  }
+  axis <- plot_axis(problem, log, function(points) abs(height(points)$y))
+  curve <- cbind(x = axis$x, height(axis$points))
   curve <- curve[is.finite(curve$low), ]
   support <- plotted_support(design, axis, model_moments(model, problem$points)$mean, max(curve$high))
   band <- aes(ymin = .data$low, ymax = .data$high)
@@ -34,14 +45,7 @@ plot_model <- function(design, problem, log) {
     axis$scale +
     ggplot2::scale_size(limits = c(0, 1), range = c(1.2, 6), guide = "none") +
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.04, 0.18))) +
-    ggplot2::labs(
-      x = axis$name, y = if (length(model$mean) == 3) deparse1(model$mean[[2]]) else "Response",
-      title = "The expected response, and where to measure it",
-      subtitle = paste(
-        "The band holds 95% of the observations.",
-        "Labels give each setting and its share of the observations.",
-        sep = "\n"
-      )
-    ) +
+    labels +
+    ggplot2::labs(x = axis$name, caption = "Labels give each setting and its share of the observations.") +
     theme_elfving()
 }

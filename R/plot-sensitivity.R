@@ -3,6 +3,11 @@
 #' @noRd
 plot_sensitivity <- function(design, problem, log) {
   score <- function(points) cpp_sensitivity(information_factors(problem$model, points), problem$direction)
+  title <- wrap_text(paste("Where to measure for", problem$target$label), 60)
+  layout <- several_factor_layout(problem$space)
+  if (!is.null(layout)) {
+    return(plot_sensitivity_several(design, problem, layout, score) + ggplot2::labs(title = title))
+  }
   axis <- plot_axis(problem, log, score)
   curve <- data.frame(x = axis$x, y = score(axis$points))
   curve <- curve[is.finite(curve$y), ]
@@ -25,7 +30,7 @@ plot_sensitivity <- function(design, problem, log) {
     ) +
     ggplot2::labs(
       x = axis$name, y = "Sensitivity (worth of an observation)",
-      title = wrap_text(paste("Where to measure for", problem$target$label), 60),
+      title = title,
       subtitle = paste0(verdict, "\nLabels give each setting and its share of the observations.")
     ) +
     theme_elfving()

@@ -5,14 +5,16 @@
 #' @param object,x A design.
 #' @param type A string:
 #' * `"sensitivity"`: what an observation at each setting is worth (see
-#'   [design_sensitivity()]). The design is optimal if this never exceeds 1.
+#'   [design_sensitivity()]). The design is optimal if this never exceeds 1. Two
+#'   numeric factors get filled contours, discrete ones facets, and more get profiles
+#'   through the design's points.
 #' * `"model"`: the mean, a band that holds 95% of the observations, and the
 #'   design's points, sized by their weight.
 #' * `"elfving"`: the [elfving_set()], the ray along the target's gradient, and the
 #'   points that represent the design. With more than three parameters it is projected
 #'   on a plane that keeps the point of contact on the boundary.
 #' @inheritParams assess_design
-#' @param log `TRUE` or `FALSE`: should the factor's axis be logarithmic? By default it
+#' @param log `TRUE` or `FALSE`: with one factor, should its axis be logarithmic? By default it
 #'   is where the design's points span decades.
 #' @param ... For `type = "elfving"`: `parameters`, `view` and `interactive`, as in
 #'   [elfving_set()]. For `plot()`, also the arguments of `autoplot()`.

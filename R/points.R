@@ -28,7 +28,7 @@ take_points <- function(points, rows) {
 
 bind_points <- function(first, second) {
   factors <- Map(rbind, carried_factors(first), carried_factors(second))
-  carry_factors(new_points(Map(c, first, second)), if (length(factors) > 0) factors)
+  carry_factors(new_points(Map(c, first, as.list(second)[names(first)])), if (length(factors) > 0) factors)
 }
 
 point_order <- function(points) do.call(order, unname(as.list(points)))

@@ -52,8 +52,13 @@ merge_neighbours <- function(design, groups, space, criterion, slack) {
       shifts <- rowsum(design$weights * offsets, groups, reorder = FALSE)[, 1] / weights
       points[[name]] <- points[[name]] + unname(shifts)
     }
-    points <- settle(criterion$evaluate(points), space$ranges, criterion, design$dual)
-    if (!is.null(points)) try_support(design, points, unname(weights), criterion, slack)
+    # The mean of points on a limit can break it by rounding; a little way inside will do.
+    for (margin in if (length(space$limits) > 0) c(0, 1e-14, 1e-11, 1e-9) else 0) {
+      settled <- settle(criterion$evaluate(nudge_inside(points, space, margin)), space, criterion, design$dual)
+      if (!is.null(settled)) {
+        return(try_support(design, settled, unname(weights), criterion, slack))
+      }
+    }
   }
   groups <- match(groups, groups)
   merged <- merge(groups)
@@ -77,17 +82,16 @@ merge_neighbours <- function(design, groups, space, criterion, slack) {
 #' Gauss-Newton steps of least length, on the part of the target that lies outside
 #' the points' range.
 #' @param points Data frame that carries its factors.
-#' @param ranges Named list of the continuous factors' ranges.
-#' @return The points, or `NULL` if the model fails at them.
+#' @return The points, or `NULL` if the model fails at them or they break a limit.
 #' @noRd
-settle <- function(points, ranges, criterion, dual) {
-  if (!all(has_finite_factors(points))) {
+settle <- function(points, space, criterion, dual) {
+  if (!all(has_finite_factors(points) & within_limits(space$limits, points))) {
     return(NULL)
   }
   residual <- criterion$outside(points, dual)
   for (iteration in 1:6) {
     if (max(abs(residual)) < 1e-14) break
-    moved <- settling_step(points, residual, ranges, criterion, dual)
+    moved <- settling_step(points, residual, space, criterion, dual)
     if (is.null(moved)) break
     remaining <- criterion$outside(moved, dual)
     if (sum(remaining^2) > sum(residual^2) / 4) break
@@ -97,17 +101,38 @@ settle <- function(points, ranges, criterion, dual) {
   points
 }
 
-settling_step <- function(points, residual, ranges, criterion, dual) {
-  x <- as.matrix(new_points(as.list(points)[names(ranges)]))
+#' Move each point that breaks a limit by a relative `margin`, in a direction that mends it
+#' @noRd
+nudge_inside <- function(points, space, margin) {
+  x <- coordinates(points, space$ranges)
+  moves <- pattern_moves(ncol(x))
+  for (i in which(!within_limits(space$limits, points))) {
+    copies <- rep(i, nrow(moves))
+    trials <- move_points(take_points(points, copies), x[copies, , drop = FALSE] * (1 + margin * moves))
+    bounded <- Reduce(`&`, Map(function(v, range) v >= range[1] & v <= range[2], trials[colnames(x)], space$ranges))
+    mended <- which(bounded & within_limits(space$limits, trials))
+    if (length(mended) > 0) x[i, ] <- coordinates(trials, space$ranges)[mended[1], ]
+  }
+  move_points(points, x)
+}
+
+settling_step <- function(points, residual, space, criterion, dual) {
+  ranges <- space$ranges
+  x <- coordinates(points, ranges)
   lower <- vapply(ranges, `[`, 0, 1)[col(x)]
   upper <- vapply(ranges, `[`, 0, 2)[col(x)]
   room <- pmin(x - lower, upper - x)
   room[is.infinite(room)] <- pmax(abs(x), 1e-3)[is.infinite(room)]
+  # A point on a limit stays where it is.
+  for (i in seq_along(x)) {
+    for (side in if (length(space$limits) > 0) c(-1e-4, 1e-4)) {
+      near <- move_points(points, replace(x, i, x[i] + side * room[i]))
+      if (!all(within_limits(space$limits, near))) room[i] <- 0
+    }
+  }
   free <- which(room > 0)
   place <- function(x) {
-    columns <- as.list(points)
-    columns[names(ranges)] <- split(x, col(x))
-    placed <- criterion$evaluate(new_points(columns))
+    placed <- criterion$evaluate(move_points(points, x))
     if (all(has_finite_factors(placed))) placed
   }
   nudged <- lapply(free, function(i) place(replace(x, i, x[i] + 1e-7 * room[i])))
@@ -118,5 +143,6 @@ settling_step <- function(points, residual, ranges, criterion, dual) {
   parts <- svd(matrix(slopes, length(residual)))
   inverse <- ifelse(parts$d > 1e-6 * parts$d[1], 1 / parts$d, 0)
   step <- -drop(parts$v %*% (inverse * crossprod(parts$u, residual)))
-  if (max(abs(step)) < 0.5) place(replace(x, free, x[free] + step * room[free]))
+  moved <- if (max(abs(step)) < 0.5) place(replace(x, free, x[free] + step * room[free]))
+  if (!is.null(moved) && all(within_limits(space$limits, moved))) moved
 }

@@ -19,7 +19,8 @@ check_no_pole <- function(pool, at) {
       cell <- x[top + c(-1, 1)]
       if (top %in% c(1, length(x)) || min(size[top + c(-1, 1)]) > 0.99 * size[top]) break
       if (!is_divisible(cell[1], diff(cell)) || zoom == 25 || is.infinite(size[top])) {
-        if (heights[1] > 2 * heights[min(4, zoom)] || is.infinite(size[top])) abort_pole(names(pool), x[top])
+        growing <- heights[1] > 2 * heights[min(4, zoom)] || is.infinite(size[top])
+        if (growing) abort_pole(describe_point(at(x[top]), 1))
         break
       }
       x <- c(seq(cell[1], x[top], length.out = 9), seq(x[top], cell[2], length.out = 9)[-1])
@@ -28,10 +29,12 @@ check_no_pole <- function(pool, at) {
   }
 }
 
-abort_pole <- function(factor, x) {
+#' @param where String such as `"x = 1"`.
+#' @noRd
+abort_pole <- function(where) {
   abort_elfving(
     "unbounded",
-    "No best design exists: the information grows without limit near {factor} = {format_number(x)}.",
+    "No best design exists: the information grows without limit near {where}.",
     x = "The mean has a pole there, or the variance tends to zero.",
     i = "Keep {.arg space} away from that setting, or add a constant term to {.arg variance}."
   )

@@ -21,9 +21,12 @@ as_space <- function(space, model) {
       i = "Leave it out, or choose rows with {.code data.frame(row = )}."
     )
   }
-  factors <- model$factors %||% names(space$ranges)
-  check_factor_names(names(space$ranges), factors, "space")
-  check_known(names(space$ranges), factors, "space", "a factor of the model")
+  factors <- model$factors %||% space_factors(space)
+  check_factor_names(space_factors(space), factors, "space")
+  check_known(space_factors(space), factors, "space", "a factor of the model")
+  if (!is.null(space$levels) && !is.null(model$factors)) {
+    as_points(space$levels, names(space$levels), "space", categorical_factors(model))
+  }
   space
 }
 

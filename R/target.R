@@ -96,17 +96,15 @@ target_gradient.elfving_target_formula <- function(target, model, theta = model$
 #' @noRd
 formula_target <- function(formula, model) {
   term <- as_term(formula, "target")
-  outside <- setdiff(free_names(term), c(names(model$theta), names(model$fixed), "pi"))
+  own <- c(names(model$theta), names(model$fixed))
+  outside <- setdiff(free_names(term), own)
   if (any(outside %in% model$factors)) {
     abort_input(
       "{.arg target} uses {.code {intersect(outside, model$factors)}}, a design factor.",
       i = "A target depends on the parameters alone: put the setting's value in its place."
     )
   }
-  constants <- lapply(stats::setNames(nm = outside), get0, environment(formula) %||% globalenv())
-  # A misspelt parameter may well be the name of some function.
-  constants <- Filter(function(x) !is.null(x) && !is.function(x), constants)
-  new_target("formula", deparse1(right_side(formula)), term = replace_names(term, constants))
+  new_target("formula", format_formula(formula), term = with_constants(term, formula, own))
 }
 
 #' @param fn Function of the named vector of parameters.

@@ -23,7 +23,9 @@
 \item{type}{A string:
 \itemize{
 \item \code{"sensitivity"}: what an observation at each setting is worth (see
-\code{\link[=design_sensitivity]{design_sensitivity()}}). The design is optimal if this never exceeds 1.
+\code{\link[=design_sensitivity]{design_sensitivity()}}). The design is optimal if this never exceeds 1. Two
+numeric factors get filled contours, discrete ones facets, and more get profiles
+through the design's points.
 \item \code{"model"}: the mean, a band that holds 95\% of the observations, and the
 design's points, sized by their weight.
 \item \code{"elfving"}: the \code{\link[=elfving_set]{elfving_set()}}, the ray along the target's gradient, and the
@@ -34,7 +36,7 @@ on a plane that keeps the point of contact on the boundary.
 \item{model, target, space}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design
 was made for.}
 
-\item{log}{\code{TRUE} or \code{FALSE}: should the factor's axis be logarithmic? By default it
+\item{log}{\code{TRUE} or \code{FALSE}: with one factor, should its axis be logarithmic? By default it
 is where the design's points span decades.}
 
 \item{...}{For \code{type = "elfving"}: \code{parameters}, \code{view} and \code{interactive}, as in

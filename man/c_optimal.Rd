@@ -15,7 +15,8 @@ constants from its environment; a parameter's name; a numeric vector of
 coefficients; or a function of the named vector of parameters.}
 
 \item{space}{Where you can measure: a range \code{c(lower, upper)} if the model has one
-factor, a \code{\link[=space_box]{space_box()}}, or a data frame of candidate settings. An end of a range
+factor, a \code{\link[=space_box]{space_box()}}, \code{\link[=space_grid]{space_grid()}} or \code{\link[=space_product]{space_product()}}, or a data frame of
+candidate settings. An end of a range
 may be infinite. For a model given as matrices, the default is all of their rows.}
 
 \item{control}{Settings of the search, from \code{\link[=design_control]{design_control()}}.}

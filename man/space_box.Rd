@@ -4,19 +4,27 @@
 \alias{space_box}
 \title{A continuous design space}
 \usage{
-space_box(...)
+space_box(..., where = NULL)
 }
 \arguments{
 \item{...}{For each design factor, by name, its range \code{c(lower, upper)}. An end
 may be infinite.}
+
+\item{where}{A one-sided formula that every setting must satisfy, or \code{NULL}. It may use
+constants from its environment. For continuous factors it must leave some room: write
+inequalities, not equations.}
 }
 \value{
 A space, of class \code{elfving_space}.
 }
 \description{
-A continuous design space
+With several factors, the certificate rests on climbs from the peaks of a grid of some
+thousands of points. A peak much narrower than that grid can escape them.
 }
 \examples{
 model <- model_normal(~ A * exp(-k * t), theta = c(A = 10, k = 0.5))
 c_optimal(model, ~ A / k, space_box(t = c(0, Inf)))
+}
+\seealso{
+\code{\link[=space_grid]{space_grid()}}, \code{\link[=space_product]{space_product()}}
 }

@@ -1,0 +1,158 @@
+# Plots over a space with several factors.
+
+#' @return A list of the `numeric` factors, which get axes, and the data frame of the
+#'   other factors' `levels`, which get facets. A few numbers count as levels.
+#' @noRd
+plot_layout <- function(space) {
+  if (!is.null(space$ranges)) {
+    return(list(numeric = names(space$ranges), levels = space$levels))
+  }
+  points <- space$points
+  sizes <- vapply(points, function(x) if (is.numeric(x)) length(unique(x)) else 0, 0)
+  numeric <- names(points)[sizes > 3 | sizes > 0 & seq_along(sizes) == which.max(sizes)]
+  discrete <- setdiff(names(points), numeric)
+  list(numeric = numeric, levels = if (length(discrete) > 0) unique(points[discrete]))
+}
+
+level_labels <- function(points, levels) {
+  if (is.null(levels)) {
+    return(rep("", nrow(points)))
+  }
+  do.call(paste, c(lapply(names(levels), function(name) paste(name, "=", points[[name]])), sep = ", "))
+}
+
+#' @param n Number of values along a continuous factor.
+#' @noRd
+plotted_values <- function(problem, name, n) {
+  support <- problem$points[[name]]
+  range <- problem$space$ranges[[name]]
+  core <- range(support, range[is.finite(range)])
+  range <- ifelse(is.finite(range), range, core + c(-1.2, 1.2) * max(diff(core), abs(core), 1e-300))
+  sort(unique(c(seq(range[1], range[2], length.out = n), support)))
+}
+
+#' Curves along one factor at a time
+#'
+#' With one numeric factor there is a panel for each level. With more there is a panel for
+#' each factor, and a curve through each of the design's points.
+#' @return A list of the `points`, a data frame `curves` of their `x`, `panel` and
+#'   `curve`, and one of the `support`.
+#' @noRd
+panel_curves <- function(problem, layout) {
+  space <- problem$space
+  single <- length(layout$numeric) == 1
+  through <- if (single) layout$levels %||% take_points(problem$points, 1) else problem$points
+  cases <- expand.grid(curve = seq_len(nrow(through)), name = layout$numeric, stringsAsFactors = FALSE)
+  pieces <- Map(function(row, name) {
+    others <- take_points(through, row)[setdiff(names(through), name)]
+    points <- if (is.null(space$ranges)) {
+      take_points(space$points, Reduce(`&`, Map(`==`, space$points[names(others)], others)))
+    } else {
+      values <- new_points(stats::setNames(list(plotted_values(problem, name, 400)), name))
+      cross_points(values, if (length(others) > 0) others)
+    }
+    points <- points[names(problem$points)]
+    panel <- if (single) level_labels(points, layout$levels) else rep(name, nrow(points))
+    list(points = points, curves = data.frame(x = points[[name]], panel = panel, curve = rep(row, nrow(points))))
+  }, cases$curve, cases$name)
+  support <- data.frame(
+    x = unlist(problem$points[layout$numeric], use.names = FALSE), row = seq_len(nrow(problem$points)),
+    panel = if (single) level_labels(problem$points, layout$levels) else rep(layout$numeric, each = nrow(through))
+  )
+  list(
+    points = Reduce(bind_points, lapply(pieces, `[[`, "points")),
+    curves = do.call(rbind, lapply(pieces, `[[`, "curves")), support = support
+  )
+}
+
+#' @param height Function of points: a data frame of `y`, and for a band `low` and `high`.
+#' @noRd
+plot_panels <- function(design, problem, layout, height) {
+  panels <- panel_curves(problem, layout)
+  curves <- cbind(panels$curves, height(panels$points))
+  curves[!within_limits(problem$space$limits, panels$points), -(1:3)] <- NA
+  support <- cbind(panels$support, y = height(problem$points)$y, weight = design$weights)
+  single <- length(layout$numeric) == 1
+  trace <- if (is.null(problem$space$ranges)) ggplot2::geom_point else ggplot2::geom_line
+  band <- aes(ymin = .data$low, ymax = .data$high, group = .data$curve)
+  ggplot2::ggplot(curves, aes(.data$x, .data$y)) +
+    list(if (!is.null(curves$low)) ggplot2::geom_ribbon(band, fill = ink[["band"]], alpha = 0.25, na.rm = TRUE)) +
+    trace(aes(group = .data$curve), colour = ink[["curve"]], na.rm = TRUE) +
+    sized_support(support) +
+    ggplot2::facet_wrap("panel", scales = if (single) "fixed" else "free_x") +
+    ggplot2::labs(x = if (single) layout$numeric else "Each factor in turn, through each of the design's points") +
+    theme_elfving()
+}
+
+sized_support <- function(support) {
+  list(
+    ggplot2::geom_point(aes(size = .data$weight), support, shape = 21, fill = ink[["design"]], colour = "white"),
+    ggplot2::scale_size("Share", limits = c(0, max(support$weight)), range = c(1.5, 6), labels = format_share)
+  )
+}
+
+#' Filled contours over two continuous factors, or coloured points over two discrete ones
+#' @noRd
+plot_surface <- function(design, problem, layout, score) {
+  space <- problem$space
+  points <- space$points %||% cross_points(
+    expand.grid(lapply(stats::setNames(nm = layout$numeric), plotted_values, problem = problem, n = 161)),
+    layout$levels
+  )
+  locate <- function(points) {
+    data.frame(
+      x = points[[layout$numeric[1]]], y = points[[layout$numeric[2]]], panel = level_labels(points, layout$levels)
+    )
+  }
+  points <- take_points(points, within_limits(space$limits, points))
+  surface <- cbind(locate(points), z = score(points))
+  surface <- surface[is.finite(surface$z), ]
+  breaks <- c(-1, 0.2, 0.4, 0.6, 0.8, 0.9, 0.97, 1.001, Inf)
+  bands <- c("below 0.2", paste(breaks[2:7], "to", c(breaks[3:7], 1)), "above 1")
+  colours <- c(grDevices::hcl.colors(8, "Blues 3", rev = TRUE)[-1], "#E69F00")
+  surface$band <- cut(surface$z, breaks, bands)
+  layers <- if (is.null(space$ranges)) {
+    list(
+      ggplot2::geom_point(aes(colour = .data$band), shape = 15, size = 3),
+      ggplot2::scale_colour_manual("Sensitivity", values = stats::setNames(colours, bands))
+    )
+  } else {
+    list(
+      ggplot2::geom_contour_filled(aes(z = .data$z), breaks = breaks),
+      ggplot2::scale_fill_manual("Sensitivity", values = colours, labels = bands, drop = FALSE)
+    )
+  }
+  ggplot2::ggplot(surface, aes(.data$x, .data$y)) +
+    layers +
+    sized_support(cbind(locate(problem$points), weight = design$weights)) +
+    list(if (!is.null(layout$levels)) ggplot2::facet_wrap("panel")) +
+    ggplot2::labs(x = layout$numeric[1], y = layout$numeric[2]) +
+    theme_elfving()
+}
+
+#' @return The layout, or `NULL` where one axis serves.
+#' @noRd
+several_factor_layout <- function(space) {
+  layout <- plot_layout(space)
+  several <- length(space_factors(space)) > 1 || length(space$limits) > 0
+  if (several && length(layout$numeric) > 0) layout
+}
+
+plot_sensitivity_several <- function(design, problem, layout, score) {
+  plot <- if (length(layout$numeric) == 2) {
+    plot_surface(design, problem, layout, score)
+  } else {
+    plot_panels(design, problem, layout, function(points) data.frame(y = score(points))) +
+      ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = ink[["guide"]]) +
+      ggplot2::labs(y = "Sensitivity (worth of an observation)")
+  }
+  # Profiles can miss the highest point, so the verdict rests on the whole space.
+  highest <- max(plot$data[["z"]] %||% plot$data$y, score(space_nodes(problem)), na.rm = TRUE)
+  plot + ggplot2::labs(subtitle = if (highest > 1 + 1e-3) {
+    "Not optimal: above 1, a setting is worth more than the design's own."
+  } else {
+    "Optimal: no setting has a sensitivity above 1."
+  })
+}
+
+space_nodes <- function(problem) problem$space$points %||% region_grid(problem$space, problem$model)$points

@@ -1,0 +1,94 @@
+#' Design spaces with several factors
+#'
+#' `space_grid()` crosses lists of values. `space_product()` crosses spaces, so that
+#' continuous factors can go with discrete ones.
+#'
+#' @param ... For `space_grid()`: each factor's values, by name, as numbers or labels.
+#'   For `space_product()`: spaces or data frames, with no factor in common.
+#' @inheritParams space_box
+#' @return A space, of class `elfving_space`.
+#' @examples
+#' space_grid(dose = 0:10, hours = c(1, 2, 4), where = ~ dose * hours <= 20)
+#'
+#' model <- model_normal(
+#'   ~ A * exp(-ifelse(arm == "drug", k + extra, k) * t),
+#'   theta = c(A = 10, k = 0.2, extra = 0.1)
+#' )
+#' space <- space_product(space_box(t = c(0, 24)), space_grid(arm = c("drug", "placebo")))
+#' c_optimal(model, "extra", space)
+#' @export
+space_grid <- function(..., where = NULL) {
+  values <- list(...)
+  check_names(names(values), "...", "space_grid(x = 0:10)")
+  tables <- Map(function(x, name) unique(as_points(x, name, name)), values, names(values))
+  new_region(list(), Reduce(cross_points, tables), as_limits(where, names(values)))
+}
+
+#' @rdname space_grid
+#' @export
+space_product <- function(..., where = NULL) {
+  parts <- lapply(unname(list(...)), function(part) {
+    if (is.data.frame(part)) part <- new_space("finite", points = as_points(part, NULL, "..."))
+    check_class(part, "...", "elfving_space", "spaces or data frames", "space_box")
+    part
+  })
+  factors <- unlist(lapply(parts, space_factors))
+  check_names(factors, "...", "space_product(space_box(t = c(0, 24)), space_grid(arm = 1:2))")
+  tables <- Filter(Negate(is.null), lapply(parts, function(part) part$points %||% part$levels))
+  limits <- c(do.call(c, lapply(parts, `[[`, "limits")), as_limits(where, factors))
+  new_region(do.call(c, lapply(parts, `[[`, "ranges")), Reduce(cross_points, tables), limits)
+}
+
+space_factors <- function(space) c(names(space$ranges), names(space$points %||% space$levels))
+
+#' The simplest kind of space that has these parts
+#' @param ranges Named list of the continuous factors' ranges.
+#' @param levels Data frame of the discrete factors' settings, or `NULL`.
+#' @param limits List of terms that must be true, named by their text.
+#' @noRd
+new_region <- function(ranges, levels, limits) {
+  if (length(ranges) == 0) {
+    points <- take_points(levels, within_limits(limits, levels))
+    if (nrow(points) == 0) abort_no_room()
+    return(new_space("finite", points = points))
+  }
+  simple <- length(ranges) == 1 && is.null(levels) && length(limits) == 0
+  new_space(c(if (simple) "interval", "box"), ranges = ranges, levels = levels, limits = limits)
+}
+
+abort_no_room <- function() {
+  abort_input("No setting was found that satisfies {.arg where}.", i = "Loosen it, or fit the ranges closer to it.")
+}
+
+#' Every row of one data frame with every row of another, which may be `NULL`
+#' @noRd
+cross_points <- function(first, second) {
+  if (is.null(second)) {
+    return(first)
+  }
+  if (as.double(nrow(first)) * nrow(second) > 5e7) {
+    abort_elfving("limit", "The space has over 50 million settings.", i = "Use {.fn space_box} for continuous factors.")
+  }
+  new_points(c(lapply(first, rep, nrow(second)), lapply(second, rep, each = nrow(first))))
+}
+
+#' @param where A formula or `NULL`. Its constants are copied.
+#' @return A list of at most one term, named by its text.
+#' @noRd
+as_limits <- function(where, factors) {
+  if (is.null(where)) {
+    return(NULL)
+  }
+  if (!rlang::is_formula(where)) abort_type(where, "where", "a formula such as ~ x + y <= 1")
+  term <- with_constants(as_term(where, "where"), where, factors)
+  check_known(free_names(term), c(factors, "pi"), "where", "a factor of this space")
+  if (called_name(term) %in% setdiff(tabled_functions, "(")) {
+    abort_input("{.arg where} must be a condition.", i = "Write it like {.code ~ x + y <= 1}.")
+  }
+  stats::setNames(list(term), format_formula(where))
+}
+
+within_limits <- function(limits, points) {
+  holds <- lapply(limits, function(term) term_evaluator(term, list(), points, "where")() %in% 1)
+  Reduce(`&`, holds, rep(TRUE, nrow(points)))
+}

@@ -1,0 +1,100 @@
+#' Climb a score from several points at once, within a region
+#'
+#' Each tries a step along every axis and pair of axes. It takes the best and lengthens
+#' its step by half, or else quarters it. Steps are in units of the grid's local spacing.
+#' @param points Data frame of the starts.
+#' @param score Function of points.
+#' @param grid The result of `region_grid()`.
+#' @return A list of the `points` reached and their `scores`.
+#' @noRd
+climb <- function(points, score, space, grid) {
+  points <- carry_factors(points, NULL)
+  moves <- pattern_moves(length(space$ranges))
+  x <- coordinates(points, space$ranges)
+  inner <- if (length(space$limits) > 0) inner_points(points, space, grid)
+  scores <- score(points)
+  step <- rep(0.5, nrow(x))
+  active <- seq_len(nrow(x))
+  for (iteration in 1:200) {
+    owner <- rep(active, each = nrow(moves))
+    trial <- x[owner, , drop = FALSE]
+    for (j in seq_along(grid$axes)) {
+      axis <- grid$axes[[j]]
+      shifted <- trial[, j] + step[owner] * local_spacing(axis, trial[, j]) * moves[, j]
+      trial[, j] <- pmin(pmax(shifted, axis[1]), axis[length(axis)])
+    }
+    base <- take_points(points, owner)
+    if (!is.null(inner)) trial <- pull_back(base, trial, inner[owner, , drop = FALSE], space$limits)
+    gains <- matrix(score(move_points(base, trial)) - scores[owner], ncol = nrow(moves), byrow = TRUE)
+    gains[!is.finite(gains)] <- -1
+    best <- max.col(gains, "first")
+    gain <- gains[cbind(seq_along(active), best)]
+    up <- gain > 1e-14
+    x[active[up], ] <- trial[(which(up) - 1) * nrow(moves) + best[up], ]
+    scores[active[up]] <- scores[active[up]] + gain[up]
+    step[active] <- step[active] * ifelse(up, 1.5, 0.25)
+    active <- active[step[active] > 1e-10 & (up | rowSums(abs(gains)) > 1e-11)]
+    if (length(active) == 0) break
+  }
+  list(points = move_points(points, x), scores = scores)
+}
+
+#' @return A matrix whose rows have one or two entries of 1 or -1.
+#' @noRd
+pattern_moves <- function(q) {
+  single <- rbind(diag(q), -diag(q))
+  pairs <- which(upper.tri(diag(2 * q)), arr.ind = TRUE)
+  both <- single[pairs[, 1], , drop = FALSE] + single[pairs[, 2], , drop = FALSE]
+  rbind(single, both[rowSums(abs(both)) > 0, , drop = FALSE])
+}
+
+#' The widest cell of an axis near each value
+#' @noRd
+local_spacing <- function(axis, x) {
+  widths <- diff(axis)
+  pmax(widths, c(widths[-1], 0), c(0, widths[-length(widths)]))[findInterval(x, axis, all.inside = TRUE)]
+}
+
+#' For each point, one nearby that lies well within the limits
+#' @noRd
+inner_points <- function(points, space, grid) {
+  x <- coordinates(points, space$ranges)
+  nodes <- coordinates(grid$points, space$ranges)
+  spans <- pmax(apply(nodes, 2, stats::IQR), 1e-300)
+  inner <- x
+  for (i in seq_len(nrow(x))) {
+    alike <- which(Reduce(`&`, lapply(names(space$levels), function(name) {
+      grid$points[[name]] == points[[name]][i]
+    }), rep(TRUE, nrow(nodes))))
+    distance <- colSums(((t(nodes[alike, , drop = FALSE]) - x[i, ]) / spans)^2)
+    nearest <- alike[order(distance)]
+    for (share in c(0.5, 0.05, 0.005, 0)) {
+      inner[i, ] <- colMeans(nodes[nearest[seq_len(1 + share * length(nearest))], , drop = FALSE])
+      path <- outer(1:8 / 8, inner[i, ] - x[i, ]) + x[rep(i, 8), , drop = FALSE]
+      if (all(within_limits(space$limits, move_points(take_points(points, rep(i, 8)), path)))) break
+    }
+  }
+  inner
+}
+
+#' Move the trials that break the limits back to them, by bisection towards `inner`
+#' @param points Data frame that gives the trials' discrete factors.
+#' @param trial,inner Matrices of coordinates.
+#' @noRd
+pull_back <- function(points, trial, inner, limits) {
+  broken <- which(!within_limits(limits, move_points(points, trial)))
+  if (length(broken) == 0) {
+    return(trial)
+  }
+  points <- take_points(points, broken)
+  outside <- trial[broken, , drop = FALSE]
+  inside <- inner[broken, , drop = FALSE]
+  for (halving in 1:44) {
+    middle <- (inside + outside) / 2
+    holds <- within_limits(limits, move_points(points, middle))
+    inside[holds, ] <- middle[holds, ]
+    outside[!holds, ] <- middle[!holds, ]
+  }
+  trial[broken, ] <- inside
+  trial
+}
