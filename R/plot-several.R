@@ -28,6 +28,11 @@ plotted_values <- function(problem, name, n) {
   range <- problem$space$ranges[[name]]
   core <- range(support, range[is.finite(range)])
   range <- ifelse(is.finite(range), range, core + c(-1.2, 1.2) * max(diff(core), abs(core), 1e-300))
+  if (length(problem$space$limits) > 0) {
+    allowed <- range(space_nodes(problem)[[name]], support)
+    allowed <- allowed + c(-0.08, 0.08) * diff(allowed)
+    range <- c(max(range[1], allowed[1]), min(range[2], allowed[2]))
+  }
   sort(unique(c(seq(range[1], range[2], length.out = n), support)))
 }
 
@@ -87,7 +92,8 @@ plot_panels <- function(design, problem, layout, height) {
 sized_support <- function(support) {
   list(
     ggplot2::geom_point(aes(size = .data$weight), support, shape = 21, fill = ink[["design"]], colour = "white"),
-    ggplot2::scale_size("Share", limits = c(0, max(support$weight)), range = c(1.5, 6), labels = format_share)
+    ggplot2::scale_size(limits = c(0, max(support$weight)), range = c(1.5, 6), guide = "none"),
+    ggplot2::labs(caption = "Orange points: the design, sized by their share of the observations.")
   )
 }
 
@@ -96,7 +102,7 @@ sized_support <- function(support) {
 plot_surface <- function(design, problem, layout, score) {
   space <- problem$space
   points <- space$points %||% cross_points(
-    expand.grid(lapply(stats::setNames(nm = layout$numeric), plotted_values, problem = problem, n = 161)),
+    expand.grid(lapply(stats::setNames(nm = layout$numeric), plotted_values, problem = problem, n = 241)),
     layout$levels
   )
   locate <- function(points) {

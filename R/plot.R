@@ -63,6 +63,7 @@ ink <- c(curve = "#0072B2", design = "#D55E00", band = "#56B4E9", guide = "grey3
 theme_elfving <- function() {
   ggplot2::theme_minimal(base_size = 12) + ggplot2::theme(
     panel.grid.minor = ggplot2::element_blank(),
+    panel.spacing = ggplot2::unit(1.4, "lines"),
     plot.title.position = "plot",
     plot.subtitle = ggplot2::element_text(colour = ink[["guide"]], size = ggplot2::rel(0.85)),
     plot.background = ggplot2::element_rect(fill = "white", colour = NA),

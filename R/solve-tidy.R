@@ -41,8 +41,9 @@ drop_dust <- function(design, criterion, slack = 1e-10) {
 #' A merger that loses the bound is left out.
 #' @param groups Vector with an entry for each support point.
 #' @param space An `elfving_space` with `ranges`.
+#' @param adjust Function that corrects the merged points.
 #' @noRd
-merge_neighbours <- function(design, groups, space, criterion, slack) {
+merge_neighbours <- function(design, groups, space, criterion, slack, adjust = identity) {
   merge <- function(groups) {
     weights <- rowsum(design$weights, groups, reorder = FALSE)[, 1]
     points <- new_points(lapply(design$points, `[`, !duplicated(groups)))
@@ -52,13 +53,8 @@ merge_neighbours <- function(design, groups, space, criterion, slack) {
       shifts <- rowsum(design$weights * offsets, groups, reorder = FALSE)[, 1] / weights
       points[[name]] <- points[[name]] + unname(shifts)
     }
-    # The mean of points on a limit can break it by rounding; a little way inside will do.
-    for (margin in if (length(space$limits) > 0) c(0, 1e-14, 1e-11, 1e-9) else 0) {
-      settled <- settle(criterion$evaluate(nudge_inside(points, space, margin)), space, criterion, design$dual)
-      if (!is.null(settled)) {
-        return(try_support(design, settled, unname(weights), criterion, slack))
-      }
-    }
+    points <- settle(criterion$evaluate(adjust(points)), space, criterion, design$dual)
+    if (!is.null(points)) try_support(design, points, unname(weights), criterion, slack)
   }
   groups <- match(groups, groups)
   merged <- merge(groups)
@@ -99,21 +95,6 @@ settle <- function(points, space, criterion, dual) {
     residual <- remaining
   }
   points
-}
-
-#' Move each point that breaks a limit by a relative `margin`, in a direction that mends it
-#' @noRd
-nudge_inside <- function(points, space, margin) {
-  x <- coordinates(points, space$ranges)
-  moves <- pattern_moves(ncol(x))
-  for (i in which(!within_limits(space$limits, points))) {
-    copies <- rep(i, nrow(moves))
-    trials <- move_points(take_points(points, copies), x[copies, , drop = FALSE] * (1 + margin * moves))
-    bounded <- Reduce(`&`, Map(function(v, range) v >= range[1] & v <= range[2], trials[colnames(x)], space$ranges))
-    mended <- which(bounded & within_limits(space$limits, trials))
-    if (length(mended) > 0) x[i, ] <- coordinates(trials, space$ranges)[mended[1], ]
-  }
-  move_points(points, x)
 }
 
 settling_step <- function(points, residual, space, criterion, dual) {

@@ -52,6 +52,12 @@ new_region <- function(ranges, levels, limits) {
     if (nrow(points) == 0) abort_no_room()
     return(new_space("finite", points = points))
   }
+  if (any(vapply(limits, has_equation, NA, names(ranges)))) {
+    abort_input(
+      "{.arg where} has an equation in a continuous factor, which leaves no room to search.",
+      i = "Solve it for one factor, and put that expression in the model."
+    )
+  }
   simple <- length(ranges) == 1 && is.null(levels) && length(limits) == 0
   new_space(c(if (simple) "interval", "box"), ranges = ranges, levels = levels, limits = limits)
 }
@@ -85,10 +91,27 @@ as_limits <- function(where, factors) {
   if (called_name(term) %in% setdiff(tabled_functions, "(")) {
     abort_input("{.arg where} must be a condition.", i = "Write it like {.code ~ x + y <= 1}.")
   }
+  plain <- calls_only(term, c("+", "-", "*", "/", "^", "(", "abs", "<", "<=", ">", ">=", "&", "|"))
+  if (is.call(term)) attr(term, "plain") <- plain
   stats::setNames(list(term), format_formula(where))
 }
 
 within_limits <- function(limits, points) {
-  holds <- lapply(limits, function(term) term_evaluator(term, list(), points, "where")() %in% 1)
-  Reduce(`&`, holds, rep(TRUE, nrow(points)))
+  holds <- rep(TRUE, nrow(points))
+  for (term in limits) {
+    # Searches call this thousands of times, so plain arithmetic goes the short way.
+    plain <- isTRUE(attr(term, "plain")) && all(vapply(points, is.numeric, NA))
+    value <- if (plain) eval(term, points, baseenv()) else term_evaluator(term, list(), points, "where")()
+    holds <- holds & !is.na(value) & value == 1
+  }
+  holds
+}
+
+#' Does a limit ask for equality in one of these factors?
+#' @noRd
+has_equation <- function(term, factors) {
+  if (called_name(term) == "==") {
+    return(any(all.vars(term) %in% factors))
+  }
+  is.call(term) && any(vapply(as.list(term)[-1], has_equation, NA, factors))
 }

@@ -29,11 +29,15 @@ climb <- function(points, score, space, grid) {
     gains[!is.finite(gains)] <- -1
     best <- max.col(gains, "first")
     gain <- gains[cbind(seq_along(active), best)]
-    up <- gain > 1e-14
+    # While some point is far above 1, rough tops serve as well as exact ones.
+    enough <- max(1e-11, 1e-3 * min(max(scores) - 1, 0.1))
+    up <- gain > enough / 100
     x[active[up], ] <- trial[(which(up) - 1) * nrow(moves) + best[up], ]
     scores[active[up]] <- scores[active[up]] + gain[up]
     step[active] <- step[active] * ifelse(up, 1.5, 0.25)
-    active <- active[step[active] > 1e-10 & (up | rowSums(abs(gains)) > 1e-11)]
+    spread <- rowSums(abs(gains))
+    hopeless <- !up & scores[active] + 100 * spread < 0.9
+    active <- active[step[active] > 1e-10 & (up | spread > enough) & !hopeless]
     if (length(active) == 0) break
   }
   list(points = move_points(points, x), scores = scores)
@@ -86,15 +90,35 @@ pull_back <- function(points, trial, inner, limits) {
   if (length(broken) == 0) {
     return(trial)
   }
-  points <- take_points(points, broken)
-  outside <- trial[broken, , drop = FALSE]
-  inside <- inner[broken, , drop = FALSE]
-  for (halving in 1:44) {
-    middle <- (inside + outside) / 2
-    holds <- within_limits(limits, move_points(points, middle))
-    inside[holds, ] <- middle[holds, ]
-    outside[!holds, ] <- middle[!holds, ]
+  columns <- as.list(take_points(points, broken))
+  start <- inner[broken, , drop = FALSE]
+  span <- trial[broken, , drop = FALSE] - start
+  # One call tries seven places on each segment.
+  copies <- rep(seq_along(broken), 7)
+  columns <- lapply(columns, `[`, copies)
+  reached <- numeric(length(broken))
+  for (width in 8^-(1:15)) {
+    shares <- reached + rep(1:7 * width, each = length(broken))
+    for (name in colnames(start)) columns[[name]] <- start[copies, name] + shares * span[copies, name]
+    holds <- matrix(within_limits(limits, new_points(columns)), ncol = 7)
+    reached <- reached + width * (max.col(cbind(!holds, TRUE), "first") - 1)
   }
-  trial[broken, ] <- inside
+  trial[broken, ] <- start + reached * span
   trial
+}
+
+#' Put on a limit the points that are next to it, as means of points on it are
+#' @noRd
+onto_limits <- function(points, space, grid) {
+  if (length(space$limits) == 0) {
+    return(points)
+  }
+  x <- coordinates(points, space$ranges)
+  inner <- inner_points(points, space, grid)
+  on_face <- do.call(cbind, Map(`%in%`, points[colnames(x)], space$ranges))
+  inner[on_face] <- x[on_face]
+  beyond <- x + 1e-6 * (x - inner)
+  near <- !within_limits(space$limits, move_points(points, beyond))
+  x[near, ] <- pull_back(points, beyond, inner, space$limits)[near, ]
+  move_points(points, x)
 }

@@ -20,7 +20,8 @@ search_space.elfving_space_box <- function(space, criterion, control) {
   flat <- 1 - max(1e-6, 50 * control$tolerance)
   slack <- max(4e-8, control$tolerance)
   design <- drop_dust(design, criterion)
-  design <- merge_neighbours(design, flat_groups(design$points, score, flat, space), space, criterion, slack)
+  groups <- flat_groups(design$points, score, flat, space)
+  design <- merge_neighbours(design, groups, space, criterion, slack, function(points) onto_limits(points, space, grid))
   prefer_faces(drop_dust(design, criterion), score, flat, space, grid, criterion, slack)
 }
 
@@ -67,7 +68,8 @@ flat_groups <- function(points, score, flat, space) {
     for (j in seq_len(i - 1)) {
       if (any(vapply(names(space$levels), function(name) points[[name]][i] != points[[name]][j], NA))) next
       between <- outer(c(0.3, 0.5, 0.7), x[j, ] - x[i, ]) + x[rep(i, 3), , drop = FALSE]
-      if (isTRUE(all(score(move_points(take_points(points, rep(i, 3)), between)) > flat))) {
+      # A chord under a curved limit dips a little.
+      if (isTRUE(all(score(move_points(take_points(points, rep(i, 3)), between)) > 1 - 10 * (1 - flat)))) {
         groups[groups == groups[i]] <- groups[j]
       }
     }
