@@ -8,14 +8,18 @@ INCLUDES = $(shell Rscript -e 'cat(paste("-isystem", c(R.home("include"), \
   sapply(c("Rcpp", "RcppEigen"), function(x) system.file("include", package = x)))))')
 WARNINGS := -std=c++17 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Werror
 
-.PHONY: test demo install document format lint check check-install clean
+.PHONY: test demo bench install document format lint check check-install clean
 
 test: install
 	@Rscript tools/dependencies.R Suggests
-	@NOT_CRAN=true $(RSCRIPT) tools/test.R $(ONLY)
+	@NOT_CRAN=true $(RSCRIPT) tools/test.R $(if $(ONLY),'$(ONLY)')
 
 demo: install
 	@$(RSCRIPT) tools/demo.R
+
+bench: install
+	@Rscript tools/dependencies.R Config/Needs/bench
+	@RGL_USE_NULL=true $(RSCRIPT) bench/run.R
 
 install:
 	@Rscript tools/dependencies.R

@@ -5,8 +5,8 @@ cpp_sensitivity <- function(factors, direction) {
     .Call(`_elfving_cpp_sensitivity`, factors, direction)
 }
 
-cpp_c_optimal <- function(factors, target, tolerance, noise) {
-    .Call(`_elfving_cpp_c_optimal`, factors, target, tolerance, noise)
+cpp_c_optimal <- function(factors, target, tolerance, noise, threads) {
+    .Call(`_elfving_cpp_c_optimal`, factors, target, tolerance, noise, threads)
 }
 
 cpp_estimate <- function(factors, weights, target, transform, tolerance, slack) {
@@ -31,5 +31,17 @@ cpp_exact <- function(factors, target, transform, tolerance, rows, counts, enume
 
 cpp_random_keys <- function(n, seed) {
     .Call(`_elfving_cpp_random_keys`, n, seed)
+}
+
+cpp_spanning_rows <- function(factors, noise) {
+    .Call(`_elfving_cpp_spanning_rows`, factors, noise)
+}
+
+cpp_all_finite <- function(factors) {
+    .Call(`_elfving_cpp_all_finite`, factors)
+}
+
+cpp_peaks <- function(places, most) {
+    .Call(`_elfving_cpp_peaks`, places, most)
 }
 

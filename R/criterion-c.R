@@ -20,10 +20,11 @@
 #'
 #' @param model An `elfving_model`.
 #' @param target An `elfving_target`.
-#' @param tolerance Number: how far the sensitivity may end above 1.
+#' @param control An `elfving_control`.
 #' @noRd
-criterion_c <- function(model, target, tolerance = 1e-10) {
+criterion_c <- function(model, target, control = design_control()) {
   gradient <- target_gradient(target, model)
+  threads <- control$threads %||% design_control()$threads
   factors_at <- function(points) carried_factors(points) %||% information_factors(model, points)
   estimate <- function(points, weights, dual, slack = 0) {
     whitening <- dual$whitening
@@ -38,8 +39,11 @@ criterion_c <- function(model, target, tolerance = 1e-10) {
     outside = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$outside,
     solve = function(points) {
       points <- carry_factors(points, factors_at(points))
-      check_finite_factors(points, model)
-      found <- cpp_c_optimal(factors_at(points), gradient, tolerance, model_noise(model))
+      found <- cpp_c_optimal(factors_at(points), gradient, control$tolerance / 10, model_noise(model), threads)
+      if (length(found) == 0) {
+        check_finite_factors(points, model)
+        abort_model("The model's information is too large to compute with.", i = "Change its units.")
+      }
       if (length(found$missed) > 0) abort_not_estimable(found$missed, model, target)
       list(
         points = take_points(points, found$rows), weights = found$weights,

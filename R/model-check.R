@@ -87,7 +87,7 @@ as_factor_list <- function(factors, what, abort = abort_input) {
 #' @param points Data frame that carries its factors.
 #' @noRd
 check_finite_factors <- function(points, model) {
-  if (is.finite(sum(vapply(carried_factors(points), sum, 0)))) {
+  if (cpp_all_finite(carried_factors(points))) {
     return(invisible())
   }
   finite <- has_finite_factors(points)

@@ -27,7 +27,7 @@ model_information <- function(factors, theta = NULL) {
   }
   matrices <- as_factor_list(factors, "`factors`")
   model <- new_model("information", column_guesses(matrices[[1]], theta), "row", matrices = matrices)
-  if (!is.finite(sum(vapply(matrices, sum, 0)))) {
+  if (!cpp_all_finite(matrices)) {
     abort_input(
       "{.arg factors} is missing or infinite in row {which.min(has_finite_factors(carry_factors(list(), matrices)))}.",
       i = "Remove that candidate, or correct it."
@@ -57,7 +57,7 @@ column_guesses <- function(f, theta) {
 
 #' @export
 information_factors.elfving_model_information <- function(model, points, theta = model$theta) {
-  every_row <- identical(points$row, seq_len(nrow(model$matrices[[1]])))
+  every_row <- nrow(points) == nrow(model$matrices[[1]]) && !is.unsorted(points$row, strictly = TRUE)
   if (every_row) model$matrices else take_rows(model$matrices, points$row)
 }
 

@@ -1,7 +1,7 @@
 #' @param problem List of `model`, `target` and `space`.
 #' @noRd
 problem_criterion <- function(problem, control = design_control()) {
-  criterion_c(problem$model, problem$target, control$tolerance / 10)
+  criterion_c(problem$model, problem$target, control)
 }
 
 #' The design to hand to the user, with its value and bound computed from it

@@ -1,6 +1,7 @@
 #' @export
 search_space.elfving_space_finite <- function(space, criterion, control) {
-  drop_dust(criterion$solve(space$points), criterion)
+  held <- nrow(space$points) <= chunk_rows || inherits(criterion$model, "elfving_model_information")
+  drop_dust(if (held) criterion$solve(space$points) else solve_in_chunks(space$points, criterion, control), criterion)
 }
 
 #' @export

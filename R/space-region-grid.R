@@ -57,11 +57,8 @@ scattered_index <- function(lengths) {
 #' @return Row numbers.
 #' @noRd
 grid_peaks <- function(grid, scores, most = 30) {
-  top <- utils::head(order(-signif(scores, 7)), 1000)
-  places <- grid$places[top, , drop = FALSE]
-  squares <- rowSums(places^2)
-  near <- outer(squares, squares, `+`) - 2 * tcrossprod(places) < 1
-  utils::head(top[max.col(near, "first") == seq_along(top)], most)
+  top <- utils::head(order(-signif(scores, 7)), 3000)
+  top[cpp_peaks(t(grid$places[top, , drop = FALSE]), most)]
 }
 
 #' The continuous factors of some points, as a matrix

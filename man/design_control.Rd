@@ -4,13 +4,16 @@
 \alias{design_control}
 \title{Settings of the search}
 \usage{
-design_control(tolerance = 1e-09, max_rounds = 40)
+design_control(tolerance = 1e-09, max_rounds = 40, threads = 2)
 }
 \arguments{
 \item{tolerance}{A number: the search stops once it has shown that the design
 is within this share of the optimum.}
 
 \item{max_rounds}{A whole number: how often a continuous space may be refined.}
+
+\item{threads}{A whole number: how many threads may scan millions of candidates, where
+the package was built with OpenMP. The result is the same for any number.}
 }
 \value{
 A list of class \code{elfving_control}.

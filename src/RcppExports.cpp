@@ -23,15 +23,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_c_optimal
-Rcpp::List cpp_c_optimal(const Rcpp::List& factors, SEXP target, double tolerance, double noise);
-RcppExport SEXP _elfving_cpp_c_optimal(SEXP factorsSEXP, SEXP targetSEXP, SEXP toleranceSEXP, SEXP noiseSEXP) {
+Rcpp::List cpp_c_optimal(const Rcpp::List& factors, SEXP target, double tolerance, double noise, int threads);
+RcppExport SEXP _elfving_cpp_c_optimal(SEXP factorsSEXP, SEXP targetSEXP, SEXP toleranceSEXP, SEXP noiseSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
     Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
     Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_c_optimal(factors, target, tolerance, noise));
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_c_optimal(factors, target, tolerance, noise, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -112,16 +113,51 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_spanning_rows
+Rcpp::IntegerVector cpp_spanning_rows(const Rcpp::List& factors, double noise);
+RcppExport SEXP _elfving_cpp_spanning_rows(SEXP factorsSEXP, SEXP noiseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_spanning_rows(factors, noise));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_all_finite
+bool cpp_all_finite(const Rcpp::List& factors);
+RcppExport SEXP _elfving_cpp_all_finite(SEXP factorsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_all_finite(factors));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_peaks
+Rcpp::IntegerVector cpp_peaks(SEXP places, int most);
+RcppExport SEXP _elfving_cpp_peaks(SEXP placesSEXP, SEXP mostSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type places(placesSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_peaks(places, most));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 2},
-    {"_elfving_cpp_c_optimal", (DL_FUNC) &_elfving_cpp_c_optimal, 4},
+    {"_elfving_cpp_c_optimal", (DL_FUNC) &_elfving_cpp_c_optimal, 5},
     {"_elfving_cpp_estimate", (DL_FUNC) &_elfving_cpp_estimate, 6},
     {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},
     {"_elfving_cpp_whiten", (DL_FUNC) &_elfving_cpp_whiten, 2},
     {"_elfving_cpp_boundary_points", (DL_FUNC) &_elfving_cpp_boundary_points, 2},
     {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 7},
     {"_elfving_cpp_random_keys", (DL_FUNC) &_elfving_cpp_random_keys, 2},
+    {"_elfving_cpp_spanning_rows", (DL_FUNC) &_elfving_cpp_spanning_rows, 2},
+    {"_elfving_cpp_all_finite", (DL_FUNC) &_elfving_cpp_all_finite, 1},
+    {"_elfving_cpp_peaks", (DL_FUNC) &_elfving_cpp_peaks, 2},
     {NULL, NULL, 0}
 };
 

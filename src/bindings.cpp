@@ -8,6 +8,7 @@
 #include "estimate.h"
 #include "exact.h"
 #include "factors.h"
+#include "peaks.h"
 
 namespace {
 
@@ -67,13 +68,16 @@ Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction) {
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_c_optimal(const Rcpp::List& factors, SEXP target,
-                         double tolerance, double noise) {
+                         double tolerance, double noise, int threads) {
   elfving::Settings settings;
+  settings.threads = threads;
   settings.noise = noise;
   settings.tolerance = tolerance;
   settings.poll = interrupt_poll();
-  const elfving::Solution solution =
+  const auto found =
       elfving::c_optimal(view_factors(factors), view(target), settings);
+  if (!found) return {};
+  const elfving::Solution& solution = *found;
   return Rcpp::List::create(
       Rcpp::Named("missed") = to_r(solution.missed),
       Rcpp::Named("rows") = to_r(solution.rows),
@@ -147,4 +151,19 @@ Rcpp::NumericVector cpp_random_keys(int n, int seed) {
   std::mt19937 engine(seed);
   for (double& key : keys) key = static_cast<double>(engine());
   return keys;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector cpp_spanning_rows(const Rcpp::List& factors, double noise) {
+  return to_r(elfving::spanning_sample(view_factors(factors), noise).rows);
+}
+
+// [[Rcpp::export(rng = false)]]
+bool cpp_all_finite(const Rcpp::List& factors) {
+  return view_factors(factors).all_finite();
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerVector cpp_peaks(SEXP places, int most) {
+  return to_r(elfving::peaks(view(places), most));
 }

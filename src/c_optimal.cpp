@@ -1,11 +1,17 @@
 #include "c_optimal.h"
 
 #include <algorithm>
+#include <cmath>
+#include <optional>
+#include <unordered_set>
+#include <utility>
 
 #include "simplex.h"
 
 namespace elfving {
 namespace {
+
+constexpr Index kManyRows = 20000;  // from here on, scans are worth saving
 
 // The row with the highest score above `limit` in each of `stretches` runs of
 // rows. Neighbours on a grid are near copies, so this finds more that is new
@@ -14,60 +20,154 @@ Rows worst_rows(const Vector& scores, double limit, Index stretches) {
   const Index length = (scores.size() + stretches - 1) / stretches;
   Rows rows;
   for (Index start = 0; start < scores.size(); start += length) {
-    Index row = 0;
-    const Index size = std::min(length, scores.size() - start);
-    if (scores.segment(start, size).maxCoeff(&row) > limit) {
-      rows.push_back(start + row);
-    }
+    const auto stretch =
+        scores.segment(start, std::min(length, scores.size() - start));
+    const double highest = stretch.maxCoeff();
+    if (highest <= limit) continue;
+    rows.push_back(std::find(stretch.data(),
+                             stretch.data() + stretch.size() - 1, highest) -
+                   scores.data());
   }
   return rows;
 }
 
-void set_support(const Representation& found, const Rows& rows,
-                 Solution& solution) {
-  const Vector masses = found.z.colwise().norm();
-  Rows kept;
-  for (Index i = 0; i < masses.size(); ++i) {
-    if (masses(i) > 0) kept.push_back(i);
+// About the highest hundredth of the rows, and each stretch's highest.
+Rows promising_rows(const Vector& scores) {
+  constexpr Index kProbes = 4000;
+  std::vector<double> probes(kProbes);
+  for (Index i = 0; i < kProbes; ++i)
+    probes[i] = scores(i * scores.size() / kProbes);
+  const auto cut = probes.end() - kProbes / 100;
+  std::nth_element(probes.begin(), cut, probes.end());
+  Rows rows = worst_rows(scores, 0, 256);
+  for (Index i = 0; i < scores.size() && count(rows) < scores.size() / 20;
+       ++i) {
+    if (scores(i) > *cut) rows.push_back(i);
   }
-  solution.rows.resize(kept.size());
-  solution.weights.resize(count(kept));
-  for (Index i = 0; i < count(kept); ++i) {
-    solution.rows[i] = rows[kept[i]];
-    solution.weights(i) = masses(kept[i]) / masses.sum();
-  }
+  return rows;
 }
 
-}  // namespace
+// The rows that the simplex sees. They only grow, so it keeps its basis.
+class WorkingSet {
+ public:
+  WorkingSet(const Factors& factors, const Sample& sample, const Vector& c,
+             const Settings& settings)
+      : factors_(factors),
+        settings_(settings),
+        transform_(sample.whitening.transform),
+        target_((transform_.transpose() * c).stableNormalized()),
+        blocks_(transform_.cols(), 0) {
+    add(sample.rows);
+  }
 
-Solution c_optimal(const Factors& factors, const Vector& c,
-                   const Settings& settings) {
-  Sample sample = spanning_sample(factors, settings.noise);
-  Rows& rows = sample.rows;
+  Matrix whitened(const Rows& rows) const {
+    return transform_.transpose() * factors_.gather(rows);
+  }
+
+  // Solves again with these rows too. False if none of them is new.
+  bool add(const Rows& rows) {
+    Rows fresh;
+    for (const Index row : rows) {
+      if (known_.insert(row).second) fresh.push_back(row);
+    }
+    if (fresh.empty()) return false;
+    rows_.insert(rows_.end(), fresh.begin(), fresh.end());
+    blocks_.conservativeResize(Eigen::NoChange, count(rows_) * factors_.k());
+    blocks_.rightCols(count(fresh) * factors_.k()) = whitened(fresh);
+    found_ = simplex(blocks_, factors_.k(), target_, settings_.tolerance / 10,
+                     settings_.poll, std::move(found_.basis));
+    return true;
+  }
+
+  // Adds the worst of `rows` until none of them breaks the bound.
+  bool exhaust(const Rows& rows) {
+    const Matrix blocks = whitened(rows);
+    Index round = 0;
+    for (; round < settings_.max_rounds; ++round) {
+      const Vector products = blocks.transpose() * found_.direction;
+      const Vector scores =
+          MatrixView(products.data(), factors_.k(), count(rows))
+              .colwise()
+              .squaredNorm();
+      Rows entering =
+          worst_rows(scores, 1 + settings_.tolerance, 16 + 4 * factors_.p());
+      for (Index& row : entering) row = rows[row];
+      if (!add(entering)) break;
+    }
+    return round > 0;
+  }
+
+  Vector direction() const { return transform_ * found_.direction; }
+
+  void write_support(Solution& solution) const {
+    const Vector masses = found_.z.colwise().norm();
+    std::vector<double> weights;
+    for (Index i = 0; i < masses.size(); ++i) {
+      if (masses(i) == 0) continue;
+      solution.rows.push_back(rows_[i]);
+      weights.push_back(masses(i) / masses.sum());
+    }
+    solution.weights = MatrixView(weights.data(), count(weights), 1);
+  }
+
+ private:
+  const Factors& factors_;
+  const Settings& settings_;
+  Matrix transform_;
+  Vector target_;
+  Matrix blocks_;
+  Rows rows_;
+  std::unordered_set<Index> known_;
+  Representation found_;
+};
+
+// Gives up if some row's sensitivity is above `largest`.
+std::optional<Solution> solve_from(const Sample& sample, const Factors& factors,
+                                   const Vector& c, const Settings& settings,
+                                   double largest) {
   Solution solution;
   solution.whitening = sample.whitening;
   solution.missed = solution.whitening.missed(c);
   if (solution.missed.size() > 0) return solution;
 
-  const Matrix& w = solution.whitening.transform;
-  const Vector target = (w.transpose() * c).stableNormalized();
-  for (Index round = 0; round < settings.max_rounds; ++round) {
-    const Representation found =
-        simplex(w.transpose() * factors.gather(rows), factors.k(), target,
-                settings.tolerance / 10, settings.poll);
-    set_support(found, rows, solution);
-    solution.direction = w * found.direction;
-    const Vector scores = factors.sensitivity(solution.direction);
+  WorkingSet set(factors, sample, c, settings);
+  const bool many = factors.n() > kManyRows;
+  if (many) set.exhaust(even_rows(factors.n(), 2000));
+  for (Index round = 1;; ++round) {
+    solution.direction = set.direction();
+    const Vector scores =
+        factors.sensitivity(solution.direction, settings.threads);
     solution.max_sensitivity = scores.maxCoeff();
-
-    const Index before = count(rows);
-    const Rows entering =
-        worst_rows(scores, 1 + settings.tolerance, 64 + 4 * factors.p());
-    rows.insert(rows.end(), entering.begin(), entering.end());
-    sort_unique(rows);
-    if (count(rows) == before) break;
+    if (std::isnan(scores.sum()) || solution.max_sensitivity > largest)
+      return std::nullopt;
+    if (solution.max_sensitivity <= 1 + settings.tolerance ||
+        round == settings.max_rounds)
+      break;
+    const bool grown = many ? set.exhaust(promising_rows(scores))
+                            : set.add(worst_rows(scores, 1 + settings.tolerance,
+                                                 64 + 4 * factors.p()));
+    if (!grown) break;
   }
+  set.write_support(solution);
   return solution;
+}
+
+}  // namespace
+
+std::optional<Solution> c_optimal(const Factors& factors, const Vector& c,
+                                  const Settings& settings) {
+  // An even sample saves a pass over the rows, unless it proves unlike them.
+  if (factors.n() > kManyRows) {
+    const std::optional<Sample> sample = even_sample(factors, settings.noise);
+    if (sample) {
+      std::optional<Solution> solution =
+          solve_from(*sample, factors, c, settings, 1e3);
+      if (solution) return solution;
+    }
+  }
+  if (!factors.all_finite()) return std::nullopt;
+  return solve_from(spanning_sample(factors, settings.noise), factors, c,
+                    settings, kInfinity);
 }
 
 }  // namespace elfving

@@ -3,6 +3,8 @@
 #ifndef ELFVING_C_OPTIMAL_H_
 #define ELFVING_C_OPTIMAL_H_
 
+#include <optional>
+
 #include "factors.h"
 #include "types.h"
 #include "whitening.h"
@@ -13,6 +15,7 @@ struct Settings {
   double tolerance = 1e-10;  // on the largest sensitivity, above 1
   double noise = 1e-16;      // the relative error of the factors
   Index max_rounds = 100;
+  int threads = 1;
   Poll poll = [] {};
 };
 
@@ -25,9 +28,9 @@ struct Solution {
   Whitening whitening;
 };
 
-// The factors are finite, and c is finite and not zero.
-Solution c_optimal(const Factors& factors, const Vector& c,
-                   const Settings& settings);
+// c is finite and not zero. There is no result if a factor is not finite.
+std::optional<Solution> c_optimal(const Factors& factors, const Vector& c,
+                                  const Settings& settings);
 
 }  // namespace elfving
 

@@ -21,12 +21,17 @@ Matrix Factors::gather(const Rows& rows) const {
   return blocks;
 }
 
-Vector Factors::sensitivity(const Matrix& directions) const {
+Vector Factors::sensitivity(const Matrix& directions,
+                            [[maybe_unused]] int threads) const {
   constexpr Index kBlockRows = 512;  // the products stay in the cache
-  Vector result = Vector::Zero(n());
-  Vector product(kBlockRows);
+  Vector result(n());
+#ifdef _OPENMP
+#pragma omp parallel for num_threads(threads) if (n() * p() * k() > 4000000)
+#endif
   for (Index start = 0; start < n(); start += kBlockRows) {
     const Index size = std::min(kBlockRows, n() - start);
+    Eigen::Matrix<double, kBlockRows, 1> product;
+    result.segment(start, size).setZero();
     for (const MatrixView& matrix : matrices_) {
       for (Index j = 0; j < directions.cols(); ++j) {
         product.head(size).noalias() =
@@ -36,6 +41,12 @@ Vector Factors::sensitivity(const Matrix& directions) const {
     }
   }
   return result;
+}
+
+bool Factors::all_finite() const {
+  return std::all_of(
+      matrices_.begin(), matrices_.end(),
+      [](const MatrixView& matrix) { return (0 * matrix).sum() == 0; });
 }
 
 Factors::Extremes Factors::extremes() const {
@@ -51,6 +62,13 @@ Factors::Extremes Factors::extremes() const {
     }
   }
   return found;
+}
+
+Rows even_rows(Index n, Index size) {
+  Rows rows(std::min(n, size));
+  for (Index i = 0; i < count(rows); ++i)
+    rows[i] = i * (n - 1) / std::max<Index>(count(rows) - 1, 1);
+  return rows;
 }
 
 void sort_unique(Rows& rows) {

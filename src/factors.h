@@ -26,8 +26,11 @@ class Factors {
   // The F of the given rows side by side, p x (k rows).
   Matrix gather(const Rows& rows) const;
 
-  // |F'D|^2 for every row, where D has p rows.
-  Vector sensitivity(const Matrix& directions) const;
+  // |F'D|^2 for every row, where D has p rows; the same for any number of
+  // threads.
+  Vector sensitivity(const Matrix& directions, int threads = 1) const;
+
+  bool all_finite() const;
 
   struct Extremes {
     Vector size;  // each parameter's largest absolute entry
@@ -38,6 +41,9 @@ class Factors {
  private:
   std::vector<MatrixView> matrices_;
 };
+
+// At most `size` of the rows 0 to n - 1, evenly spread and with both ends.
+Rows even_rows(Index n, Index size);
 
 // Sorts the rows and drops repeats.
 void sort_unique(Rows& rows);

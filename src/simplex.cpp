@@ -5,13 +5,6 @@
 namespace elfving {
 namespace {
 
-// Column j of the basis is F(points[j]) times column j of `units`.
-struct Basis {
-  Matrix columns;
-  Matrix units;
-  Rows points;
-};
-
 Basis first_basis(const Matrix& blocks, Index k, const Vector& c) {
   const Index r = blocks.rows();
   Basis basis{Matrix(r, r), Matrix::Zero(k, r), independent_columns(blocks)};
@@ -47,11 +40,11 @@ Index leaving_column(const Vector& u, const Vector& y) {
 }  // namespace
 
 Representation simplex(const Matrix& blocks, Index k, const Vector& c,
-                       double tolerance, const Poll& poll) {
+                       double tolerance, const Poll& poll, Basis basis) {
   const Index r = blocks.rows();
   const Index m = blocks.cols() / k;
   const Index max_pivots = 1000 + 100 * r * r;
-  Basis basis = first_basis(blocks, k, c);
+  if (basis.points.empty()) basis = first_basis(blocks, k, c);
   Vector u;
   Vector d;
   for (Index pivot = 0;; ++pivot) {
@@ -81,7 +74,7 @@ Representation simplex(const Matrix& blocks, Index k, const Vector& c,
     basis.points[leaving] = entering;
   }
 
-  Representation result{Matrix::Zero(k, m), d};
+  Representation result{Matrix::Zero(k, m), d, basis};
   for (Index j = 0; j < r; ++j) {
     result.z.col(basis.points[j]) += u(j) * basis.units.col(j);
   }

@@ -42,11 +42,9 @@ Whitening whiten(const Factors& factors, const Rows& rows, const Vector& size,
 
 Sample spanning_sample(const Factors& factors, double noise) {
   const Factors::Extremes extremes = factors.extremes();
-  Sample sample{extremes.rows, {}};
-  const Index even = std::min(factors.n(), kEvenRows + 2 * factors.p());
-  for (Index i = 0; i < even; ++i) {
-    sample.rows.push_back(i * (factors.n() - 1) / std::max<Index>(even - 1, 1));
-  }
+  Sample sample{even_rows(factors.n(), kEvenRows + 2 * factors.p()), {}};
+  sample.rows.insert(sample.rows.end(), extremes.rows.begin(),
+                     extremes.rows.end());
   sort_unique(sample.rows);
   for (Index pass = 0; pass <= factors.p(); ++pass) {
     sample.whitening = whiten(factors, sample.rows, extremes.size, noise);
@@ -64,6 +62,17 @@ Sample spanning_sample(const Factors& factors, double noise) {
     if (count(sample.rows) == before) break;
   }
   return sample;
+}
+
+std::optional<Sample> even_sample(const Factors& factors, double noise) {
+  const Rows rows = even_rows(factors.n(), kEvenRows + 2 * factors.p());
+  const Matrix blocks = factors.gather(rows);
+  if (!blocks.allFinite()) return std::nullopt;
+  const Whitening whitening =
+      whiten(factors, rows, blocks.cwiseAbs().rowwise().maxCoeff(), noise);
+  if (whitening.rank() < factors.p() || whitening.noise > 1e5 * noise)
+    return std::nullopt;
+  return Sample{rows, whitening};
 }
 
 }  // namespace elfving

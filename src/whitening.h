@@ -3,6 +3,8 @@
 #ifndef ELFVING_WHITENING_H_
 #define ELFVING_WHITENING_H_
 
+#include <optional>
+
 #include "factors.h"
 #include "types.h"
 
@@ -36,6 +38,10 @@ struct Sample {
   Whitening whitening;
 };
 Sample spanning_sample(const Factors& factors, double noise);
+
+// The same without a pass over all rows, where evenly spread ones are well
+// conditioned.
+std::optional<Sample> even_sample(const Factors& factors, double noise);
 
 }  // namespace elfving
 

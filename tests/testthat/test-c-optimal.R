@@ -68,3 +68,29 @@ test_that("a direction that a single row sees is found", {
     class = "elfving_error_not_estimable"
   )
 })
+
+test_that("many rows give a bound that holds for all of them, with any threads", {
+  withr::local_seed(7)
+  factors <- random_factors(300000, 7, 2)
+  for (outlier in c(1, 1e8)) {
+    factors[[1]][4321, ] <- outlier * factors[[1]][4321, ]
+    design <- c_optimal(model_information(factors), 1:7)
+    expect_certified(design, at_least = 1 - 1e-7)
+    expect_lte(max(rowSums(sapply(factors, `%*%`, design$certificate$direction)^2)), 1 + 1e-7)
+    alone <- c_optimal(model_information(factors), 1:7, control = design_control(threads = 1))
+    expect_identical(alone$certificate, design$certificate)
+  }
+  gap <- model_normal(~ a / (x - 12345), theta = c(a = 1))
+  expect_error(c_optimal(gap, "a", data.frame(x = 1:30000)), "12345", class = "elfving_error_model")
+})
+
+test_that("chunks give the optimum of the whole table", {
+  points <- data.frame(x = seq(0, 10, 0.001))
+  spike <- model_normal(~ a * x + b * (x == 7), theta = c(a = 1, b = 1))
+  for (case in list(list(paper_enzyme(), "K"), list(spike, "b"))) {
+    criterion <- criterion_c(case[[1]], as_target(case[[2]], case[[1]]))
+    found <- solve_in_chunks(points, criterion, design_control(), size = 512)
+    expect_equal(criterion$value(found$points, found$weights, found$dual), c_optimal(case[[1]], case[[2]], points)$value)
+    expect_lte(found$max_sensitivity, 1 + 1e-9)
+  }
+})

@@ -1,0 +1,94 @@
+# Measures elfving beside its peers in one run, and prints a Markdown table.
+library(elfving)
+source("bench/peers.R")
+set.seed(1)
+
+timed <- function(f, times = 1) {
+  seconds <- numeric(times)
+  for (i in seq_len(times)) {
+    start <- Sys.time()
+    value <- f()
+    seconds[i] <- as.numeric(Sys.time() - start, units = "secs")
+  }
+  list(value = value, seconds = stats::median(seconds))
+}
+report <- function(work, ...) cat("|", work, "|", sprintf(...), "|\n")
+random_factors <- function(n, p, k) replicate(k, matrix(stats::rnorm(n * p), n), simplify = FALSE)
+solve_elfving <- function(factors, target) c_optimal(model_information(factors), target)$value
+
+race <- function(work, ours, name, theirs, tolerance = 1e-5) {
+  ours <- timed(ours, 9)
+  theirs <- timed(theirs)
+  stopifnot(abs(theirs$value / ours$value - 1) < tolerance)
+  report(
+    work, "%.1f ms; %.0f times faster than %s (%.2f s)",
+    1000 * ours$seconds, theirs$seconds / ours$seconds, name, theirs$seconds
+  )
+}
+
+# By how much a call raises the process's peak of resident memory, in MB. Linux only.
+peak_memory <- function(f) {
+  status <- function(field) as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
+  if (!file.exists("/proc/self/clear_refs")) {
+    return(NA)
+  }
+  gc()
+  cat("5", file = "/proc/self/clear_refs")
+  before <- status("^VmRSS")
+  f()
+  (status("^VmHWM") - before) / 1024
+}
+
+cat("| Work | Result |\n|---|---|\n")
+enzyme <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
+population <- model_mixed(~ A * exp(-k * x), ~0.04, c(A = 30, k = 1.7), c(A = 1, k = 0.1))
+candidates <- data.frame(x = seq(0, 10, length.out = 1e7))
+memory <- peak_memory(function() long <<- timed(function() c_optimal(enzyme, ~ K / (Vm - 1), candidates)$value))
+stopifnot(abs(long$value / 1.42738251 - 1) < 1e-7)
+report("A formula on 10,000,000 candidates", "%.1f s; %.0f MB beyond the input", long$seconds, memory)
+rm(candidates)
+
+sizes <- lapply(c(1e5, 1e6), function(n) {
+  factors <- random_factors(n, 10, 2)
+  model <- model_information(factors)
+  list(
+    memory = peak_memory(function() solve_elfving(factors, 1:10)),
+    whole = timed(function() solve_elfving(factors, 1:10), 9)$seconds,
+    solve = timed(function() c_optimal(model, 1:10), 9)$seconds,
+    sum = timed(function() lapply(factors, sum), 9)$seconds
+  )
+})
+large <- sizes[[2]]
+report(
+  "k = 2, p = 10, 1,000,000 candidates",
+  "%.0f ms, %.1f times `sum()` (%.1f with `model_information()`); %.0f MB beyond the 153 MB of input",
+  1000 * large$solve, large$solve / large$sum, large$whole / large$sum, large$memory
+)
+report("The same, against 100,000", "%.1f times the time", large$whole / sizes[[1]]$whole)
+
+examples <- list(
+  "Example 4.1" = function() c_optimal(update(enzyme), ~ K / (Vm - 1), c(0, 10)),
+  "Example 4.2" = function() c_optimal(update(population), ~ A / k, c(0, Inf))
+)
+for (name in names(examples)) {
+  report(paste(name, "from its formula"), "%.1f ms", 1000 * timed(examples[[name]], 21)$seconds)
+}
+invisible(loadNamespace("optedr"))
+race("Michaelis-Menten on an interval", function() {
+  c_optimal(model_normal(~ Vm * x / (K + x), theta = c(Vm = 3, K = 1.7)), "K", c(0, 10))$value
+}, "optedr", solve_optedr, tolerance = 1e-3)
+
+peers <- list(
+  list(k = 1, p = 6, name = "`od_REX`", solve = solve_rex), list(k = 1, p = 10, name = "`od_REX`", solve = solve_rex),
+  list(k = 1, p = 6, name = "lpSolve", solve = solve_lp), list(k = 1, p = 10, name = "lpSolve", solve = solve_lp),
+  list(k = 2, p = 10, name = "ECOSolveR", solve = solve_cone)
+)
+invisible(lapply(c("OptimalDesign", "lpSolve", "ECOSolveR", "Matrix"), loadNamespace))
+for (peer in peers) {
+  factors <- random_factors(1e5, peer$p, peer$k)
+  target <- stats::rnorm(peer$p)
+  race(
+    sprintf("k = %d, p = %d, 100,000 candidates", peer$k, peer$p),
+    function() solve_elfving(factors, target), peer$name, function() peer$solve(factors, target)
+  )
+}
