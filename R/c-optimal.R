@@ -10,8 +10,8 @@
 #' feature far narrower than a thousandth of the range can escape it, unless it lies
 #' near an end, near zero or near one of the model's numbers.
 #'
-#' @param model A model, from [model_normal()], [model_mixed()] or
-#'   [model_information()].
+#' @param model A model, from [model_normal()], [model_mixed()], [model_glm()] or
+#'   [model_information()]; or a pilot fit that [as_model()] takes.
 #' @param target The quantity to estimate: a formula in the parameters, which may use
 #'   constants from its environment; a parameter's name; a numeric vector of
 #'   coefficients; or a function of the named vector of parameters.
@@ -47,7 +47,7 @@
 #' @export
 c_optimal <- function(model, target, space = NULL, control = design_control()) {
   check_given(model, target)
-  check_model(model)
+  model <- as_model(model)
   check_class(control, "control", "elfving_control", "the settings of a search", "design_control")
   problem <- list(model = model, target = as_target(target, model), space = as_space(space, model))
   criterion <- problem_criterion(problem, control)

@@ -136,8 +136,6 @@ check_class <- function(x, arg, class, what, maker) {
   if (!inherits(x, class)) abort_type(x, arg, what, i = "Make one with {.fn {maker}}.")
 }
 
-check_model <- function(model) check_class(model, "model", "elfving_model", "a model", "model_normal")
-
 #' @param purpose String: what the suggested package is needed for.
 #' @noRd
 check_installed <- function(package, purpose) {

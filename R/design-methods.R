@@ -72,8 +72,7 @@ update.elfving_design <- function(object, ...) {
   arguments <- c(object[intersect(c("model", "target", "space"), names(formals(solver)))], object$settings)
   arguments[names(changes)[own]] <- changes[own]
   if (!all(own)) {
-    check_model(arguments$model)
-    arguments$model <- do.call(update, c(list(arguments$model), changes[!own]))
+    arguments$model <- do.call(update, c(list(as_model(arguments$model)), changes[!own]))
   }
   design <- do.call(solver, arguments)
   if (is.null(exact$n)) design else exact_design(design, exact$n, exact$step)

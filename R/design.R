@@ -113,8 +113,7 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL, ne
       abort_input("{.arg {part}} is missing.", i = "A design from {.fn as_design} carries none, so supply it.")
     }
   }
-  model <- given$model
-  check_model(model)
+  model <- as_model(given$model)
   space <- space %||% design$space
   list(
     model = model, points = design_points(design, model),

@@ -29,7 +29,7 @@ elfving_set <- function(model, space = NULL, parameters = NULL) {
     space <- space %||% model$space
     model <- model$model
   }
-  check_model(model)
+  model <- as_model(model)
   space <- as_space(space, model)
   axes <- parameter_axes(model, parameters)
   projected_set(model, space_pool(space, model), axes)

@@ -12,7 +12,8 @@ stepwise_functions <- c(
 # All of these treat each point on its own.
 known_functions <- c(
   tabled_functions, setdiff(stepwise_functions, "%in%"),
-  "abs", "ifelse", "pmax", "pmin", "plogis", "qlogis", "qnorm", "dlogis", "trigamma", "psigamma", "I"
+  "abs", "ifelse", "pmax", "pmin", "plogis", "qlogis", "qnorm", "dlogis", "trigamma", "psigamma", "I",
+  ".model_column"
 )
 
 right_side <- function(formula) formula[[length(formula)]]
@@ -53,7 +54,7 @@ bind_function <- function(name, env, arg) {
   if (exported) call("::", as.symbol(getNamespaceName(home)), as.symbol(name)) else found
 }
 
-#' Where terms are evaluated: base and stats, and nothing of the workspace
+#' Where terms are evaluated: base, stats and the columns of fits, and nothing of the workspace
 #' @noRd
 term_scope <- local({
   scope <- NULL
@@ -62,6 +63,7 @@ term_scope <- local({
       scope <<- list2env(mget(getNamespaceExports("stats"), asNamespace("stats"), inherits = TRUE),
         parent = baseenv()
       )
+      scope$.model_column <- model_column
     }
     scope
   }

@@ -61,6 +61,7 @@ new_formula_model <- function(kind, mean, variance, theta, fixed, ...) {
 #' @param part String: the name of one of the model's terms.
 #' @noRd
 model_evaluator <- function(model, part, points, theta) {
+  if (!is.null(model[["prefix"]])) names(points) <- paste0(model$prefix, names(points))
   term_evaluator(model$terms[[part]], c(as.list(theta), model$fixed), points, part)
 }
 

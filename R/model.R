@@ -26,7 +26,10 @@ information_factors <- function(model, points, theta = model$theta) {
 #' @noRd
 model_landmarks <- function(model) {
   constants <- function(x) {
-    if (is.call(x)) unlist(lapply(as.list(x)[-1], constants)) else if (is.numeric(x)) x
+    if (is.numeric(x)) {
+      return(x)
+    }
+    if (is.call(x) && called_name(x) != ".model_column") unlist(lapply(as.list(x)[-1], constants))
   }
   values <- unname(c(0, model$theta, unlist(model$fixed), unlist(lapply(model$terms, constants))))
   unique(values[is.finite(values)])

@@ -12,11 +12,14 @@ plot_model <- function(design, problem, log) {
   height <- function(points) {
     moments <- model_moments(model, points)
     spread <- stats::qnorm(0.975) * sqrt(pmax(moments$variance, 0))
+    # A normal band would misstate counts and proportions.
+    if (!is.null(model$family)) spread <- 0
     data.frame(y = moments$mean, low = moments$mean - spread, high = moments$mean + spread)
   }
   labels <- ggplot2::labs(
-    y = if (length(model$mean) == 3) deparse1(model$mean[[2]]) else "Response",
-    title = "The expected response, and where to measure it", subtitle = "The band holds 95% of the observations."
+    y = if (length(model[["mean"]]) == 3) deparse1(model$mean[[2]]) else "Response",
+    title = "The expected response, and where to measure it",
+    subtitle = if (is.null(model$family)) "The band holds 95% of the observations."
   )
   layout <- several_factor_layout(problem$space)
   if (!is.null(layout)) {

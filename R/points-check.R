@@ -91,7 +91,7 @@ categorical_factors <- function(model) {
       return(character())
     }
     parts <- as.list(expr)[-1]
-    numeric <- called_name(expr) %in% setdiff(known_functions, c("(", "==", "!=", "ifelse", "I"))
+    numeric <- called_name(expr) %in% setdiff(known_functions, c("(", "==", "!=", "ifelse", "I", ".model_column"))
     c(if (numeric) as.character(Filter(is.symbol, parts)), unlist(lapply(Filter(is.call, parts), operands)))
   }
   if (inherits(model, "elfving_model_information")) {

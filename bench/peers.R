@@ -2,7 +2,7 @@
 
 solve_rex <- function(factors, target) {
   f <- factors[[1]]
-  weights <- OptimalDesign::od_REX(f, crit = "c", h = target, echo = FALSE, track = FALSE)$w.best
+  weights <- suppressMessages(OptimalDesign::od_REX(f, crit = "c", h = target, echo = FALSE, track = FALSE))$w.best
   used <- weights > 0
   sum(target * solve(crossprod(f[used, ] * sqrt(weights[used])), target))
 }

@@ -64,7 +64,10 @@ report(
   "%.0f ms, %.1f times `sum()` (%.1f with `model_information()`); %.0f MB beyond the 153 MB of input",
   1000 * large$solve, large$solve / large$sum, large$whole / large$sum, large$memory
 )
-report("The same, against 100,000", "%.1f times the time", large$whole / sizes[[1]]$whole)
+report(
+  "The same, against 100,000", "%.1f times the time; %.0f MB against %.0f MB",
+  large$whole / sizes[[1]]$whole, large$memory, sizes[[1]]$memory
+)
 
 examples <- list(
   "Example 4.1" = function() c_optimal(update(enzyme), ~ K / (Vm - 1), c(0, 10)),

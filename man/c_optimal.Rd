@@ -7,8 +7,8 @@
 c_optimal(model, target, space = NULL, control = design_control())
 }
 \arguments{
-\item{model}{A model, from \code{\link[=model_normal]{model_normal()}}, \code{\link[=model_mixed]{model_mixed()}} or
-\code{\link[=model_information]{model_information()}}.}
+\item{model}{A model, from \code{\link[=model_normal]{model_normal()}}, \code{\link[=model_mixed]{model_mixed()}}, \code{\link[=model_glm]{model_glm()}} or
+\code{\link[=model_information]{model_information()}}; or a pilot fit that \code{\link[=as_model]{as_model()}} takes.}
 
 \item{target}{The quantity to estimate: a formula in the parameters, which may use
 constants from its environment; a parameter's name; a numeric vector of

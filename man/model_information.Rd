@@ -32,6 +32,8 @@ c_optimal(model, "curvature")
 }
 \seealso{
 Other models: 
+\code{\link{as_model}()},
+\code{\link{model_glm}()},
 \code{\link{model_mixed}()},
 \code{\link{model_normal}()}
 }

@@ -50,6 +50,8 @@ c_optimal(model, ~ A / k, c(0, Inf))
 }
 \seealso{
 Other models: 
+\code{\link{as_model}()},
+\code{\link{model_glm}()},
 \code{\link{model_information}()},
 \code{\link{model_normal}()}
 }

@@ -43,6 +43,8 @@ model_normal(~ dose / V * exp(-k * t), ~ (0.1 * mu)^2, c(V = 8, k = 0.2), fixed 
 }
 \seealso{
 Other models: 
+\code{\link{as_model}()},
+\code{\link{model_glm}()},
 \code{\link{model_information}()},
 \code{\link{model_mixed}()}
 }
