@@ -14,7 +14,8 @@
 #'   [model_information()]; or a pilot fit that [as_model()] takes.
 #' @param target The quantity to estimate: a formula in the parameters, which may use
 #'   constants from its environment; a parameter's name; a numeric vector of
-#'   coefficients; or a function of the named vector of parameters.
+#'   coefficients; a function of the named vector of parameters; or one of the [targets],
+#'   such as [target_auc()].
 #' @param space Where you can measure: a range `c(lower, upper)` if the model has one
 #'   factor, a [space_box()], [space_grid()] or [space_product()], or a data frame of
 #'   candidate settings. An end of a range

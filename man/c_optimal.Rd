@@ -12,7 +12,8 @@ c_optimal(model, target, space = NULL, control = design_control())
 
 \item{target}{The quantity to estimate: a formula in the parameters, which may use
 constants from its environment; a parameter's name; a numeric vector of
-coefficients; or a function of the named vector of parameters.}
+coefficients; a function of the named vector of parameters; or one of the \link{targets},
+such as \code{\link[=target_auc]{target_auc()}}.}
 
 \item{space}{Where you can measure: a range \code{c(lower, upper)} if the model has one
 factor, a \code{\link[=space_box]{space_box()}}, \code{\link[=space_grid]{space_grid()}} or \code{\link[=space_product]{space_product()}}, or a data frame of

@@ -24,7 +24,8 @@ test_that("nls fits give back their covariance", {
   one <- Theoph[Theoph$Subject == 1, ]
   expect_own_covariance(nls(conc ~ SSfol(Dose, Time, lKe, lKa, lCl), one), one)
   expect_own_covariance(nls(conc ~ SSbiexp(time, A1, lrc1, A2, lrc2), Indometh), Indometh)
-  expect_own_covariance(nls(rate ~ Vm[state] * conc / (K + conc), Puromycin, list(Vm = c(200, 160), K = 0.1)), Puromycin)
+  indexed <- nls(rate ~ Vm[state] * conc / (K + conc), Puromycin, list(Vm = c(200, 160), K = 0.1))
+  expect_own_covariance(indexed, Puromycin)
   expect_own_covariance(nls(rate ~ conc / (K + conc), Puromycin, list(K = 0.1), algorithm = "plinear"), Puromycin)
 })
 
@@ -53,7 +54,8 @@ test_that("nlme's variance functions give the fit's standard deviations", {
     expect_equal(sqrt(variance), attr(residuals(fit), "std"), tolerance = 1e-4, ignore_attr = TRUE)
     expect_length(model$theta, 4 + length(coef(fit$modelStruct)))
   }
-  expect_own_covariance(nlme::gnls(rate ~ Vm * conc / (K + conc), Puromycin, start = c(Vm = 200, K = 0.1)), Puromycin, 1e-3)
+  constant <- nlme::gnls(rate ~ Vm * conc / (K + conc), Puromycin, start = c(Vm = 200, K = 0.1))
+  expect_own_covariance(constant, Puromycin, 1e-3)
 })
 
 test_that("a mixed fit keeps its random effects", {

@@ -90,7 +90,8 @@ test_that("chunks give the optimum of the whole table", {
   for (case in list(list(paper_enzyme(), "K"), list(spike, "b"))) {
     criterion <- criterion_c(case[[1]], as_target(case[[2]], case[[1]]))
     found <- solve_in_chunks(points, criterion, design_control(), size = 512)
-    expect_equal(criterion$value(found$points, found$weights, found$dual), c_optimal(case[[1]], case[[2]], points)$value)
+    whole <- c_optimal(case[[1]], case[[2]], points)
+    expect_equal(criterion$value(found$points, found$weights, found$dual), whole$value)
     expect_lte(found$max_sensitivity, 1 + 1e-9)
   }
 })
