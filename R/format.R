@@ -47,4 +47,7 @@ paragraph <- function(...) {
 
 paragraph0 <- function(...) paragraph(paste0(...))
 
-format_formula <- function(formula) deparse1(right_side(formula))
+format_formula <- function(formula) {
+  expr <- right_side(formula)
+  if (is.numeric(expr)) format_number(expr) else deparse1(expr)
+}

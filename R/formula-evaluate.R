@@ -76,10 +76,13 @@ evaluate_term <- function(expr, constants, columns, n, vectorised, arg) {
     # Values that are not finite are reported later, with the setting that gives them.
     warning = function(warning) tryInvokeRestart("muffleWarning"),
     error = function(error) {
-      where <- if (length(columns) > 0) paste(" at", describe_point(columns, row))
+      # A call for all points at once does not show which of them fails.
+      where <- if (length(columns) > 0 && (!vectorised || n == 1)) {
+        paste(" at", gsub(factor_prefix, "", describe_point(columns, row), fixed = TRUE))
+      }
       abort_model(
         paste0("{.arg {arg}} could not be evaluated", as_literal(where), "."),
-        i = "Try it by hand there, with the guesses in {.arg theta}.", parent = error
+        i = "Try it by hand, with the guesses in {.arg theta}.", parent = error
       )
     }
   )

@@ -69,6 +69,7 @@ curve_peak <- function(curve, target) {
 
 first_crossing <- function(curve, trace, level, target) {
   gaps <- trace$y - level
+  if (gaps[1] == 0) abort_curve(target, "the mean starts at that level", "Choose another level.")
   cell <- match(TRUE, sign(gaps) == -sign(gaps[1]))
   if (is.na(cell)) {
     span <- paste(format_number(range(trace$y)), collapse = " and ")

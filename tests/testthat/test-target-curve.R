@@ -55,6 +55,7 @@ test_that("what a curve does not have is refused", {
     expect_error(c_optimal(model, target, c(0, 10)), pattern, class = "elfving_error_input")
   }
   refused(target_dose(3), "never")
+  refused(target_dose(effect = 0), "starts")
   refused(target_auc(), "diverges")
   refused(target_tmax(), "peak")
   refused(target_half_life(), "exponential")
