@@ -27,7 +27,7 @@ install:
 	@# R's own rules do not know which objects a header affects.
 	@for header in src/*.h; do find src -name '*.o' ! -name RcppExports.o ! -newer $$header -delete; done
 	@MAKEFLAGS=-j2 R CMD INSTALL --library="$(LIBRARY)" . >build/install.log 2>&1 \
-	  || { cat build/install.log; exit 1; }
+	  || { grep -B2 -A6 -i 'error' build/install.log; echo 'See build/install.log'; exit 1; }
 
 # Regenerates RcppExports, NAMESPACE and man/, which are committed.
 document:

@@ -5,8 +5,8 @@ cpp_sensitivity <- function(factors, direction) {
     .Call(`_elfving_cpp_sensitivity`, factors, direction)
 }
 
-cpp_c_optimal <- function(factors, target, tolerance, noise, threads) {
-    .Call(`_elfving_cpp_c_optimal`, factors, target, tolerance, noise, threads)
+cpp_optimal <- function(factors, targets, determinant, tolerance, noise, threads) {
+    .Call(`_elfving_cpp_optimal`, factors, targets, determinant, tolerance, noise, threads)
 }
 
 cpp_estimate <- function(factors, weights, target, transform, tolerance, slack) {
@@ -25,8 +25,8 @@ cpp_boundary_points <- function(factors, directions) {
     .Call(`_elfving_cpp_boundary_points`, factors, directions)
 }
 
-cpp_exact <- function(factors, target, transform, tolerance, rows, counts, enumerate) {
-    .Call(`_elfving_cpp_exact`, factors, target, transform, tolerance, rows, counts, enumerate)
+cpp_exact <- function(factors, target, transform, tolerance, rows, counts, enumerate, determinant) {
+    .Call(`_elfving_cpp_exact`, factors, target, transform, tolerance, rows, counts, enumerate, determinant)
 }
 
 cpp_random_keys <- function(n, seed) {

@@ -49,8 +49,5 @@
 c_optimal <- function(model, target, space = NULL, control = design_control()) {
   check_given(model, target)
   model <- as_model(model)
-  check_class(control, "control", "elfving_control", "the settings of a search", "design_control")
-  problem <- list(model = model, target = as_target(target, model), space = as_space(space, model))
-  criterion <- problem_criterion(problem, control)
-  certified_design(search_space(problem$space, criterion, control), criterion, problem, control)
+  solve_problem(list(model = model, target = as_target(target, model), space = as_space(space, model)), control)
 }

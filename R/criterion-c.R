@@ -16,6 +16,7 @@
 #'   the target, and smooth in them.
 #' * `is_singular(points, dual)`: do the points leave some parameter inestimable?
 #' * `certify(design)`: the `certificate`, and the `weights` that it describes.
+#' * `gradient`: c, or for several targets a matrix of them.
 #' * `model`: for its landmarks, and to say why it fails at a point.
 #'
 #' @param model An `elfving_model`.
@@ -34,12 +35,14 @@ criterion_c <- function(model, target, control = design_control()) {
     )
   }
   list(
-    model = model,
+    model = model, gradient = gradient,
     evaluate = function(points) carry_factors(points, factors_at(points)),
-    outside = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$outside,
+    outside = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$outside[TRUE],
     solve = function(points) {
       points <- carry_factors(points, factors_at(points))
-      found <- cpp_c_optimal(factors_at(points), gradient, control$tolerance / 10, model_noise(model), threads)
+      found <- cpp_optimal(
+        factors_at(points), gradient, is_determinant(target), control$tolerance / 10, model_noise(model), threads
+      )
       if (length(found) == 0) {
         check_finite_factors(points, model)
         abort_model("The model's information is too large to compute with.", i = "Change its units.")
@@ -68,11 +71,11 @@ criterion_c <- function(model, target, control = design_control()) {
       best <- estimate(points, weights, dual)
       if (is.finite(best$variance)) proportions(row_lengths(best$z))
     },
-    is_singular = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$rank < length(gradient),
+    is_singular = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$rank < NROW(gradient),
     certify = function(design) {
       best <- estimate(design$points, design$weights, design$dual)
       masses <- row_lengths(best$z)
-      direction <- design$dual$direction / sqrt(design$max_sensitivity)
+      direction <- drop(design$dual$direction) / sqrt(design$max_sensitivity)
       list(
         weights = proportions(masses),
         certificate = list(

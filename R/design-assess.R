@@ -10,6 +10,8 @@
 #' @param design A design, from a solver or from [as_design()].
 #' @param model,target,space As in [c_optimal()]. By default, those that the design
 #'   was made for.
+#' @param criterion `NULL` for the design's own, or a string: `"c"`, `"D"`, `"L"`, `"A"` or `"I"`.
+#'   For `"L"`, and optionally `"D"`, `target` is a list. `value` is then as in [d_optimal()].
 #' @return A list of class `elfving_assessment`, which prints as a verdict:
 #' * `value`: the variance of the estimate, for one observation; `Inf` if the design
 #'   cannot estimate the target.
@@ -24,18 +26,20 @@
 #' model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
 #' assess_design(as_design(c(1, 2, 5, 10)), model, ~ K / (Vm - 1), c(0, 10))
 #' @export
-assess_design <- function(design, model = NULL, target = NULL, space = NULL) {
+assess_design <- function(design, model = NULL, target = NULL, space = NULL, criterion = NULL) {
   check_given(design)
+  if (!is.null(criterion)) target <- criterion_target(criterion, design, model, target, space)
   problem <- design_problem(design, model, target, space)
   check_in_space(problem$points, problem$space)
   criterion <- problem_criterion(problem)
   found <- search_space(problem$space, criterion, design_control())
   optimum <- certified_design(found, criterion, problem, design_control())
   score <- score_design(problem$points, design$weights, criterion, found$dual)
-  efficiency <- min(1, optimum$value / score$value)
+  efficiency <- min(1, criterion$value(found$points, found$weights, found$dual) / score$value)
   structure(
     list(
-      value = score$value, efficiency = efficiency, estimable = is.finite(score$value),
+      value = reported_value(score$value, problem$target, criterion),
+      efficiency = efficiency, estimable = is.finite(score$value),
       optimal = efficiency >= 1 - if (score$rounded) rounding_slack else 1e-5,
       rounded = score$rounded, optimum = optimum
     ),
@@ -86,7 +90,7 @@ print.elfving_assessment <- function(x, ...) {
   }
   writeLines(c(
     paragraph(verdict),
-    if (x$estimable) {
+    if (x$estimable && !is_several(x$optimum$target)) {
       paragraph(sprintf(
         "Variance with N observations: %s / N; the best is %s / N.",
         format_number(x$value, 6), format_number(x$optimum$value, 6)

@@ -39,11 +39,11 @@ exact_planner <- function(problem, step) {
   start <- if (is.null(step)) found else drop_dust(solve_on_steps(candidates, criterion), criterion)
   rows <- match_points(start$points, candidates)
   whitening <- found$dual$whitening
-  gradient <- target_gradient(problem$target, problem$model)
+  gradient <- criterion$gradient
   plan <- function(n, enumerate = choose(nrow(candidates) + n - 1, n) <= 2e5) {
     counts <- cpp_exact(
       carried_factors(candidates), gradient, whitening$transform, whitening$tolerance,
-      rows, efficient_rounding(start$weights, n), enumerate
+      rows, efficient_rounding(start$weights, n), enumerate, is_determinant(problem$target)
     )
     sorted <- point_order(take_points(candidates, counts$rows))
     points <- take_points(candidates, counts$rows[sorted])
@@ -52,14 +52,15 @@ exact_planner <- function(problem, step) {
     if (is.finite(value)) {
       new_design(
         points, weights,
-        n = counts$n[sorted], value = value, efficiency = min(1, least_value / value),
+        n = counts$n[sorted], value = reported_value(value, problem$target, criterion),
+        efficiency = min(1, least_value / value),
         singular = criterion$is_singular(points, found$dual),
         model = problem$model, target = problem$target, space = problem$space,
-        solver = "c_optimal", step = step
+        solver = solver_of(problem$target), step = step, targets = target_table(points, weights, problem)
       )
     }
   }
-  list(plan = plan, least_value = least_value, parameters = length(gradient))
+  list(plan = plan, least_value = least_value, parameters = NROW(gradient))
 }
 
 #' The rounding of Pukelsheim and Rieder (1992); with too few observations, the heaviest points

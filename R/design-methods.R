@@ -70,6 +70,12 @@ update.elfving_design <- function(object, ...) {
   solver <- get(object$solver, mode = "function")
   own <- names(changes) %in% names(formals(solver))
   arguments <- c(object[intersect(c("model", "target", "space"), names(formals(solver)))], object$settings)
+  if (is_several(object$target) && object$solver != "c_optimal") {
+    several <- object$target
+    own_arguments <- list(target = several$parts, importance = several$importance, region = several$region)
+    taken <- intersect(names(own_arguments), names(formals(solver)))
+    arguments[taken] <- own_arguments[taken]
+  }
   arguments[names(changes)[own]] <- changes[own]
   if (!all(own)) {
     arguments$model <- do.call(update, c(list(as_model(arguments$model)), changes[!own]))

@@ -24,13 +24,15 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL) {
   n <- n %||% sum(design$n)
   check_number(n, "n", above = 0, whole = TRUE)
   model <- problem$model
-  target <- problem$target
-  gradients <- cbind(if (!is.null(target)) target_gradient(target, model), diag(length(model$theta)))
+  several <- is_several(problem$target)
+  targets <- if (several) problem$target$parts else Filter(length, list(problem$target))
+  gradients <- do.call(cbind, c(lapply(unname(targets), target_gradient, model), list(diag(length(model$theta)))))
   variances <- variances_of(design, model, gradients)
-  if (own) variances[1] <- design$value
-  estimate <- unname(c(if (!is.null(target)) target_value(target, model), model$theta))
+  if (own && !several) variances[1] <- design$value
+  estimate <- unname(c(vapply(targets, target_value, 0, model), model$theta))
   se <- sqrt(variances / n)
-  data.frame(term = c(target$label, names(model$theta)), estimate = estimate, se = se, rse = 100 * se / abs(estimate))
+  term <- c(target_labels(targets), names(model$theta))
+  data.frame(term = term, estimate = estimate, se = se, rse = 100 * se / abs(estimate))
 }
 
 #' How many observations a precision takes
@@ -52,6 +54,7 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
                         model = NULL, target = NULL, space = NULL) {
   check_given(design)
   problem <- design_problem(design, model, target, space)
+  check_one_target(problem$target, "A sample size")
   allowed <- wanted_se(list(se = se, rse = rse, half_width = half_width), level, problem)^2 * (1 + 1e-12)
   planner <- exact_planner(problem, step)
   reaching <- function(n) {

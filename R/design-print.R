@@ -15,7 +15,7 @@ format.elfving_design <- function(x, ...) {
     paste("Where to measure, and", if (is.null(x$n)) "the share of the" else "how many", "observations to take there:"),
     format_support(x),
     "",
-    paragraph(describe_precision(x)),
+    if (is_several(x$target)) describe_several(x) else paragraph(describe_precision(x)),
     paragraph(describe_proof(x)),
     describe_assumptions(x$model),
     if (x$singular) paragraph(describe_singular(x))

@@ -7,7 +7,7 @@
 #'
 #' A singular design has many such functions, one for each generalized inverse. The
 #' one returned has the lowest maximum over the space, or over `at` if there is no
-#' space.
+#' space. For several targets, that holds only if the design is optimal.
 #'
 #' @inheritParams assess_design
 #' @param at A data frame of settings, or a vector if there is one factor.
@@ -45,6 +45,11 @@ design_direction <- function(design, problem, own) {
       "{.arg design} cannot estimate {.code {problem$target$label}}, so it has no sensitivity function.",
       i = "Add further settings to it."
     )
+  }
+  if (ncol(family$free) > 0 && is_several(problem$target)) {
+    # The optimum's own dual serves any design that is as good.
+    efficiency <- criterion$efficiency(criterion$value(points, design$weights, dual, rounding_slack), dual, 1)
+    return(if (efficiency > 1 - rounding_slack) dual$direction else family$direction)
   }
   if (ncol(family$free) == 0) family$direction else flattest_direction(family, problem)
 }

@@ -20,6 +20,7 @@ plot.elfving_set <- function(x, ...) draw(autoplot(x, ...))
 #' @noRd
 plot_elfving <- function(design, problem, own, parameters = NULL, view = NULL, interactive = FALSE, ...) {
   check_no_dots(...)
+  check_one_target(problem$target, "The Elfving plot")
   model <- problem$model
   support <- carry_factors(problem$points, finite_factors(model, problem$points))
   pool <- bind_points(space_pool(problem$space, model), support)

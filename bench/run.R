@@ -81,6 +81,20 @@ race("Michaelis-Menten on an interval", function() {
   c_optimal(model_normal(~ Vm * x / (K + x), theta = c(Vm = 3, K = 1.7)), "K", c(0, 10))$value
 }, "optedr", solve_optedr, tolerance = 1e-3)
 
+invisible(loadNamespace("OptimalDesign"))
+candidates <- random_factors(1e5, 10, 1)[[1]]
+bound <- design_control(tolerance = 1e-6)
+several <- list(
+  D = function() exp(-d_optimal(candidates, control = bound)$value / 10),
+  A = function() a_optimal(candidates, control = bound)$value
+)
+for (name in names(several)) {
+  race(paste0(name, ", p = 10, 100,000 candidates, efficiency 0.999999"), several[[name]], "`od_REX`", function() {
+    covariance <- solve(OptimalDesign::od_REX(candidates, crit = name, echo = FALSE, track = FALSE)$M.best)
+    if (name == "D") det(covariance)^0.1 else sum(diag(covariance))
+  })
+}
+
 peers <- list(
   list(k = 1, p = 6, name = "`od_REX`", solve = solve_rex), list(k = 1, p = 10, name = "`od_REX`", solve = solve_rex),
   list(k = 1, p = 6, name = "lpSolve", solve = solve_lp), list(k = 1, p = 10, name = "lpSolve", solve = solve_lp),

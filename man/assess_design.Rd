@@ -4,13 +4,22 @@
 \alias{assess_design}
 \title{How good is a design?}
 \usage{
-assess_design(design, model = NULL, target = NULL, space = NULL)
+assess_design(
+  design,
+  model = NULL,
+  target = NULL,
+  space = NULL,
+  criterion = NULL
+)
 }
 \arguments{
 \item{design}{A design, from a solver or from \code{\link[=as_design]{as_design()}}.}
 
 \item{model, target, space}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design
 was made for.}
+
+\item{criterion}{\code{NULL} for the design's own, or a string: \code{"c"}, \code{"D"}, \code{"L"}, \code{"A"} or \code{"I"}.
+For \code{"L"}, and optionally \code{"D"}, \code{target} is a list. \code{value} is then as in \code{\link[=d_optimal]{d_optimal()}}.}
 }
 \value{
 A list of class \code{elfving_assessment}, which prints as a verdict:

@@ -26,7 +26,7 @@ whole space; it is then 1 at the design's own points.
 \details{
 A singular design has many such functions, one for each generalized inverse. The
 one returned has the lowest maximum over the space, or over \code{at} if there is no
-space.
+space. For several targets, that holds only if the design is optimal.
 }
 \examples{
 model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))

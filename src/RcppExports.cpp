@@ -22,17 +22,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_c_optimal
-Rcpp::List cpp_c_optimal(const Rcpp::List& factors, SEXP target, double tolerance, double noise, int threads);
-RcppExport SEXP _elfving_cpp_c_optimal(SEXP factorsSEXP, SEXP targetSEXP, SEXP toleranceSEXP, SEXP noiseSEXP, SEXP threadsSEXP) {
+// cpp_optimal
+Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP targets, bool determinant, double tolerance, double noise, int threads);
+RcppExport SEXP _elfving_cpp_optimal(SEXP factorsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP toleranceSEXP, SEXP noiseSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
     Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
     Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_c_optimal(factors, target, tolerance, noise, threads));
+    rcpp_result_gen = Rcpp::wrap(cpp_optimal(factors, targets, determinant, tolerance, noise, threads));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -87,8 +88,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_exact
-Rcpp::List cpp_exact(const Rcpp::List& factors, SEXP target, SEXP transform, double tolerance, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate);
-RcppExport SEXP _elfving_cpp_exact(SEXP factorsSEXP, SEXP targetSEXP, SEXP transformSEXP, SEXP toleranceSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP) {
+Rcpp::List cpp_exact(const Rcpp::List& factors, SEXP target, SEXP transform, double tolerance, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant);
+RcppExport SEXP _elfving_cpp_exact(SEXP factorsSEXP, SEXP targetSEXP, SEXP transformSEXP, SEXP toleranceSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
@@ -98,7 +99,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type counts(countsSEXP);
     Rcpp::traits::input_parameter< bool >::type enumerate(enumerateSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_exact(factors, target, transform, tolerance, rows, counts, enumerate));
+    Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_exact(factors, target, transform, tolerance, rows, counts, enumerate, determinant));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -148,12 +150,12 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 2},
-    {"_elfving_cpp_c_optimal", (DL_FUNC) &_elfving_cpp_c_optimal, 5},
+    {"_elfving_cpp_optimal", (DL_FUNC) &_elfving_cpp_optimal, 6},
     {"_elfving_cpp_estimate", (DL_FUNC) &_elfving_cpp_estimate, 6},
     {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},
     {"_elfving_cpp_whiten", (DL_FUNC) &_elfving_cpp_whiten, 2},
     {"_elfving_cpp_boundary_points", (DL_FUNC) &_elfving_cpp_boundary_points, 2},
-    {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 7},
+    {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 8},
     {"_elfving_cpp_random_keys", (DL_FUNC) &_elfving_cpp_random_keys, 2},
     {"_elfving_cpp_spanning_rows", (DL_FUNC) &_elfving_cpp_spanning_rows, 2},
     {"_elfving_cpp_all_finite", (DL_FUNC) &_elfving_cpp_all_finite, 1},

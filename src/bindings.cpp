@@ -3,11 +3,13 @@
 
 #include <random>
 
+#include "barrier.h"
 #include "boundary.h"
 #include "c_optimal.h"
 #include "estimate.h"
 #include "exact.h"
 #include "factors.h"
+#include "linalg.h"
 #include "peaks.h"
 
 namespace {
@@ -67,15 +69,19 @@ Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_c_optimal(const Rcpp::List& factors, SEXP target,
-                         double tolerance, double noise, int threads) {
+Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP targets,
+                       bool determinant, double tolerance, double noise,
+                       int threads) {
   elfving::Settings settings;
   settings.threads = threads;
   settings.noise = noise;
   settings.tolerance = tolerance;
   settings.poll = interrupt_poll();
   const auto found =
-      elfving::c_optimal(view_factors(factors), view(target), settings);
+      Rf_ncols(targets) == 1
+          ? elfving::c_optimal(view_factors(factors), view(targets), settings)
+          : elfving::several_optimal(view_factors(factors), view(targets),
+                                     determinant, settings);
   if (!found) return {};
   const elfving::Solution& solution = *found;
   return Rcpp::List::create(
@@ -96,6 +102,7 @@ Rcpp::List cpp_estimate(const Rcpp::List& factors, SEXP weights, SEXP target,
   return Rcpp::List::create(
       Rcpp::Named("variance") = estimate.variance,
       Rcpp::Named("rank") = static_cast<int>(estimate.rank),
+      Rcpp::Named("root") = to_r(estimate.root),
       Rcpp::Named("outside") = to_r(estimate.outside),
       Rcpp::Named("direction") = to_r(estimate.direction),
       Rcpp::Named("unseen") = to_r(estimate.unseen),
@@ -125,11 +132,17 @@ Rcpp::NumericMatrix cpp_boundary_points(const Rcpp::List& factors,
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_exact(const Rcpp::List& factors, SEXP target, SEXP transform,
                      double tolerance, const Rcpp::IntegerVector& rows,
-                     const Rcpp::IntegerVector& counts, bool enumerate) {
+                     const Rcpp::IntegerVector& counts, bool enumerate,
+                     bool determinant) {
+  const Matrix whitened = view(transform).transpose() * view(target);
   const elfving::ExactProblem problem{
-      whitened_blocks(factors, transform), factors.size(),
-      Vector(view(transform).transpose() * view(target)).stableNormalized(),
-      tolerance, interrupt_poll()};
+      whitened_blocks(factors, transform),
+      factors.size(),
+      determinant ? elfving::orthonormal_basis(whitened)
+                  : Matrix(whitened / whitened.cwiseAbs().maxCoeff()),
+      determinant,
+      tolerance,
+      interrupt_poll()};
   elfving::Counts start;
   for (R_xlen_t i = 0; i < rows.size(); ++i) {
     if (counts[i] > 0) start[rows[i] - 1] += counts[i];

@@ -13,24 +13,6 @@ namespace {
 
 constexpr Index kManyRows = 20000;  // from here on, scans are worth saving
 
-// The row with the highest score above `limit` in each of `stretches` runs of
-// rows. Neighbours on a grid are near copies, so this finds more that is new
-// than the worst rows overall would.
-Rows worst_rows(const Vector& scores, double limit, Index stretches) {
-  const Index length = (scores.size() + stretches - 1) / stretches;
-  Rows rows;
-  for (Index start = 0; start < scores.size(); start += length) {
-    const auto stretch =
-        scores.segment(start, std::min(length, scores.size() - start));
-    const double highest = stretch.maxCoeff();
-    if (highest <= limit) continue;
-    rows.push_back(std::find(stretch.data(),
-                             stretch.data() + stretch.size() - 1, highest) -
-                   scores.data());
-  }
-  return rows;
-}
-
 // About the highest hundredth of the rows, and each stretch's highest.
 Rows promising_rows(const Vector& scores) {
   constexpr Index kProbes = 4000;

@@ -23,7 +23,7 @@ struct Solution {
   Vector missed;  // if not empty, the target is not estimable: see Whitening
   Rows rows;
   Vector weights;
-  Vector direction;                    // d, in the user's units
+  Matrix direction;                    // d, in the user's units
   double max_sensitivity = kInfinity;  // of d, over all rows
   Whitening whitening;
 };

@@ -1,33 +1,47 @@
 #include "estimate.h"
 
+#include <cmath>
+
 #include "linalg.h"
 #include "whitening.h"
 
 namespace elfving {
 
-Estimate estimate(const Matrix& blocks, const Vector& weights, const Vector& c,
-                  double tolerance, double slack) {
+Estimate estimate(const Matrix& blocks, const Vector& weights,
+                  const Matrix& targets, double tolerance, double slack) {
   const Index k = blocks.cols() / weights.size();
   // The range of M does not depend on the weights, so they stay out of it.
   const LeftSvd svd = left_svd(blocks);
   Estimate result;
   result.rank = svd.rank(tolerance);
   const Matrix range = svd.u.leftCols(result.rank);
-  result.unseen = svd.u.rightCols(c.size() - result.rank);
-  const Vector unit = c.stableNormalized();
-  result.outside = unit - range * (range.transpose() * unit);
-  if (result.outside.norm() > tolerance + slack) return result;
+  result.unseen = svd.u.rightCols(targets.rows() - result.rank);
+  result.outside = targets;
+  for (Index j = 0; j < targets.cols(); ++j)
+    result.outside.col(j).stableNormalize();
+  result.outside = result.unseen * (result.unseen.transpose() * result.outside);
+  if (result.outside.colwise().norm().maxCoeff() > tolerance + slack)
+    return result;
 
   // With M = A A', c'M^-c is the least |v|^2 with A v = c.
   const Vector roots = weights.cwiseSqrt();
   Matrix a = range.transpose() * blocks;
   for (Index i = 0; i < roots.size(); ++i) a.middleCols(i * k, k) *= roots(i);
-  const LeastNorm solution = least_norm(a, range.transpose() * c);
+  const LeastNorm solution = least_norm(a, range.transpose() * targets);
   result.variance = solution.z.squaredNorm();
+  result.root = solution.z;
   result.z =
       MatrixView(solution.z.data(), k, roots.size()) * roots.asDiagonal();
   result.direction = range * solution.y;
   return result;
+}
+
+double loss(const Matrix& root, bool determinant) {
+  if (root.size() == 0 || (determinant && root.rows() < root.cols()))
+    return kInfinity;
+  if (!determinant) return root.squaredNorm();
+  return std::exp(
+      2 * upper_factor(root).diagonal().cwiseAbs().array().log().mean());
 }
 
 Vector variances(const Factors& factors, const Vector& weights,

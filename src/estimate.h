@@ -7,20 +7,26 @@
 
 namespace elfving {
 
+// For targets that are the columns of K.
 struct Estimate {
-  double variance = kInfinity;  // c'M^-c; infinite unless c is in M's range
+  double variance = kInfinity;  // tr K'M^-K; infinite unless K is in M's range
+  Matrix root;  // V, with V'V = K'M^-K; empty if the variance is infinite
   Index rank = 0;
-  Vector outside;  // the part of c / |c| that lies outside the range
-  Matrix z;  // k x m: the best estimator's coefficients, with sum F_i z_i = c
-  Vector direction;  // M^-c
+  Matrix outside;  // the part of each c / |c| that lies outside the range
+  Matrix z;  // k x m: the first target's best estimator, with sum F_i z_i = c
+  Matrix direction;  // M^-K
   Matrix unseen;     // a basis of the null space of M
 };
 
-// `blocks` holds the whitened F of m points side by side, and c is whitened
+// `blocks` holds the whitened F of m points side by side, and K is whitened
 // too. The weights are positive. Parts below `tolerance` count as zero, and a
-// share of c up to `slack` may lie outside the range besides.
-Estimate estimate(const Matrix& blocks, const Vector& weights, const Vector& c,
-                  double tolerance, double slack = 0);
+// share of each target up to `slack` may lie outside the range besides.
+Estimate estimate(const Matrix& blocks, const Vector& weights,
+                  const Matrix& targets, double tolerance, double slack = 0);
+
+// The trace of V'V, or the q-th root of its determinant; infinite for an empty
+// V.
+double loss(const Matrix& root, bool determinant);
 
 // c'M^-c for each column c of `targets`, in the user's units and without a
 // space to whiten over. `noise` is the relative error of the factors.

@@ -7,6 +7,7 @@
 #include <utility>
 
 #include "estimate.h"
+#include "linalg.h"
 
 namespace elfving {
 namespace {
@@ -46,7 +47,7 @@ void remove_one(Counts& counts, Index row) {
 // The Cholesky factor of M plus a tiny ridge, with which singular designs
 // compare.
 Eigen::LLT<Matrix> ridged(const ExactProblem& problem, const Counts& counts) {
-  const Index r = problem.c.size();
+  const Index r = problem.targets.rows();
   Matrix m = Matrix::Zero(r, r);
   for (const auto& [row, n] : counts) {
     m.noalias() += static_cast<double>(n) * block(problem, row) *
@@ -58,11 +59,12 @@ Eigen::LLT<Matrix> ridged(const ExactProblem& problem, const Counts& counts) {
 
 // It is never above the true variance.
 double ridge_variance(const ExactProblem& problem, const Counts& counts) {
-  return problem.c.dot(ridged(problem, counts).solve(problem.c));
+  return loss(ridged(problem, counts).matrixL().solve(problem.targets),
+              problem.determinant);
 }
 
 Scored scored(const ExactProblem& problem, const Counts& counts) {
-  Matrix blocks(problem.c.size(), count(counts) * problem.k);
+  Matrix blocks(problem.targets.rows(), count(counts) * problem.k);
   Vector weights(count(counts));
   Index i = 0;
   for (const auto& [row, n] : counts) {
@@ -70,7 +72,8 @@ Scored scored(const ExactProblem& problem, const Counts& counts) {
     weights(i++) = static_cast<double>(n);
   }
   const double variance =
-      estimate(blocks, weights, problem.c, problem.tolerance).variance;
+      loss(estimate(blocks, weights, problem.targets, problem.tolerance).root,
+           problem.determinant);
   return {
       counts,
       {variance, variance < kInfinity ? 0 : ridge_variance(problem, counts)}};
@@ -83,18 +86,28 @@ Rows best_additions(const ExactProblem& problem, const Counts& counts) {
   constexpr Index kShortlist = 4;
   const Eigen::LLT<Matrix> cholesky = ridged(problem, counts);
   const Matrix g = cholesky.matrixL().solve(problem.blocks);
-  const Vector b = cholesky.matrixL().solve(problem.c);
+  Matrix b = cholesky.matrixL().solve(problem.targets);
+  if (problem.determinant) b = orthonormal_basis(b);
   const Index k = problem.k;
   Vector left(candidates(problem));
   Matrix gram(k, k);
-  Vector a(k);
+  Matrix a(k, b.cols());
   Eigen::LLT<Matrix> small(k);
   for (Index j = 0; j < left.size(); ++j) {
     const auto columns = g.middleCols(j * k, k);
     gram = columns.transpose().lazyProduct(columns);
     gram.diagonal().array() += 1;
     a = columns.transpose().lazyProduct(b);
-    a = small.compute(gram).solve(a);
+    small.compute(gram);
+    if (problem.determinant) {
+      // The determinant falls by the factor det(gram - a a') / det(gram).
+      const double before = small.matrixLLT().diagonal().prod();
+      gram -= a.lazyProduct(a.transpose());
+      left(j) =
+          std::abs(small.compute(gram).matrixLLT().diagonal().prod()) / before;
+      continue;
+    }
+    small.solveInPlace(a);
     left(j) = (b - columns.lazyProduct(a)).squaredNorm() + a.squaredNorm();
   }
   Rows rows(left.size());
@@ -170,7 +183,7 @@ Counts exchange(const ExactProblem& problem, const Counts& start) {
   Scored best = descend(problem, start, work);
   for (Index restart = 0; restart < kRestarts && work < kWorkLimit; ++restart) {
     Counts disturbed = best.counts;
-    for (Index move = 2 + restart % (2 * problem.c.size() + 2); move > 0;
+    for (Index move = 2 + restart % (2 * problem.targets.rows() + 2); move > 0;
          --move) {
       remove_one(disturbed,
                  std::next(disturbed.begin(), draw(count(disturbed)))->first);

@@ -14,7 +14,8 @@ using Counts = std::map<Index, Index>;
 struct ExactProblem {
   Matrix blocks;  // the whitened F of all candidates side by side
   Index k;
-  Vector c;          // whitened, of length 1
+  Matrix targets;    // whitened, and of a size near 1
+  bool determinant;  // the criterion: see loss()
   double tolerance;  // of estimability: see estimate()
   Poll poll;
 };

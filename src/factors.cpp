@@ -71,6 +71,21 @@ Rows even_rows(Index n, Index size) {
   return rows;
 }
 
+Rows worst_rows(const Vector& scores, double limit, Index stretches) {
+  const Index length = (scores.size() + stretches - 1) / stretches;
+  Rows rows;
+  for (Index start = 0; start < scores.size(); start += length) {
+    const auto stretch =
+        scores.segment(start, std::min(length, scores.size() - start));
+    const double highest = stretch.maxCoeff();
+    if (highest <= limit) continue;
+    rows.push_back(std::find(stretch.data(),
+                             stretch.data() + stretch.size() - 1, highest) -
+                   scores.data());
+  }
+  return rows;
+}
+
 void sort_unique(Rows& rows) {
   std::sort(rows.begin(), rows.end());
   rows.erase(std::unique(rows.begin(), rows.end()), rows.end());

@@ -45,6 +45,11 @@ class Factors {
 // At most `size` of the rows 0 to n - 1, evenly spread and with both ends.
 Rows even_rows(Index n, Index size);
 
+// The row with the highest score above `limit` in each of `stretches` runs of
+// rows. Neighbours on a grid are near copies, so this finds more that is new
+// than the worst rows overall would.
+Rows worst_rows(const Vector& scores, double limit, Index stretches);
+
 // Sorts the rows and drops repeats.
 void sort_unique(Rows& rows);
 

@@ -32,14 +32,25 @@ Rows independent_columns(const Matrix& a) {
 
 Matrix inverse(const Matrix& a) { return a.partialPivLu().inverse(); }
 
-LeastNorm least_norm(const Matrix& a, const Vector& b) {
+LeastNorm least_norm(const Matrix& a, const Matrix& b) {
   const PivotedQr qr(a.transpose());
   const Index r = a.rows();
   const auto upper = qr.matrixQR().topRows(r).triangularView<Eigen::Upper>();
-  Vector z = Vector::Zero(a.cols());
-  z.head(r) = upper.transpose().solve(qr.colsPermutation().transpose() * b);
-  const Vector y = upper.solve(z.head(r));
+  Matrix z = Matrix::Zero(a.cols(), b.cols());
+  z.topRows(r) = upper.transpose().solve(qr.colsPermutation().transpose() * b);
+  const Matrix y = upper.solve(z.topRows(r));
   return {qr.householderQ() * z, qr.colsPermutation() * y};
+}
+
+Matrix upper_factor(const Matrix& a) {
+  return a.householderQr()
+      .matrixQR()
+      .topRows(a.cols())
+      .triangularView<Eigen::Upper>();
+}
+
+Matrix orthonormal_basis(const Matrix& a) {
+  return PivotedQr(a).householderQ() * Matrix::Identity(a.rows(), a.cols());
 }
 
 }  // namespace elfving

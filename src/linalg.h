@@ -29,10 +29,14 @@ Matrix inverse(const Matrix& a);
 
 // The shortest z with A z = b, and the y with z = A'y. A has full row rank.
 struct LeastNorm {
-  Vector z;
-  Vector y;
+  Matrix z;
+  Matrix y;
 };
-LeastNorm least_norm(const Matrix& a, const Vector& b);
+LeastNorm least_norm(const Matrix& a, const Matrix& b);
+
+// The R and the Q of A = Q R, where A is at least as tall as it is wide.
+Matrix upper_factor(const Matrix& a);
+Matrix orthonormal_basis(const Matrix& a);
 
 }  // namespace elfving
 
