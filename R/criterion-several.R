@@ -21,7 +21,7 @@ criterion_several <- function(model, target, control = design_control()) {
     best
   }
   criterion <- utils::modifyList(shared, list(
-    solve = function(points) drop_dust(shared$solve(points), criterion, slack = control$tolerance),
+    solve = function(points) fewest_points(drop_dust(shared$solve(points), criterion, slack = control$tolerance)),
     value = function(points, weights, dual, slack = 0) estimate(points, weights, dual, slack)$variance,
     efficiency = function(value, dual, max_sensitivity) {
       least <- if (determinant) {
@@ -44,7 +44,8 @@ criterion_several <- function(model, target, control = design_control()) {
       }
     },
     reweight = function(points, weights, dual) {
-      found <- cpp_optimal(carried_factors(shared$evaluate(points)), gradient, determinant, 1e-11, model_noise(model), 1)
+      factors <- carried_factors(shared$evaluate(points))
+      found <- cpp_optimal(factors, gradient, determinant, 1e-11, model_noise(model), 1)
       if (length(found$rows) > 0) pmax(replace(0 * weights, found$rows, found$weights), 1e-15) else weights
     },
     certify = function(design) {

@@ -127,3 +127,28 @@ settling_step <- function(points, residual, space, criterion, dual) {
   moved <- if (max(abs(step)) < 0.5) place(replace(x, free, x[free] + step * room[free]))
   if (!is.null(moved) && all(within_limits(space$limits, moved))) moved
 }
+
+#' The same information from fewer points, as in Caratheodory's theorem
+#'
+#' Where the optimum is not unique, a barrier method spreads the weight over all of it.
+#' @noRd
+fewest_points <- function(design) {
+  transform <- design$dual$whitening$transform
+  pairs <- which(upper.tri(diag(ncol(transform)), diag = TRUE), arr.ind = TRUE)
+  entries <- Reduce(`+`, lapply(carried_factors(design$points), function(f) {
+    whitened <- f %*% transform
+    whitened[, pairs[, 1], drop = FALSE] * whitened[, pairs[, 2], drop = FALSE]
+  }))
+  entries <- cbind(entries / max(abs(entries)), 1)
+  weights <- design$weights
+  repeat {
+    used <- which(weights > 0)
+    parts <- svd(entries[used, , drop = FALSE], length(used), 0)
+    if (sum(parts$d > 1e-13 * parts$d[1]) == length(used)) break
+    shift <- parts$u[, length(used)]
+    reach <- ifelse(shift > 0, weights[used] / shift, Inf)
+    weights[used] <- replace(pmax(weights[used] - min(reach) * shift, 0), which.min(reach), 0)
+  }
+  design[c("points", "weights")] <- list(take_points(design$points, used), proportions(weights[used]))
+  design
+}

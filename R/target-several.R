@@ -17,7 +17,7 @@ check_one_target <- function(target, what) {
 as_target_list <- function(targets, model) {
   if (is.character(targets)) targets <- as.list(targets)
   if (!is.list(targets) || inherits(targets, "elfving_target")) targets <- list(targets)
-  if (length(targets) == 0) abort_input("{.arg target} is empty.", i = "Give a list such as {.code list(~ A / k, \"k\")}.")
+  if (length(targets) == 0) abort_input("{.arg target} is empty.", i = "Give a list of targets.")
   parts <- lapply(targets, as_target, model)
   for (part in parts) check_one_target(part, "Each entry of `target`")
   for (i in which(nzchar(names(parts)))) parts[[i]]$label <- names(parts)[i]

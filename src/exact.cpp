@@ -150,8 +150,9 @@ Scored descend(const ExactProblem& problem, const Counts& start, Index& work) {
 }
 
 // Places `n` further observations at the candidates from `row` on.
+// NOLINTNEXTLINE(misc-no-recursion): no deeper than the design has points
 void place_rest(const ExactProblem& problem, Index row, Index n, Counts& counts,
-                Scored& best) {  // NOLINT(misc-no-recursion)
+                Scored& best) {
   if (n == 0) {
     problem.poll();
     if (ridge_variance(problem, counts) >= best.score.first) return;
