@@ -48,6 +48,7 @@ criterion_c <- function(model, target, control = design_control()) {
         abort_model("The model's information is too large to compute with.", i = "Change its units.")
       }
       if (length(found$missed) > 0) abort_not_estimable(found$missed, model, target)
+      if (!is_determinant(target)) check_representable(sum(gradient * found$direction)^2)
       list(
         points = take_points(points, found$rows), weights = found$weights,
         dual = found[c("direction", "whitening")], max_sensitivity = found$max_sensitivity
@@ -109,3 +110,12 @@ abort_not_estimable <- function(missed, model, target) {
 #' The rounding error of a sensitivity near 1
 #' @noRd
 rounding_noise <- function(dual) min(dual$whitening$noise, 1e-5)
+
+check_representable <- function(variance) {
+  if (!isTRUE(variance > 1e-290 && variance < 1e290)) {
+    abort_elfving(
+      "limit", "The variance of {.arg target} is too large or too small to compute with.",
+      i = "Use units in which the target and the response are nearer to 1."
+    )
+  }
+}

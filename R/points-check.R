@@ -92,7 +92,7 @@ categorical_factors <- function(model) {
     }
     parts <- as.list(expr)[-1]
     numeric <- called_name(expr) %in% setdiff(known_functions, c("(", "==", "!=", "ifelse", "I", ".model_column"))
-    c(if (numeric) as.character(Filter(is.symbol, parts)), unlist(lapply(Filter(is.call, parts), operands)))
+    c(if (numeric) lapply(Filter(is.symbol, parts), as.character), lapply(Filter(is.call, parts), operands))
   }
   if (inherits(model, "elfving_model_information")) {
     return(character())

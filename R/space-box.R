@@ -28,6 +28,9 @@ check_range <- function(range, arg, hint = NULL, envir = parent.frame()) {
   if (!is.numeric(range) || length(range) != 2 || anyNA(range)) {
     abort_type(range, arg, "a range of two numbers, c(lower, upper)", i = hint, envir = envir)
   }
+  if (all(is.finite(range)) && is.infinite(as.double(range[2]) - range[1])) {
+    abort_input("{.arg {arg}} is too wide to compute with.", i = "Use {.code Inf} for an end that has no bound.")
+  }
   if (range[1] >= range[2]) {
     abort_input(
       "{.arg {arg}} runs from {range[1]} to {range[2]}, so it is {if (range[1] > range[2]) 'reversed' else 'empty'}.",

@@ -71,10 +71,17 @@ test_that("spreadsheets give the clean result or name the cause", {
   clean <- solve("x\n0.5\n1\n10")
   expect_equal(solve("note,x,\na,0.5,\n,,\nb,1,\n,10,\n,,")[c("points", "value")], clean[c("points", "value")])
   expect_refusal(solve("x;n\n0,5;1\n1;1", sep = ";"), "decimal commas")
+  spaced <- model_normal(~ a * `dose {mg}`, theta = c(a = 1))
+  expect_refusal(c_optimal(spaced, "a", list2DF(list("dose {mg}" = c("0,5", "1")))), "decimal commas")
   expect_refusal(solve("X\n1\n2"), "Did you mean `X`?")
   expect_refusal(solve("x\n1\n{2} mM"), "{2} mM")
   skip_if_not_installed("tibble")
   expect_equal(c_optimal(paper_enzyme(), "K", tibble::tibble(x = c(0.5, 1, 10)))$points, clean$points)
+})
+
+test_that("numbers beyond the range of doubles are refused", {
+  for (size in c(1e-200, 1e300)) expect_refusal(c_optimal(matrix(size, 3), 1), "units", "limit")
+  expect_refusal(space_box(x = c(-1e308, 1e308)), "too wide")
 })
 
 test_that("unusual problems are no mistakes", {
