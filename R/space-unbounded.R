@@ -24,13 +24,11 @@ cut_overflow <- function(pool, range, model) {
   take_points(pool, rows > first & rows < last)
 }
 
-#' Information that keeps growing swamps the rest, which then looks inestimable
+#' Information that keeps growing swamps the rest, or leaves the range of doubles
 #' @noRd
 solve_unless_unbounded <- function(pool, range, criterion) {
-  withCallingHandlers(
-    criterion$solve(pool),
-    elfving_error_not_estimable = function(error) check_bounded_information(pool, range)
-  )
+  explain <- function(error) check_bounded_information(pool, range)
+  withCallingHandlers(criterion$solve(pool), elfving_error_not_estimable = explain, elfving_error_limit = explain)
 }
 
 #' Refuse information that is largest, and still growing, at an infinite end
