@@ -5,8 +5,8 @@ cpp_sensitivity <- function(factors, direction) {
     .Call(`_elfving_cpp_sensitivity`, factors, direction)
 }
 
-cpp_optimal <- function(factors, targets, determinant, tolerance, noise, threads) {
-    .Call(`_elfving_cpp_optimal`, factors, targets, determinant, tolerance, noise, threads)
+cpp_optimal <- function(factors, targets, determinant, tolerance, noise, threads, cap) {
+    .Call(`_elfving_cpp_optimal`, factors, targets, determinant, tolerance, noise, threads, cap)
 }
 
 cpp_estimate <- function(factors, weights, target, transform, tolerance, slack) {
@@ -25,8 +25,8 @@ cpp_boundary_points <- function(factors, directions) {
     .Call(`_elfving_cpp_boundary_points`, factors, directions)
 }
 
-cpp_exact <- function(factors, target, transform, tolerance, rows, counts, enumerate, determinant) {
-    .Call(`_elfving_cpp_exact`, factors, target, transform, tolerance, rows, counts, enumerate, determinant)
+cpp_exact <- function(factors, settled, target, transform, tolerance, rows, counts, enumerate, determinant, costs, settled_cost, cap, budget) {
+    .Call(`_elfving_cpp_exact`, factors, settled, target, transform, tolerance, rows, counts, enumerate, determinant, costs, settled_cost, cap, budget)
 }
 
 cpp_random_keys <- function(n, seed) {

@@ -21,6 +21,7 @@
 #'   candidate settings. An end of a range
 #'   may be infinite. For a model given as matrices, the default is all of their rows.
 #' @param control Settings of the search, from [design_control()].
+#' @inheritParams constraints
 #' @return A design: a list of class `elfving_design`, with the fields
 #' * `points`: a data frame of the settings, sorted.
 #' * `weights`: their shares of the observations, which sum to 1.
@@ -40,14 +41,15 @@
 #' @references Dette, H. and Holland-Letz, T. (2009). A geometric characterization of
 #'   c-optimal designs for heteroscedastic regression. *Annals of Statistics*.
 #'   \doi{10.1214/09-AOS708}
-#' @seealso [assess_design()], [design-methods], [autoplot.elfving_design()]
+#' @seealso [constraints], [assess_design()], [design-methods], [autoplot.elfving_design()]
 #' @examples
 #' model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
 #' c_optimal(model, target = ~ K / (Vm - 1), space = c(0, 10))
 #' c_optimal(model, target = "K", space = data.frame(x = c(0.5, 1, 2, 5, 10)))
 #' @export
-c_optimal <- function(model, target, space = NULL, control = design_control()) {
+c_optimal <- function(model, target, space = NULL, control = design_control(), ...,
+                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL) {
   check_given(model, target)
-  model <- as_model(model)
-  solve_problem(list(model = model, target = as_target(target, model), space = as_space(space, model)), control)
+  check_no_dots(...)
+  solve_call(model, space, function(problem) as_target(target, problem$model))
 }

@@ -16,14 +16,17 @@
 #'   the target, and smooth in them.
 #' * `is_singular(points, dual)`: do the points leave some parameter inestimable?
 #' * `certify(design)`: the `certificate`, and the `weights` that it describes.
+#' * `cap`: the largest weight that a point may have. Below 1, `max_sensitivity` is the
+#'   highest average that such weights can give.
 #' * `gradient`: c, or for several targets a matrix of them.
 #' * `model`: for its landmarks, and to say why it fails at a point.
 #'
 #' @param model An `elfving_model`.
 #' @param target An `elfving_target`.
 #' @param control An `elfving_control`.
+#' @param cap Number: the largest weight of a point. Only `criterion_several()` sets it.
 #' @noRd
-criterion_c <- function(model, target, control = design_control()) {
+criterion_c <- function(model, target, control = design_control(), cap = 1) {
   gradient <- target_gradient(target, model)
   threads <- control$threads %||% design_control()$threads
   factors_at <- function(points) carried_factors(points) %||% information_factors(model, points)
@@ -35,13 +38,13 @@ criterion_c <- function(model, target, control = design_control()) {
     )
   }
   list(
-    model = model, gradient = gradient,
+    model = model, gradient = gradient, cap = cap,
     evaluate = function(points) carry_factors(points, factors_at(points)),
     outside = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$outside[TRUE],
     solve = function(points) {
       points <- carry_factors(points, factors_at(points))
       found <- cpp_optimal(
-        factors_at(points), gradient, is_determinant(target), control$tolerance / 10, model_noise(model), threads
+        factors_at(points), gradient, is_determinant(target), control$tolerance / 10, model_noise(model), threads, cap
       )
       if (length(found) == 0) {
         check_finite_factors(points, model)

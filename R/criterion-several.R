@@ -1,11 +1,11 @@
 #' The trace of K'M^-K, or the q-th root of its determinant
 #'
 #' It has the functions of `criterion_c()`, and shares those that do not depend on how the
-#' targets are combined.
+#' targets are combined. It also serves one target whose weights are capped.
 #' @noRd
-criterion_several <- function(model, target, control = design_control()) {
-  shared <- criterion_c(model, target, control)
-  gradient <- shared$gradient
+criterion_several <- function(model, target, control = design_control(), cap = 1) {
+  shared <- criterion_c(model, target, control, cap)
+  gradient <- as.matrix(shared$gradient)
   q <- ncol(gradient)
   determinant <- is_determinant(target)
   # For the determinant, orthonormal targets are better conditioned and differ by a constant.
@@ -21,7 +21,10 @@ criterion_several <- function(model, target, control = design_control()) {
     best
   }
   criterion <- utils::modifyList(shared, list(
-    solve = function(points) fewest_points(drop_dust(shared$solve(points), criterion, slack = control$tolerance)),
+    solve = function(points) {
+      design <- drop_dust(shared$solve(points), criterion, slack = control$tolerance)
+      if (cap < 1) design else fewest_points(design)
+    },
     value = function(points, weights, dual, slack = 0) estimate(points, weights, dual, slack)$variance,
     efficiency = function(value, dual, max_sensitivity) {
       least <- if (determinant) {
@@ -44,14 +47,18 @@ criterion_several <- function(model, target, control = design_control()) {
       }
     },
     reweight = function(points, weights, dual) {
+      if (nrow(points) * cap < 1 - 1e-12) {
+        return(NULL)
+      }
       factors <- carried_factors(shared$evaluate(points))
-      found <- cpp_optimal(factors, gradient, determinant, 1e-11, model_noise(model), 1)
+      found <- cpp_optimal(factors, gradient, determinant, 1e-11, model_noise(model), 1, cap)
       if (length(found$rows) > 0) pmax(replace(0 * weights, found$rows, found$weights), 1e-15) else weights
     },
     certify = function(design) {
       direction <- design$dual$direction / sqrt(design$max_sensitivity)
       rownames(direction) <- names(model$theta)
-      list(weights = proportions(design$weights), certificate = list(direction = direction))
+      if (!is_several(target)) direction <- direction[, 1]
+      list(weights = pmin(proportions(design$weights), cap), certificate = list(direction = direction))
     }
   ))
   criterion
@@ -64,5 +71,5 @@ log_volume <- function(x) sum(log(abs(diag(qr(x, LAPACK = TRUE)$qr))))
 #' The field `value`: for the determinant, the log determinant of the information
 #' @noRd
 reported_value <- function(value, target, criterion) {
-  if (is_determinant(target)) -ncol(criterion$gradient) * log(value) else value
+  if (is_determinant(target)) -NCOL(criterion$gradient) * log(value) else value
 }

@@ -1,6 +1,7 @@
 #' How good is a design?
 #'
-#' Compares any design with the best one for the same model, target and space.
+#' Compares any design with the best one for the same model, target and space, and under
+#' the [constraints] that the design was made for.
 #'
 #' A singular design estimates the target only if its points are exactly right,
 #' which typed numbers never are. If no more than a thousandth of the target lies
@@ -12,6 +13,7 @@
 #'   was made for.
 #' @param criterion `NULL` for the design's own, or a string: `"c"`, `"D"`, `"L"`, `"A"` or `"I"`.
 #'   For `"L"`, and optionally `"D"`, `target` is a list. `value` is then as in [d_optimal()].
+#' @inheritParams constraints
 #' @return A list of class `elfving_assessment`, which prints as a verdict:
 #' * `value`: the variance of the estimate, for one observation; `Inf` if the design
 #'   cannot estimate the target.
@@ -26,15 +28,18 @@
 #' model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
 #' assess_design(as_design(c(1, 2, 5, 10)), model, ~ K / (Vm - 1), c(0, 10))
 #' @export
-assess_design <- function(design, model = NULL, target = NULL, space = NULL, criterion = NULL) {
+assess_design <- function(design, model = NULL, target = NULL, space = NULL, criterion = NULL, ..., cost = NULL) {
   check_given(design)
+  check_no_dots(...)
   if (!is.null(criterion)) target <- criterion_target(criterion, design, model, target, space)
-  problem <- design_problem(design, model, target, space)
+  problem <- design_problem(design, model, target, space, cost = cost)
   check_in_space(problem$points, problem$space)
   criterion <- problem_criterion(problem)
   found <- search_space(problem$space, criterion, design_control())
   optimum <- certified_design(found, criterion, problem, design_control())
-  score <- score_design(problem$points, design$weights, criterion, found$dual)
+  scorer <- if (is.null(problem$constraints$reserve)) criterion else problem_criterion(without_reserve(problem))
+  shares <- budget_shares(problem$points, design$weights, without_reserve(problem)$constraints)
+  score <- score_design(problem$points, shares, scorer, found$dual)
   efficiency <- min(1, criterion$value(found$points, found$weights, found$dual) / score$value)
   structure(
     list(
@@ -75,6 +80,7 @@ check_in_space <- function(points, space, arg = "design") {
 #' @export
 print.elfving_assessment <- function(x, ...) {
   label <- x$optimum$target$label
+  priced <- is_priced(x$optimum)
   verdict <- if (!x$estimable) {
     paste0(
       "This design cannot estimate ", label, ": the parameters can change in a way that moves the target ",
@@ -84,15 +90,15 @@ print.elfving_assessment <- function(x, ...) {
     sprintf("This design is optimal for %s (efficiency %s).", label, format_percent(x$efficiency))
   } else {
     sprintf(
-      "This design is %s efficient for %s: it needs %s times the observations of the best design.",
-      format_percent(x$efficiency), label, format_ratio(1 / x$efficiency)
+      "This design is %s efficient for %s: it needs %s times the %s of the best design.",
+      format_percent(x$efficiency), label, format_ratio(1 / x$efficiency), if (priced) "budget" else "observations"
     )
   }
   writeLines(c(
     paragraph(verdict),
     if (x$estimable && !is_several(x$optimum$target)) {
       paragraph(sprintf(
-        "Variance with N observations: %s / N; the best is %s / N.",
+        "Variance with %s: %s / N; the best is %s / N.", if (priced) "a budget of N" else "N observations",
         format_number(x$value, 6), format_number(x$optimum$value, 6)
       ))
     },

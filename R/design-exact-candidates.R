@@ -92,3 +92,35 @@ solve_on_steps <- function(candidates, criterion) {
     )
   })
 }
+
+#' The reserve's design, moved to the nearest candidates
+#' @return A list of their `rows` and `weights`.
+#' @noRd
+reserve_on <- function(candidates, problem) {
+  design <- problem$constraints$reserve$design
+  rows <- vapply(seq_along(design$weights), function(i) {
+    gaps <- Map(function(column, value) {
+      if (is.numeric(column)) abs(column - value) / max(diff(range(column)), 1e-300) else 1e3 * (column != value)
+    }, candidates, take_points(design$points, i)[names(candidates)])
+    which.min(Reduce(`+`, gaps))
+  }, 0L)
+  moved <- new_design(take_points(candidates, rows), design$weights)
+  if (all(is.finite(variances_of(moved, problem$model, diag(length(problem$model$theta)))))) {
+    return(list(rows = rows, weights = design$weights))
+  }
+  # Coarse steps may merge its points, so choose among them afresh.
+  criterion <- criterion_several(problem$model, several_target("D", problem))
+  found <- solve_on_steps(candidates, criterion)
+  list(rows = match_points(found$points, candidates), weights = found$weights)
+}
+
+#' @param best List from `best_shares()`.
+#' @return The observations at each of the reserve's points, out of `n` in all.
+#' @noRd
+reserved_counts <- function(best, n) {
+  weights <- best$reserve$weights
+  if (is.null(weights)) {
+    return(numeric())
+  }
+  efficient_rounding(weights, max(length(weights), ceiling(best$problem$constraints$reserve$share * n - 1e-9)))
+}

@@ -4,83 +4,164 @@
 #' Pukelsheim and Rieder (1992), then moves observations to whichever settings help
 #' most, so the points may differ from those of `design`. Where there are at most
 #' 200,000 designs in all, it tries every one; otherwise the result is the best found.
-#' The result can always estimate the target.
+#' The result can always estimate the target, and obeys the design's [constraints]. A reserve
+#' gets its share, rounded up, and at least one observation at each of its points.
 #'
 #' @inheritParams assess_design
-#' @param n A whole number: the observations in all.
+#' @param n A whole number: the observations in all. In a second stage it counts the new ones,
+#'   and is by default the design's own.
 #' @param step A positive number, named for its factor if there are several: settings
 #'   must be multiples of it. For a 5-minute clock in hours, `5 / 60`.
+#' @param budget A number, in place of `n`, for a design with a `cost`: the most that the
+#'   observations may cost in all.
 #' @return A design whose field `n` holds the counts. Its `efficiency` is relative to
-#'   the best design in shares, which no design in counts can beat.
+#'   the best design in shares, which no design in counts can beat. With a `budget`, that
+#'   best design spends all of it.
 #' @seealso [sample_size()], [expected_precision()], [run_sheet()]
 #' @examples
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.3))
 #' exact_design(c_optimal(model, "k", c(0, 24)), n = 10, step = 0.25)
+#' exact_design(c_optimal(model, "k", c(0, 24), cost = ~ 1 + x), budget = 50, step = 0.25)
 #' @export
-exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, space = NULL) {
-  check_given(design, n)
+exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, space = NULL, budget = NULL) {
+  check_given(design)
+  problem <- design_problem(design, model, target, space)
+  if (missing(n)) n <- NULL
+  if (!is.null(budget)) {
+    return(within_budget(problem, n, step, budget))
+  }
+  n <- n %||% problem$constraints$added
+  if (is.null(n)) abort_input("{.arg n} is missing, and has no default.", i = "Say how many observations there are.")
   check_number(n, "n", above = 0, below = 1e9, whole = TRUE)
-  planner <- exact_planner(design_problem(design, model, target, space), step)
+  planner <- exact_planner(problem, step)
   planner$plan(n) %||% abort_too_few(n, planner)
+}
+
+within_budget <- function(problem, n, step, budget) {
+  check_number(budget, "budget", above = 0)
+  if (!is.null(n)) abort_input("{.arg n} and {.arg budget} are both given.", i = "Give one of them.")
+  if (!is_priced(problem)) {
+    abort_input("{.arg budget} needs a design with a {.arg cost}.", i = "Give {.arg cost} to the solver.")
+  }
+  exact_planner(problem, step)$spend(budget) %||% abort_input(
+    "{.arg budget} is too small: no design was found that it pays for and that estimates the target.",
+    i = "Raise it."
+  )
 }
 
 #' Prepare a problem's candidates once, for any number of observations
 #' @param problem List from `design_problem()`.
-#' @return A list of `plan(n)`, which gives the design or `NULL` if it finds none that
-#'   is estimable, and the `least_value` that any design can have.
+#' @return A list of `plan(n)` and `spend(budget)`, which give the design, or `NULL` if they
+#'   find none that is estimable; and the `least_value` that any design can have.
 #' @noRd
 exact_planner <- function(problem, step) {
-  criterion <- problem_criterion(problem)
-  found <- search_space(problem$space, criterion, design_control())
-  least_value <- criterion$efficiency(1, found$dual, found$max_sensitivity)
-  step <- as_step(step, found$points)
-  candidates <- exact_candidates(problem, found$points, step, criterion)
-  # On a grid of steps, the best shares may lie elsewhere than beside the optimum's.
-  start <- if (is.null(step)) found else drop_dust(solve_on_steps(candidates, criterion), criterion)
-  rows <- match_points(start$points, candidates)
-  whitening <- found$dual$whitening
-  gradient <- criterion$gradient
-  plan <- function(n, enumerate = choose(nrow(candidates) + n - 1, n) <= 2e5) {
-    counts <- cpp_exact(
-      carried_factors(candidates), gradient, whitening$transform, whitening$tolerance,
-      rows, efficient_rounding(start$weights, n), enumerate, is_determinant(problem$target)
-    )
-    sorted <- point_order(take_points(candidates, counts$rows))
-    points <- take_points(candidates, counts$rows[sorted])
-    weights <- counts$n[sorted] / n
-    value <- criterion$value(points, weights, found$dual)
-    if (is.finite(value)) {
-      new_design(
-        points, weights,
-        n = counts$n[sorted], value = reported_value(value, problem$target, criterion),
-        efficiency = min(1, least_value / value),
-        singular = criterion$is_singular(points, found$dual),
-        model = problem$model, target = problem$target, space = problem$space,
-        solver = solver_of(problem$target), step = step, targets = target_table(points, weights, problem)
-      )
+  constraints <- problem$constraints
+  best <- best_shares(problem, step)
+  plan <- function(n, enumerate = choose(nrow(best$candidates) + n - 1, n) <= 2e5) {
+    if (!is.null(constraints$existing) && n != constraints$added) {
+      problem$constraints$added <- problem$settings$n <- n
+      return(exact_planner(problem, step)$plan(n))
+    }
+    most <- floor((constraints$cap %||% 1) * n + 1e-9)
+    reserved <- reserved_counts(best, n)
+    free <- n - sum(reserved)
+    if (most * nrow(best$candidates) >= n && free > 0) {
+      # Counts under a cap may need more settings than shares do.
+      spare <- setdiff(seq_len(nrow(best$candidates)), best$rows)[seq_len(max(0, ceiling(n / most) - length(best$rows)))]
+      best$rows <- c(best$rows, spare)
+      counted_design(best, reserved, efficient_rounding(c(best$weights, 1e-9 + 0 * spare), free, most), enumerate, most)
     }
   }
-  list(plan = plan, least_value = least_value, parameters = NROW(gradient))
+  spend <- function(budget) {
+    n <- budget / mean_cost(observation_shares(best$points, best$shares, constraints), constraints)
+    if (n >= 1e9) abort_elfving("limit", "{.arg budget} pays for over a billion observations.", i = "Lower it.")
+    reserved <- reserved_counts(best, floor(n))
+    counts <- floor(max(n - sum(reserved), 0) * best$weights)
+    counted_design(best, reserved, counts, budget = budget)
+  }
+  list(
+    plan = plan, spend = spend, least_value = best$least_value, parameters = length(problem$model$theta),
+    spread = ceiling(1 / (constraints$cap %||% 1)),
+    proviso = if (is.null(c(constraints$cap, constraints$reserve))) "" else " under the design's constraints"
+  )
+}
+
+#' The best design in shares among the settings that an exact design may use
+#' @return A list of its `points`, their `rows` among the `candidates`, and their `shares` of the
+#'   budget and `weights`; the `reserve` on those candidates; and what scores any design.
+#' @noRd
+best_shares <- function(problem, step) {
+  criterion <- problem_criterion(problem)
+  found <- search_space(problem$space, criterion, design_control())
+  step <- as_step(step, found$points)
+  reserved <- problem$constraints$reserve$design$points
+  support <- if (is.null(reserved)) found$points else bind_points(found$points, reserved)
+  candidates <- exact_candidates(problem, support, step, criterion)
+  # On a grid of steps, the best shares may lie elsewhere than beside the optimum's.
+  start <- if (is.null(step)) found else drop_dust(solve_on_steps(candidates, criterion), criterion)
+  candidates <- carry_factors(candidates, information_factors(problem$model, candidates))
+  list(
+    problem = problem, step = step, dual = found$dual, candidates = candidates,
+    criterion = if (is.null(reserved)) criterion else problem_criterion(without_reserve(problem)),
+    least_value = criterion$efficiency(1, found$dual, found$max_sensitivity),
+    points = start$points, rows = match_points(start$points, candidates), shares = start$weights,
+    weights = proportions(start$weights / bundle_costs(start$points, problem$constraints)),
+    reserve = if (!is.null(reserved)) reserve_on(candidates, problem)
+  )
+}
+
+#' Improve the counts at the points of `best`, and add the reserved ones
+#' @param best List from `best_shares()`.
+#' @param reserved,counts Numeric vectors, for the reserve's points and for those of `best`.
+#' @param most Number of observations that a setting may have.
+#' @noRd
+counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^31, budget = Inf) {
+  problem <- best$problem
+  candidates <- best$candidates
+  kept <- take_points(candidates, best$reserve$rows %||% integer())
+  old <- problem$constraints$existing
+  settled <- list(list(points = kept, weights = reserved), list(points = old$points, weights = old$n))
+  costs <- point_costs(candidates, problem$constraints)
+  kept_cost <- sum(reserved * costs[best$reserve$rows])
+  if (kept_cost > budget) {
+    return(NULL)
+  }
+  whitening <- best$dual$whitening
+  found <- cpp_exact(
+    carried_factors(candidates), settled_factors(problem$model, settled, problem$model$theta),
+    best$criterion$gradient, whitening$transform, whitening$tolerance,
+    best$rows, counts, enumerate, is_determinant(problem$target), costs, kept_cost, most, budget * (1 + 1e-14)
+  )
+  all <- pool_points(take_points(candidates, found$rows), found$n, kept, reserved)
+  if (length(all$weights) == 0) {
+    return(NULL)
+  }
+  used <- if (is.finite(budget)) sum(all$weights * point_costs(all$points, problem$constraints)) / budget else 1
+  bound <- function(value) used * best$least_value / value
+  design <- scored_design(all$points, proportions(all$weights), best$criterion, best$dual, problem, bound)
+  design[c("n", "step", "budget")] <- list(as.integer(all$weights), best$step, if (is.finite(budget)) budget)
+  if (is.finite(design$value)) design
 }
 
 #' The rounding of Pukelsheim and Rieder (1992); with too few observations, the heaviest points
 #' @noRd
-efficient_rounding <- function(weights, n) {
+efficient_rounding <- function(weights, n, most = n) {
   if (n < length(weights)) {
     return(as.integer(rank(-weights, ties.method = "first") <= n))
   }
-  counts <- ceiling((n - length(weights) / 2) * weights)
+  counts <- pmin(ceiling((n - length(weights) / 2) * weights), most)
   while (sum(counts) != n) {
-    i <- if (sum(counts) < n) which.min(counts / weights) else which.max((counts - 1) / weights)
-    counts[i] <- counts[i] + sign(n - sum(counts))
+    short <- sum(counts) < n
+    i <- if (short) which.min(ifelse(counts < most, counts / weights, Inf)) else which.max((counts - 1) / weights)
+    counts[i] <- counts[i] + if (short) 1 else -1
   }
   as.integer(counts)
 }
 
 abort_too_few <- function(n, planner) {
-  least <- Find(function(size) !is.null(planner$plan(size)), n + seq_len(2 * planner$parameters))
+  least <- Find(function(size) !is.null(planner$plan(size)), n + seq_len(2 * planner$parameters + planner$spread))
   abort_elfving(
-    "input", "{.arg n} is too small: no design with {n} observation{?s} estimates the target.",
+    "input", "{.arg n} is too small: no design with {n} observation{?s} estimates the target{planner$proviso}.",
     i = if (is.null(least)) "Use a finer {.arg step}." else "The least that works is {least}."
   )
 }

@@ -3,7 +3,8 @@
 #' @inheritParams assess_design
 #' @param model A model. By default, the one that the design was made for.
 #' @return The Fisher information of one observation, averaged over the design: a
-#'   matrix with a named row and column for each parameter.
+#'   matrix with a named row and column for each parameter. Costs and `existing`
+#'   observations play no part.
 #' @examples
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
 #' information_matrix(as_design(c(0, 2)), model)
@@ -18,8 +19,8 @@ information_matrix <- function(design, model = NULL) {
   information
 }
 
-finite_factors <- function(model, points) {
-  factors <- information_factors(model, points)
+finite_factors <- function(model, points, theta = model$theta) {
+  factors <- information_factors(model, points, theta)
   check_finite_factors(carry_factors(points, factors), model)
   factors
 }

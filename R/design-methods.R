@@ -4,7 +4,7 @@
 #' @param row.names,optional Ignored.
 #' @param ... For `update()`: new values of the solver's arguments, such as `space`,
 #'   or of the model's, such as `theta`. `theta` and `fixed` need only name the
-#'   values that change. `n` and `step` are those of [exact_design()].
+#'   values that change. `n`, `step` and `budget` are those of [exact_design()].
 #' @return
 #' * `weights()`: the shares of the observations.
 #' * `as.data.frame()` and `tidy()`: a data frame of the points, with their `.weight`
@@ -64,9 +64,14 @@ update.elfving_design <- function(object, ...) {
   }
   changes <- list(...)
   if (length(changes) > 0) check_names(names(changes), "...", "update(design, space = c(0, 5))")
-  exact <- list(n = if (!is.null(object$n)) sum(object$n), step = object$step)
-  exact[intersect(names(changes), names(exact))] <- changes[intersect(names(changes), names(exact))]
-  changes <- changes[!names(changes) %in% names(exact)]
+  exact <- list(n = if (!is.null(object$n) && is.null(object[["budget"]])) sum(object$n), step = object[["step"]])
+  exact$budget <- if (!"n" %in% names(changes)) object[["budget"]]
+  # In a second stage, `n` is the solver's, and does not by itself ask for counts.
+  staged <- !is.null(c(changes, object$settings)[["existing"]])
+  rounding <- names(changes) %in% c(if (!staged || !is.null(object$n)) "n", "step", "budget")
+  if ("budget" %in% names(changes)) exact$n <- NULL
+  exact[names(changes)[rounding]] <- changes[rounding]
+  changes <- changes[!rounding | staged & names(changes) == "n"]
   solver <- get(object$solver, mode = "function")
   own <- names(changes) %in% names(formals(solver))
   arguments <- c(object[intersect(c("model", "target", "space"), names(formals(solver)))], object$settings)
@@ -76,12 +81,13 @@ update.elfving_design <- function(object, ...) {
     taken <- intersect(names(own_arguments), names(formals(solver)))
     arguments[taken] <- own_arguments[taken]
   }
+  if (!staged) arguments$n <- NULL
   arguments[names(changes)[own]] <- changes[own]
   if (!all(own)) {
     arguments$model <- do.call(update, c(list(as_model(arguments$model)), changes[!own]))
   }
   design <- do.call(solver, arguments)
-  if (is.null(exact$n)) design else exact_design(design, exact$n, exact$step)
+  if (is.null(c(exact$n, exact$budget))) design else exact_design(design, exact$n, exact$step, budget = exact$budget)
 }
 
 #' @rdname design-methods
@@ -89,7 +95,8 @@ update.elfving_design <- function(object, ...) {
 summary.elfving_design <- function(object, ...) {
   model <- object$model
   parameters <- if (!is.null(model)) {
-    variances <- variances_of(object, model, diag(length(model$theta)))
+    problem <- design_problem(object, needs = NULL)
+    variances <- variances_of(with_existing(object, problem, problem$constraints$added), model, diag(length(model$theta)))
     data.frame(parameter = names(model$theta), guess = unname(model$theta), se = sqrt(variances))
   }
   structure(list(design = object, parameters = parameters), class = "elfving_summary")

@@ -4,6 +4,7 @@
 #'
 #' @inheritParams assess_design
 #' @param n A whole number: the observations in all. By default, an exact design's own.
+#'   In a second stage it counts the new ones, and the precision is that of all together.
 #' @param model,target As in [c_optimal()]. By default, those that the design was made for.
 #' @return A data frame with a row for the target, if there is one, and for each
 #'   parameter: its `term`, its `estimate` at the guesses, its standard error `se`, and
@@ -16,21 +17,22 @@
 expected_precision <- function(design, n = NULL, model = NULL, target = NULL) {
   check_given(design)
   check_design(design)
-  own <- is.null(c(model, target)) && !is.null(design$value)
+  own <- is.null(c(model, target)) && !is.null(design$value) && length(design[["constraints"]]) == 0
   problem <- design_problem(design, model, target, needs = if (!is.null(target %||% design$target)) "target")
-  if (is.null(n %||% design$n)) {
+  n <- n %||% if (is.null(design$n)) problem$constraints$added else sum(design$n)
+  if (is.null(n)) {
     abort_input("{.arg n} is missing.", i = "This design has shares only, so say how many observations there are.")
   }
-  n <- n %||% sum(design$n)
   check_number(n, "n", above = 0, whole = TRUE)
   model <- problem$model
   several <- is_several(problem$target)
   targets <- if (several) problem$target$parts else Filter(length, list(problem$target))
   gradients <- do.call(cbind, c(lapply(unname(targets), target_gradient, model), list(diag(length(model$theta)))))
-  variances <- variances_of(design, model, gradients)
+  whole <- with_existing(design, problem, n)
+  variances <- variances_of(whole, model, gradients)
   if (own && !several) variances[1] <- design$value
   estimate <- unname(c(vapply(targets, target_value, 0, model), model$theta))
-  se <- sqrt(variances / n)
+  se <- sqrt(variances / whole$total)
   term <- c(target_labels(targets), names(model$theta))
   data.frame(term = term, estimate = estimate, se = se, rse = 100 * se / abs(estimate))
 }
@@ -62,10 +64,14 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
       abort_elfving("limit", "This precision takes over a billion observations.", i = "Ask for less precision.")
     }
     plan <- planner$plan(n)
-    if (!is.null(plan) && plan$value / n <= allowed) plan
+    if (!is.null(plan) && plan$value / total_cost(plan) <= allowed) plan
   }
   # Too few even in shares; from there, gallop up and then bisect.
-  short <- max(ceiling(planner$least_value / allowed), 1) - 1
+  short <- if (is.null(c(problem$constraints$existing, problem$constraints[["cost"]]))) {
+    max(ceiling(planner$least_value / allowed), 1) - 1
+  } else {
+    0
+  }
   stride <- 1
   while (is.null(best <- reaching(short + stride))) {
     short <- short + stride

@@ -16,6 +16,7 @@ format.elfving_design <- function(x, ...) {
     format_support(x),
     "",
     if (is_several(x$target)) describe_several(x) else paragraph(describe_precision(x)),
+    describe_constraints(x),
     paragraph(describe_proof(x)),
     describe_assumptions(x$model),
     if (x$singular) paragraph(describe_singular(x))
@@ -35,16 +36,22 @@ format_support <- function(design, most = 12) {
 }
 
 describe_precision <- function(design) {
-  if (!is.null(design$n)) {
-    n <- sum(design$n)
+  constraints <- design[["constraints"]]
+  n <- if (!is.null(design$n)) sum(design$n) else constraints$added
+  if (is.null(n)) {
     return(sprintf(
-      "Precision: with these %s observations the estimate has standard error %s.",
-      format(n, big.mark = ","), format_number(sqrt(design$value / n), 4)
+      "Precision: with %s the estimate has variance %s / N (standard error %s / sqrt(N)).",
+      if (is_priced(design)) "a budget of N" else "N observations",
+      format_number(design$value, 6), format_number(sqrt(design$value), 4)
     ))
   }
+  spent <- total_cost(design, n)
+  n <- n + sum(constraints$existing$n)
   sprintf(
-    "Precision: with N observations the estimate has variance %s / N (standard error %s / sqrt(N)).",
-    format_number(design$value, 6), format_number(sqrt(design$value), 4)
+    "Precision: with %s %s observations%s the estimate has standard error %s.",
+    if (is.null(constraints$existing)) "these" else "all", format(n, big.mark = ",", scientific = FALSE),
+    if (is_priced(design)) paste0(", which cost ", format_number(spent, 6), ",") else "",
+    format_number(sqrt(design$value / spent), 4)
   )
 }
 
@@ -54,8 +61,8 @@ describe_proof <- function(design) {
     sprintf("Efficiency: at least %s of the best design in shares, which counts cannot beat.", bound)
   } else if (design$efficiency >= 1 - 1e-6) {
     sprintf(
-      "Certified: no design in this space (%s) is better. Efficiency is at least %s.",
-      format(design$space), bound
+      "Certified: no %sdesign in this space (%s) is better. Efficiency is at least %s.",
+      if (length(design[["constraints"]]) > 0) "such " else "", format(design$space), bound
     )
   } else {
     sprintf("Not shown to be optimal: in this space (%s) its efficiency is at least %s.", format(design$space), bound)
@@ -79,6 +86,6 @@ describe_assumptions <- function(model) {
 describe_singular <- function(design) {
   paste(
     "Singular: the full model cannot be fitted from these settings alone. They estimate the target only",
-    "if the guesses are right, so add a few observations elsewhere."
+    "if the guesses are right. Give the solver `reserve = 0.1` to keep a tenth of the observations for that."
   )
 }

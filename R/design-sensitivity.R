@@ -5,6 +5,9 @@
 #' design's average. A design is optimal exactly if this stays at or below 1 over the
 #' whole space; it is then 1 at the design's own points.
 #'
+#' Under [constraints] it is that of the constrained problem. With `max_weight` it may exceed
+#' 1: then no average of it that the caps allow may do so.
+#'
 #' A singular design has many such functions, one for each generalized inverse. The
 #' one returned has the lowest maximum over the space, or over `at` if there is no
 #' space. For several targets, that holds only if the design is optimal.
@@ -23,22 +26,31 @@ design_sensitivity <- function(design, at, model = NULL, target = NULL, space = 
   problem <- design_problem(design, model, target, space, needs = c("target", "any_space"))
   at <- model_points(at, problem$model, "at")
   problem$space <- problem$space %||% as_space(bind_points(at, problem$points), problem$model)
-  direction <- design_direction(design, problem, own = is.null(c(model, target, space)))
-  cpp_sensitivity(finite_factors(problem$model, at), direction)
+  problem <- with_direction(design, problem, own = is.null(c(model, target, space)))
+  cpp_sensitivity(finite_factors(problem$model, at), problem$direction)
+}
+
+#' The problem as the solver saw it: its working `model`, the design's `shares` of the budget,
+#' and the `direction` that goes with them
+#' @param own Logical: is the problem the one that the design was made for?
+#' @noRd
+with_direction <- function(design, problem, own) {
+  certificate <- if (own) design$certificate
+  if (is.null(certificate)) problem <- without_reserve(problem)
+  problem$shares <- budget_shares(problem$points, design$weights, problem$constraints)
+  problem$direction <- certificate$direction %||% design_direction(problem)
+  problem$model <- working_model(problem)
+  problem
 }
 
 #' The d of Theorem 3.1, with which the sensitivity is |F'd|^2
-#' @param own Logical: is the problem the one that the design was made for?
 #' @noRd
-design_direction <- function(design, problem, own) {
-  if (own && !is.null(design$certificate)) {
-    return(design$certificate$direction)
-  }
+design_direction <- function(problem) {
   criterion <- problem_criterion(problem)
   dual <- search_space(problem$space, criterion, design_control())$dual
   points <- criterion$evaluate(problem$points)
   check_finite_factors(points, problem$model)
-  family <- criterion$directions(points, design$weights, dual, rounding_slack)
+  family <- criterion$directions(points, problem$shares, dual, rounding_slack)
   if (is.null(family)) {
     abort_elfving(
       "not_estimable",
@@ -46,9 +58,9 @@ design_direction <- function(design, problem, own) {
       i = "Add further settings to it."
     )
   }
-  if (ncol(family$free) > 0 && is_several(problem$target)) {
+  if (ncol(family$free) > 0 && (is_several(problem$target) || criterion$cap < 1)) {
     # The optimum's own dual serves any design that is as good.
-    efficiency <- criterion$efficiency(criterion$value(points, design$weights, dual, rounding_slack), dual, 1)
+    efficiency <- criterion$efficiency(criterion$value(points, problem$shares, dual, rounding_slack), dual, 1)
     return(if (efficiency > 1 - rounding_slack) dual$direction else family$direction)
   }
   if (ncol(family$free) == 0) family$direction else flattest_direction(family, problem)
@@ -60,9 +72,10 @@ design_direction <- function(design, problem, own) {
 #' @param family List of the `direction` d and the matrix N of `free` directions.
 #' @noRd
 flattest_direction <- function(family, problem) {
+  model <- working_model(problem)
   basis <- cbind(family$direction, family$free)
   reduced <- model_information(
-    function(points, theta) lapply(information_factors(problem$model, points), `%*%`, basis),
+    function(points, theta) lapply(information_factors(model, points), `%*%`, basis),
     stats::setNames(numeric(ncol(basis)), paste0("u", seq_len(ncol(basis))))
   )
   criterion <- criterion_c(reduced, as_target("u1", reduced))

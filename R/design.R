@@ -47,15 +47,21 @@ as_design <- function(points, weights = NULL, n = NULL) {
   }
   points <- as_points(table, setdiff(names(table), c(".weight", ".n")), "points")
   amounts <- check_amounts(weights, n, nrow(points))
+  merged <- merge_repeats(points, amounts)
+  new_design(
+    merged$points, proportions(merged$weights),
+    n = if (!is.null(n)) as.integer(merged$weights), unnamed = unnamed
+  )
+}
+
+#' @return A list of the distinct `points`, sorted, and their summed amounts as `weights`.
+#' @noRd
+merge_repeats <- function(points, amounts) {
   sorted <- point_order(points)
   sorted <- sorted[amounts[sorted] > 0]
   points <- take_points(points, sorted)
   first <- !duplicated(points)
-  amounts <- unname(rowsum(amounts[sorted], cumsum(first))[, 1])
-  new_design(
-    take_points(points, first), proportions(amounts),
-    n = if (!is.null(n)) as.integer(amounts), unnamed = unnamed
-  )
+  list(points = take_points(points, first), weights = unname(rowsum(amounts[sorted], cumsum(first))[, 1]))
 }
 
 #' Drop the columns that are no settings: blank ones, and a run sheet's numbers
@@ -103,9 +109,12 @@ design_points <- function(design, model, arg = "design") {
 
 #' The model, target and space to use with a design: those given, else its own
 #' @param needs Character vector: the parts that must be there.
-#' @return A list of the three, checked against each other, and the design's `points`.
+#' @param cost A formula that takes the place of the design's own cost, or `NULL`.
+#' @return A list of the three, checked against each other, and the design's `points`,
+#'   `constraints` and `settings`.
 #' @noRd
-design_problem <- function(design, model = NULL, target = NULL, space = NULL, needs = c("target", "space")) {
+design_problem <- function(design, model = NULL, target = NULL, space = NULL, needs = c("target", "space"),
+                           cost = NULL) {
   check_design(design)
   given <- list(model = model %||% design$model, target = target %||% design$target)
   for (part in intersect(names(given), c("model", needs))) {
@@ -115,9 +124,15 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL, ne
   }
   model <- as_model(given$model)
   space <- space %||% design$space
-  list(
-    model = model, points = design_points(design, model),
+  problem <- list(
+    model = model, points = design_points(design, model), settings = design[["settings"]],
+    constraints = design[["constraints"]],
     target = if ("target" %in% needs) as_target(given$target, model),
     space = if ("space" %in% needs || !is.null(space) && "any_space" %in% needs) as_space(space, model)
   )
+  if (!is.null(cost)) problem$settings$cost <- cost
+  if (!is.null(cost) || !is.null(problem$space) && !identical(space, design$space)) {
+    problem$constraints <- as_constraints(problem$settings, model, problem$space, design_control())
+  }
+  problem
 }

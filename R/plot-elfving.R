@@ -21,6 +21,12 @@ plot.elfving_set <- function(x, ...) draw(autoplot(x, ...))
 plot_elfving <- function(design, problem, own, parameters = NULL, view = NULL, interactive = FALSE, ...) {
   check_no_dots(...)
   check_one_target(problem$target, "The Elfving plot")
+  if (!is.null(c(problem$constraints$cap, problem$constraints$reserve))) {
+    abort_input(
+      "The Elfving set does not show why a design with {.arg max_weight} or {.arg reserve} is optimal.",
+      i = "Use {.code type = \"sensitivity\"}."
+    )
+  }
   model <- problem$model
   support <- carry_factors(problem$points, finite_factors(model, problem$points))
   pool <- bind_points(space_pool(problem$space, model), support)
@@ -53,7 +59,7 @@ design_contact <- function(design, problem, support, pool, own) {
   points <- Reduce(`+`, lapply(seq_along(factors), function(l) epsilon[, l] * factors[[l]]))
   settings <- vapply(seq_len(nrow(support)), function(row) describe_point(support, row, 3), "")
   list(
-    points = points, tip = colSums(design$weights * points), direction = problem$direction,
+    points = points, tip = colSums(problem$shares * points), direction = problem$direction,
     labels = paste0(settings, " (", format_share(design$weights), ")"),
     level = sqrt(max(cpp_sensitivity(carried_factors(pool), problem$direction)))
   )

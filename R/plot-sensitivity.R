@@ -3,17 +3,21 @@
 #' @noRd
 plot_sensitivity <- function(design, problem, log) {
   score <- function(points) cpp_sensitivity(information_factors(problem$model, points), problem$direction)
+  capped <- capped_verdict(design, problem, score)
+  # Under a cap, the yardstick is the least that one of the design's points is worth.
+  if (!is.null(capped)) problem$direction <- problem$direction / sqrt(min(score(problem$points)))
   title <- wrap_text(paste("Where to measure for", problem$target$label), 60)
   layout <- several_factor_layout(problem$space)
   if (!is.null(layout)) {
-    return(plot_sensitivity_several(design, problem, layout, score) + ggplot2::labs(title = title))
+    labels <- do.call(ggplot2::labs, c(list(title = title), subtitle = capped))
+    return(plot_sensitivity_several(design, problem, layout, score) + labels)
   }
   axis <- plot_axis(problem, log, score)
   curve <- data.frame(x = axis$x, y = score(axis$points))
   curve <- curve[is.finite(curve$y), ]
   support <- plotted_support(design, axis, score(problem$points), max(curve$y, 1))
-  broken <- max(curve$y) > 1 + 1e-3
-  verdict <- if (broken) {
+  broken <- is.null(capped) && max(curve$y) > 1 + 1e-3
+  verdict <- capped %||% if (broken) {
     "Not optimal: above the dashed line, a setting is worth more than the design's own."
   } else {
     "Optimal: no setting rises above the dashed line."
@@ -34,6 +38,22 @@ plot_sensitivity <- function(design, problem, log) {
       subtitle = paste0(verdict, "\nLabels give each setting and its share of the observations.")
     ) +
     theme_elfving()
+}
+
+#' @return A sentence, or `NULL` if the weights have no cap.
+#' @noRd
+capped_verdict <- function(design, problem, score) {
+  cap <- problem$constraints$cap
+  if (is.null(cap)) {
+    return(NULL)
+  }
+  full <- match_points(take_points(problem$points, design$weights > cap * (1 - 1e-6)), problem$space$points)
+  open <- !duplicated(problem$space$points) & !seq_len(nrow(problem$space$points)) %in% full
+  if (any(score(problem$space$points)[open] > (1 + 1e-3) * min(score(problem$points)))) {
+    "Not optimal: a setting that is worth more than 1 could take a larger share."
+  } else {
+    paste0("Optimal: every setting that is worth more than 1 has its full ", format_share(cap), ".")
+  }
 }
 
 sensitivity_layers <- function(curve, continuous, broken) {

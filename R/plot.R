@@ -34,7 +34,7 @@ autoplot.elfving_design <- function(object, type = c("sensitivity", "model", "el
   needs <- if (type == "model") "space" else c("target", "space")
   problem <- design_problem(object, model, target, space, needs)
   own <- is.null(c(model, target, space))
-  if (type != "model") problem$direction <- design_direction(object, problem, own)
+  if (type != "model") problem <- with_direction(object, problem, own)
   if (type != "elfving") check_no_dots(...)
   switch(type,
     sensitivity = plot_sensitivity(object, problem, log),

@@ -22,34 +22,37 @@
 #' d_optimal(model, c(0, 72))
 #' l_optimal(model, list(AUC = target_auc(), tmax = target_tmax()), c(0, 72))
 #' @export
-d_optimal <- function(model, space = NULL, target = NULL, control = design_control()) {
+d_optimal <- function(model, space = NULL, target = NULL, control = design_control(), ...,
+                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL) {
   check_given(model)
-  solve_several("D", model, space, control, parts = target)
+  check_no_dots(...)
+  solve_call(model, space, function(problem) several_target("D", problem, target))
 }
 
 #' @rdname d_optimal
 #' @export
-l_optimal <- function(model, target, space = NULL, importance = NULL, control = design_control()) {
+l_optimal <- function(model, target, space = NULL, importance = NULL, control = design_control(), ...,
+                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL) {
   check_given(model, target)
-  solve_several("L", model, space, control, parts = target, importance = importance)
+  check_no_dots(...)
+  solve_call(model, space, function(problem) several_target("L", problem, target, importance))
 }
 
 #' @rdname d_optimal
 #' @export
-a_optimal <- function(model, space = NULL, control = design_control()) {
+a_optimal <- function(model, space = NULL, control = design_control(), ...,
+                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL) {
   check_given(model)
-  solve_several("A", model, space, control)
+  check_no_dots(...)
+  solve_call(model, space, function(problem) several_target("A", problem))
 }
 
 #' @rdname d_optimal
 #' @export
-i_optimal <- function(model, space = NULL, region = space, control = design_control()) {
+i_optimal <- function(model, space = NULL, region = space, control = design_control(), ...,
+                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL) {
   check_given(model)
-  solve_several("I", model, space, control, region = if (!missing(region)) region)
-}
-
-solve_several <- function(criterion, model, space, control, ...) {
-  model <- as_model(model)
-  space <- as_space(space, model)
-  solve_problem(list(model = model, target = several_target(criterion, model, space, ...), space = space), control)
+  check_no_dots(...)
+  if (missing(region)) region <- NULL
+  solve_call(model, space, function(problem) several_target("I", problem, region = region))
 }

@@ -1,7 +1,9 @@
 #' @export
 search_space.elfving_space_finite <- function(space, criterion, control) {
-  held <- nrow(space$points) <= chunk_rows || inherits(criterion$model, "elfving_model_information")
-  drop_dust(if (held) criterion$solve(space$points) else solve_in_chunks(space$points, criterion, control), criterion)
+  capped <- criterion$cap < 1
+  points <- if (capped) take_points(space$points, !duplicated(space$points)) else space$points
+  held <- capped || nrow(points) <= chunk_rows || inherits(criterion$model, "elfving_model_information")
+  drop_dust(if (held) criterion$solve(points) else solve_in_chunks(points, criterion, control), criterion)
 }
 
 #' @export

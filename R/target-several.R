@@ -28,17 +28,19 @@ target_labels <- function(targets) vapply(targets, `[[`, "", "label", USE.NAMES 
 
 #' @param criterion String: `"D"`, `"L"`, `"A"` or `"I"`.
 #' @param parts `NULL`, or what `as_target_list()` takes.
-#' @param space An `elfving_space`.
+#' @param problem List of the `model`, the `space` and the `constraints`.
 #' @inheritParams l_optimal
 #' @noRd
-several_target <- function(criterion, model, space, parts = NULL, importance = NULL, region = NULL) {
+several_target <- function(criterion, problem, parts = NULL, importance = NULL, region = NULL) {
+  model <- problem$model
   if (!is.null(parts) || criterion == "L") parts <- as_target_list(parts %||% list(), model)
   subject <- if (criterion == "I") "the mean response" else toString(target_labels(parts))
   label <- sprintf("%s (%s criterion)", if (nzchar(subject)) subject else "all parameters", criterion)
   target <- new_target("several", label, criterion = criterion, parts = parts, importance = importance, region = region)
-  if (criterion == "I") target$averaged <- as_space(region %||% space, model)
+  if (criterion == "I") target$averaged <- as_space(region %||% problem$space, model)
   if (criterion == "L") {
-    target$least <- vapply(parts, function(part) c_optimal(model, part, space)$value, 0)
+    alone <- function(part) solve_problem(replace(without_reserve(problem), "target", list(part)), design_control())
+    target$least <- vapply(parts, function(part) alone(part)$value, 0)
     target$weights <- as_importance(importance %||% unname(1 / target$least), parts)
   }
   if (criterion == "D" && length(parts) > 1) {
@@ -76,7 +78,7 @@ criterion_target <- function(criterion, design, model, target, space) {
   if (criterion %in% c("A", "I") && !is.null(target)) {
     abort_input("The {criterion} criterion takes no {.arg target}.", i = "Use {.code criterion = \"L\"}.")
   }
-  several_target(criterion, problem$model, problem$space, target)
+  several_target(criterion, problem, target)
 }
 
 #' @export
@@ -131,13 +133,12 @@ averaging_rule <- function(region) {
 
 #' Each target's variance under a design for the L criterion, and its efficiency
 #' @noRd
-target_table <- function(points, weights, problem) {
-  target <- problem$target
+target_table <- function(points, weights, target, model) {
   if (is.null(target[["least"]])) {
     return(NULL)
   }
-  gradients <- do.call(cbind, lapply(target$parts, target_gradient, problem$model))
-  variance <- variances_of(new_design(points, weights), problem$model, gradients)
+  gradients <- do.call(cbind, lapply(target$parts, target_gradient, model))
+  variance <- variances_of(new_design(points, weights), model, gradients)
   data.frame(target = target_labels(target$parts), variance = variance, efficiency = pmin(1, target$least / variance))
 }
 
@@ -148,9 +149,10 @@ describe_several <- function(design) {
     A = "the sum of the parameters' variances",
     I = "the average variance of the fitted mean"
   )
+  unit <- if (is_priced(design)) "unit of cost" else "observation"
   table <- design[["targets"]]
   c(
-    paragraph0("Precision: for one observation, ", meaning, " is ", format_number(design$value, 6), "."),
+    paragraph0("Precision: for one ", unit, ", ", meaning, " is ", format_number(design$value, 6), "."),
     if (!is.null(table)) {
       table$efficiency <- format_percent(table$efficiency)
       c("Each target, against the design that is best for it alone:", format_table(table))

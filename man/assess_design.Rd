@@ -9,7 +9,9 @@ assess_design(
   model = NULL,
   target = NULL,
   space = NULL,
-  criterion = NULL
+  criterion = NULL,
+  ...,
+  cost = NULL
 )
 }
 \arguments{
@@ -20,6 +22,12 @@ was made for.}
 
 \item{criterion}{\code{NULL} for the design's own, or a string: \code{"c"}, \code{"D"}, \code{"L"}, \code{"A"} or \code{"I"}.
 For \code{"L"}, and optionally \code{"D"}, \code{target} is a list. \code{value} is then as in \code{\link[=d_optimal]{d_optimal()}}.}
+
+\item{...}{Must be empty: the arguments that follow need their full names.}
+
+\item{cost}{A formula in the factors: the positive price of one observation. The design is
+then the best for a budget. Its \code{weights} are still shares of the observations, and its
+\code{value} is for one unit of cost.}
 }
 \value{
 A list of class \code{elfving_assessment}, which prints as a verdict:
@@ -36,7 +44,8 @@ rounded singular design.
 }
 }
 \description{
-Compares any design with the best one for the same model, target and space.
+Compares any design with the best one for the same model, target and space, and under
+the \link{constraints} that the design was made for.
 }
 \details{
 A singular design estimates the target only if its points are exactly right,

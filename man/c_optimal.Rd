@@ -4,7 +4,18 @@
 \alias{c_optimal}
 \title{The best design for estimating one quantity}
 \usage{
-c_optimal(model, target, space = NULL, control = design_control())
+c_optimal(
+  model,
+  target,
+  space = NULL,
+  control = design_control(),
+  ...,
+  cost = NULL,
+  existing = NULL,
+  n = NULL,
+  reserve = NULL,
+  max_weight = NULL
+)
 }
 \arguments{
 \item{model}{A model, from \code{\link[=model_normal]{model_normal()}}, \code{\link[=model_mixed]{model_mixed()}}, \code{\link[=model_glm]{model_glm()}} or
@@ -21,6 +32,25 @@ candidate settings. An end of a range
 may be infinite. For a model given as matrices, the default is all of their rows.}
 
 \item{control}{Settings of the search, from \code{\link[=design_control]{design_control()}}.}
+
+\item{...}{Must be empty: the arguments that follow need their full names.}
+
+\item{cost}{A formula in the factors: the positive price of one observation. The design is
+then the best for a budget. Its \code{weights} are still shares of the observations, and its
+\code{value} is for one unit of cost.}
+
+\item{existing}{A design with counts: observations that you already have, in the space or
+not. The result's points and weights are those of the new observations. Its \code{value}, and
+whether it is \code{singular}, are for all of them together.}
+
+\item{n}{A whole number: how many observations to add to \code{existing}.}
+
+\item{reserve}{A number between 0 and 1: the share of the observations to keep for the
+D-optimal design, so that the whole model can be fitted. For a design of your own, give
+\code{list(share = , design = )}. The result includes the reserved points. Its field \code{reserve}
+holds their \code{share} and \code{design}, and the \code{efficiency} left against having no reserve.}
+
+\item{max_weight}{A number: the largest share that any one setting of a finite space may have.}
 }
 \value{
 A design: a list of class \code{elfving_design}, with the fields
@@ -68,5 +98,5 @@ c-optimal designs for heteroscedastic regression. \emph{Annals of Statistics}.
 \doi{10.1214/09-AOS708}
 }
 \seealso{
-\code{\link[=assess_design]{assess_design()}}, \link{design-methods}, \code{\link[=autoplot.elfving_design]{autoplot.elfving_design()}}
+\link{constraints}, \code{\link[=assess_design]{assess_design()}}, \link{design-methods}, \code{\link[=autoplot.elfving_design]{autoplot.elfving_design()}}
 }

@@ -7,19 +7,57 @@
 \alias{i_optimal}
 \title{The best design for several quantities}
 \usage{
-d_optimal(model, space = NULL, target = NULL, control = design_control())
+d_optimal(
+  model,
+  space = NULL,
+  target = NULL,
+  control = design_control(),
+  ...,
+  cost = NULL,
+  existing = NULL,
+  n = NULL,
+  reserve = NULL,
+  max_weight = NULL
+)
 
 l_optimal(
   model,
   target,
   space = NULL,
   importance = NULL,
-  control = design_control()
+  control = design_control(),
+  ...,
+  cost = NULL,
+  existing = NULL,
+  n = NULL,
+  reserve = NULL,
+  max_weight = NULL
 )
 
-a_optimal(model, space = NULL, control = design_control())
+a_optimal(
+  model,
+  space = NULL,
+  control = design_control(),
+  ...,
+  cost = NULL,
+  existing = NULL,
+  n = NULL,
+  reserve = NULL,
+  max_weight = NULL
+)
 
-i_optimal(model, space = NULL, region = space, control = design_control())
+i_optimal(
+  model,
+  space = NULL,
+  region = space,
+  control = design_control(),
+  ...,
+  cost = NULL,
+  existing = NULL,
+  n = NULL,
+  reserve = NULL,
+  max_weight = NULL
+)
 }
 \arguments{
 \item{model}{A model, from \code{\link[=model_normal]{model_normal()}}, \code{\link[=model_mixed]{model_mixed()}}, \code{\link[=model_glm]{model_glm()}} or
@@ -33,6 +71,25 @@ may be infinite. For a model given as matrices, the default is all of their rows
 \item{target}{A list of targets, each as in \code{\link[=c_optimal]{c_optimal()}}. Its names label them.}
 
 \item{control}{Settings of the search, from \code{\link[=design_control]{design_control()}}.}
+
+\item{...}{Must be empty: the arguments that follow need their full names.}
+
+\item{cost}{A formula in the factors: the positive price of one observation. The design is
+then the best for a budget. Its \code{weights} are still shares of the observations, and its
+\code{value} is for one unit of cost.}
+
+\item{existing}{A design with counts: observations that you already have, in the space or
+not. The result's points and weights are those of the new observations. Its \code{value}, and
+whether it is \code{singular}, are for all of them together.}
+
+\item{n}{A whole number: how many observations to add to \code{existing}.}
+
+\item{reserve}{A number between 0 and 1: the share of the observations to keep for the
+D-optimal design, so that the whole model can be fitted. For a design of your own, give
+\code{list(share = , design = )}. The result includes the reserved points. Its field \code{reserve}
+holds their \code{share} and \code{design}, and the \code{efficiency} left against having no reserve.}
+
+\item{max_weight}{A number: the largest share that any one setting of a finite space may have.}
 
 \item{importance}{A positive number for each target, which multiplies its variance. By
 default each variance is divided by the least that it can be, so units do not matter.}

@@ -24,6 +24,9 @@ design's average. A design is optimal exactly if this stays at or below 1 over t
 whole space; it is then 1 at the design's own points.
 }
 \details{
+Under \link{constraints} it is that of the constrained problem. With \code{max_weight} it may exceed
+1: then no average of it that the caps allow may do so.
+
 A singular design has many such functions, one for each generalized inverse. The
 one returned has the lowest maximum over the space, or over \code{at} if there is no
 space. For several targets, that holds only if the design is optimal.

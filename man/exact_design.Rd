@@ -4,33 +4,48 @@
 \alias{exact_design}
 \title{A design in whole observations}
 \usage{
-exact_design(design, n, step = NULL, model = NULL, target = NULL, space = NULL)
+exact_design(
+  design,
+  n,
+  step = NULL,
+  model = NULL,
+  target = NULL,
+  space = NULL,
+  budget = NULL
+)
 }
 \arguments{
 \item{design}{A design, from a solver or from \code{\link[=as_design]{as_design()}}.}
 
-\item{n}{A whole number: the observations in all.}
+\item{n}{A whole number: the observations in all. In a second stage it counts the new ones,
+and is by default the design's own.}
 
 \item{step}{A positive number, named for its factor if there are several: settings
 must be multiples of it. For a 5-minute clock in hours, \code{5 / 60}.}
 
 \item{model, target, space}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design
 was made for.}
+
+\item{budget}{A number, in place of \code{n}, for a design with a \code{cost}: the most that the
+observations may cost in all.}
 }
 \value{
 A design whose field \code{n} holds the counts. Its \code{efficiency} is relative to
-the best design in shares, which no design in counts can beat.
+the best design in shares, which no design in counts can beat. With a \code{budget}, that
+best design spends all of it.
 }
 \description{
 Turns shares into counts that can be run. It starts from the efficient rounding of
 Pukelsheim and Rieder (1992), then moves observations to whichever settings help
 most, so the points may differ from those of \code{design}. Where there are at most
 200,000 designs in all, it tries every one; otherwise the result is the best found.
-The result can always estimate the target.
+The result can always estimate the target, and obeys the design's \link{constraints}. A reserve
+gets its share, rounded up, and at least one observation at each of its points.
 }
 \examples{
 model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.3))
 exact_design(c_optimal(model, "k", c(0, 24)), n = 10, step = 0.25)
+exact_design(c_optimal(model, "k", c(0, 24), cost = ~ 1 + x), budget = 50, step = 0.25)
 }
 \seealso{
 \code{\link[=sample_size]{sample_size()}}, \code{\link[=expected_precision]{expected_precision()}}, \code{\link[=run_sheet]{run_sheet()}}

@@ -9,7 +9,8 @@ expected_precision(design, n = NULL, model = NULL, target = NULL)
 \arguments{
 \item{design}{A design, from a solver or from \code{\link[=as_design]{as_design()}}.}
 
-\item{n}{A whole number: the observations in all. By default, an exact design's own.}
+\item{n}{A whole number: the observations in all. By default, an exact design's own.
+In a second stage it counts the new ones, and the precision is that of all together.}
 
 \item{model, target}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design was made for.}
 }

@@ -13,7 +13,8 @@ information_matrix(design, model = NULL)
 }
 \value{
 The Fisher information of one observation, averaged over the design: a
-matrix with a named row and column for each parameter.
+matrix with a named row and column for each parameter. Costs and \code{existing}
+observations play no part.
 }
 \description{
 The information matrix of a design

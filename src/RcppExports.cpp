@@ -23,8 +23,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_optimal
-Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP targets, bool determinant, double tolerance, double noise, int threads);
-RcppExport SEXP _elfving_cpp_optimal(SEXP factorsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP toleranceSEXP, SEXP noiseSEXP, SEXP threadsSEXP) {
+Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP targets, bool determinant, double tolerance, double noise, int threads, double cap);
+RcppExport SEXP _elfving_cpp_optimal(SEXP factorsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP toleranceSEXP, SEXP noiseSEXP, SEXP threadsSEXP, SEXP capSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
@@ -33,7 +33,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
     Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_optimal(factors, targets, determinant, tolerance, noise, threads));
+    Rcpp::traits::input_parameter< double >::type cap(capSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_optimal(factors, targets, determinant, tolerance, noise, threads, cap));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -88,11 +89,12 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_exact
-Rcpp::List cpp_exact(const Rcpp::List& factors, SEXP target, SEXP transform, double tolerance, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant);
-RcppExport SEXP _elfving_cpp_exact(SEXP factorsSEXP, SEXP targetSEXP, SEXP transformSEXP, SEXP toleranceSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP) {
+Rcpp::List cpp_exact(const Rcpp::List& factors, SEXP settled, SEXP target, SEXP transform, double tolerance, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant, SEXP costs, double settled_cost, double cap, double budget);
+RcppExport SEXP _elfving_cpp_exact(SEXP factorsSEXP, SEXP settledSEXP, SEXP targetSEXP, SEXP transformSEXP, SEXP toleranceSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP, SEXP costsSEXP, SEXP settled_costSEXP, SEXP capSEXP, SEXP budgetSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type settled(settledSEXP);
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
     Rcpp::traits::input_parameter< SEXP >::type transform(transformSEXP);
     Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
@@ -100,7 +102,11 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type counts(countsSEXP);
     Rcpp::traits::input_parameter< bool >::type enumerate(enumerateSEXP);
     Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_exact(factors, target, transform, tolerance, rows, counts, enumerate, determinant));
+    Rcpp::traits::input_parameter< SEXP >::type costs(costsSEXP);
+    Rcpp::traits::input_parameter< double >::type settled_cost(settled_costSEXP);
+    Rcpp::traits::input_parameter< double >::type cap(capSEXP);
+    Rcpp::traits::input_parameter< double >::type budget(budgetSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_exact(factors, settled, target, transform, tolerance, rows, counts, enumerate, determinant, costs, settled_cost, cap, budget));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -150,12 +156,12 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 2},
-    {"_elfving_cpp_optimal", (DL_FUNC) &_elfving_cpp_optimal, 6},
+    {"_elfving_cpp_optimal", (DL_FUNC) &_elfving_cpp_optimal, 7},
     {"_elfving_cpp_estimate", (DL_FUNC) &_elfving_cpp_estimate, 6},
     {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},
     {"_elfving_cpp_whiten", (DL_FUNC) &_elfving_cpp_whiten, 2},
     {"_elfving_cpp_boundary_points", (DL_FUNC) &_elfving_cpp_boundary_points, 2},
-    {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 8},
+    {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 13},
     {"_elfving_cpp_random_keys", (DL_FUNC) &_elfving_cpp_random_keys, 2},
     {"_elfving_cpp_spanning_rows", (DL_FUNC) &_elfving_cpp_spanning_rows, 2},
     {"_elfving_cpp_all_finite", (DL_FUNC) &_elfving_cpp_all_finite, 1},

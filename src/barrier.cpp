@@ -15,6 +15,7 @@ struct Problem {
   Index k;
   Matrix targets;
   bool determinant;
+  double cap;  // infinite if there is none
 };
 
 // With M = R'R, Y is R^-T K scaled so that the sensitivity is |F' R^-1 Y|^2.
@@ -43,7 +44,8 @@ State state_at(const Problem& problem, const Vector& weights) {
   return state;
 }
 
-// One damped Newton step on loss - mu sum(log w), in variables scaled by w.
+// One damped Newton step on loss - mu sum(log w + log(cap - w)), in variables
+// scaled by w.
 // Just after mu has fallen, its old value as `stiffness` follows the path of
 // minima. Returns the squared Newton decrement, or 0 if no step helps.
 double newton_step(const Problem& problem, State& state, double mu,
@@ -66,7 +68,11 @@ double newton_step(const Problem& problem, State& state, double mu,
     for (Index i = 0; i < m; ++i)
       hessian(i, j) = terms.block(i * k, j * k, k, k).sum();
   }
-  hessian.diagonal() = (1 + 1e-14) * hessian.diagonal().array() + stiffness;
+  const Eigen::ArrayXd fullness =
+      state.weights.array() / (problem.cap - state.weights.array());
+  descent.array() -= mu * fullness;
+  hessian.diagonal() = (1 + 1e-14) * hessian.diagonal().array() +
+                       stiffness * (1 + fullness.square());
   const Eigen::LLT<Matrix> cholesky(hessian);
   if (cholesky.info() != Eigen::Success) return 0;
   Vector step = cholesky.solve(descent);
@@ -74,15 +80,18 @@ double newton_step(const Problem& problem, State& state, double mu,
   step -= state.weights.dot(step) / state.weights.dot(correction) * correction;
 
   const double decrement = descent.dot(step);
-  double length = std::min(1.0, 0.95 / std::max(-step.minCoeff(), 1e-300));
+  const Eigen::ArrayXd filling = fullness * step.array();
+  double length = 0.95 / std::max({-step.minCoeff(), filling.maxCoeff(), 0.95});
   for (int halving = 0; halving < 20; ++halving, length /= 2) {
     const Vector ratios = 1 + length * step.array();
     const Vector weights = state.weights.cwiseProduct(ratios);
     State trial = state_at(problem, weights / weights.sum());
     const double change =
-        trial.loss - state.loss - mu * ratios.array().log().sum();
-    if (change <=
-        -0.01 * length * decrement + 1e-13 * (1 + std::abs(state.loss))) {
+        trial.loss - state.loss -
+        mu * (ratios.array() * (1 - length * filling)).log().sum();
+    if (trial.weights.maxCoeff() < problem.cap &&
+        change <=
+            -0.01 * length * decrement + 1e-13 * (1 + std::abs(state.loss))) {
       state = std::move(trial);
       return decrement;
     }
@@ -95,6 +104,7 @@ State minimise(const Problem& problem, double gap, const Poll& poll) {
   const Index m = problem.blocks.cols() / problem.k;
   const auto size = static_cast<double>(m);
   State state = state_at(problem, Vector::Constant(m, 1 / size));
+  if (size * problem.cap < 1 + 1e-10) return state;
   double previous = 0.1 / size;
   for (double mu = previous;; previous = mu, mu /= 10) {
     const bool last = size * mu < gap;
@@ -106,6 +116,26 @@ State minimise(const Problem& problem, double gap, const Poll& poll) {
     }
     if (last) return state;
   }
+}
+
+// The highest average of the scores that capped weights can give, which fill
+// the cap from the highest score down to `level`.
+struct Filling {
+  double average = 0;
+  double level = 0;
+};
+
+Filling fill(const Vector& scores, double cap) {
+  if (cap >= 1) return {scores.maxCoeff(), scores.maxCoeff()};
+  Filling result;
+  double left = 1;
+  for (const Index row :
+       highest_rows(scores, static_cast<Index>(1 / cap) + 1)) {
+    if (left > 1e-12) result.level = scores(row);
+    result.average += std::min(left, cap) * scores(row);
+    left -= std::min(left, cap);
+  }
+  return result;
 }
 
 }  // namespace
@@ -122,7 +152,13 @@ std::optional<Solution> several_optimal(const Factors& factors,
     if (solution.missed.size() > 0) return solution;
   }
   const Matrix& w = sample.whitening.transform;
-  Problem problem{{}, factors.k(), w.transpose() * targets, determinant};
+  const bool capped = settings.cap < 1;
+  const auto needed = static_cast<Index>(1 / settings.cap) + 1;
+  Problem problem{{},
+                  factors.k(),
+                  w.transpose() * targets,
+                  determinant,
+                  capped ? settings.cap : kInfinity};
   problem.targets =
       determinant
           ? orthonormal_basis(problem.targets)
@@ -133,6 +169,7 @@ std::optional<Solution> several_optimal(const Factors& factors,
       independent_columns(w.transpose() * factors.gather(sample.rows));
   for (Index& row : spanning) row = sample.rows[row / factors.k()];
   Rows rows = factors.n() <= 60 ? factors.all_rows() : spanning;
+  if (capped) append(rows, even_rows(factors.n(), 2 * needed));
   double gap = factors.n() <= 60 ? settings.tolerance : 0.1;
   for (Index round = 1; round <= settings.max_rounds; ++round) {
     sort_unique(rows);
@@ -140,29 +177,36 @@ std::optional<Solution> several_optimal(const Factors& factors,
     const State state = minimise(problem, gap, settings.poll);
     const Matrix direction =
         w * state.upper.triangularView<Eigen::Upper>().solve(state.y);
-    const Vector scores = factors.sensitivity(direction, settings.threads);
-    if (scores.maxCoeff() < solution.max_sensitivity) {
+    Vector scores = factors.sensitivity(direction, settings.threads);
+    const double highest = fill(scores, settings.cap).average;
+    if (highest < solution.max_sensitivity) {
       solution.rows = rows;
       solution.weights = state.weights;
       solution.direction = direction;
-      solution.max_sensitivity = scores.maxCoeff();
+      solution.max_sensitivity = highest;
     }
-    double inside = 1;
+    Vector inside(count(rows));
+    for (Index i = 0; i < inside.size(); ++i) {
+      inside(i) = scores(rows[i]);
+      scores(rows[i]) = 0;
+    }
+    const double level = fill(inside, settings.cap).level;
     Rows next = spanning;
     // Late rounds drop nothing, so that they cannot cycle.
-    for (const Index row : rows) {
-      inside = std::max(inside, scores(row));
-      if (round > 15 || scores(row) > 0.85) next.push_back(row);
+    for (Index i = 0; i < inside.size(); ++i) {
+      if (round > 15 || inside(i) > 0.85 * std::min(level, 1.0))
+        next.push_back(rows[i]);
     }
-    const Rows entering =
-        worst_rows(scores, inside + settings.tolerance, 24 + 4 * factors.p());
+    Rows entering =
+        worst_rows(scores, level + settings.tolerance, 24 + 4 * factors.p());
+    if (capped && !entering.empty())
+      append(entering, highest_rows(scores, needed));
     if (entering.empty() && gap <= settings.tolerance) break;
-    next.insert(next.end(), entering.begin(), entering.end());
+    append(next, entering);
     rows = next;
-    gap = entering.empty()
-              ? settings.tolerance
-              : std::clamp((scores.maxCoeff() - 1) / 30, settings.tolerance,
-                           std::max(gap, settings.tolerance));
+    gap = entering.empty() ? settings.tolerance
+                           : std::clamp((highest - 1) / 30, settings.tolerance,
+                                        std::max(gap, settings.tolerance));
   }
   return solution;
 }

@@ -13,7 +13,8 @@ namespace elfving {
 
 // As c_optimal(). The solution's direction is a matrix H with the sensitivity
 // |F'H|^2, and rows that the optimum does not need keep tiny weights. For the
-// determinant, the columns of K are independent.
+// determinant, the columns of K are independent. With a cap, which all rows
+// together can meet, `max_sensitivity` is the highest capped average.
 std::optional<Solution> several_optimal(const Factors& factors,
                                         const Matrix& targets, bool determinant,
                                         const Settings& settings);

@@ -71,14 +71,15 @@ Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP targets,
                        bool determinant, double tolerance, double noise,
-                       int threads) {
+                       int threads, double cap) {
   elfving::Settings settings;
+  settings.cap = cap;
   settings.threads = threads;
   settings.noise = noise;
   settings.tolerance = tolerance;
   settings.poll = interrupt_poll();
   const auto found =
-      Rf_ncols(targets) == 1
+      Rf_ncols(targets) == 1 && cap >= 1
           ? elfving::c_optimal(view_factors(factors), view(targets), settings)
           : elfving::several_optimal(view_factors(factors), view(targets),
                                      determinant, settings);
@@ -130,27 +131,37 @@ Rcpp::NumericMatrix cpp_boundary_points(const Rcpp::List& factors,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_exact(const Rcpp::List& factors, SEXP target, SEXP transform,
-                     double tolerance, const Rcpp::IntegerVector& rows,
+Rcpp::List cpp_exact(const Rcpp::List& factors, SEXP settled, SEXP target,
+                     SEXP transform, double tolerance,
+                     const Rcpp::IntegerVector& rows,
                      const Rcpp::IntegerVector& counts, bool enumerate,
-                     bool determinant) {
+                     bool determinant, SEXP costs, double settled_cost,
+                     double cap, double budget) {
   const Matrix whitened = view(transform).transpose() * view(target);
   const elfving::ExactProblem problem{
       whitened_blocks(factors, transform),
       factors.size(),
+      Rf_isNull(settled)
+          ? Matrix(whitened.rows(), 0)
+          : Matrix((view(settled) * view(transform)).transpose()),
       determinant ? elfving::orthonormal_basis(whitened)
                   : Matrix(whitened / whitened.cwiseAbs().maxCoeff()),
       determinant,
       tolerance,
-      interrupt_poll()};
+      interrupt_poll(),
+      view(costs),
+      settled_cost,
+      static_cast<Index>(cap)};
   elfving::Counts start;
   for (R_xlen_t i = 0; i < rows.size(); ++i) {
     if (counts[i] > 0) start[rows[i] - 1] += counts[i];
   }
   elfving::Rows used;
   std::vector<int> n;
-  for (const auto& entry : enumerate ? elfving::enumerate(problem, start)
-                                     : elfving::exchange(problem, start)) {
+  const auto search = enumerate ? elfving::enumerate : elfving::exchange;
+  for (const auto& entry : budget < elfving::kInfinity
+                               ? elfving::spend(problem, start, budget)
+                               : search(problem, start)) {
     used.push_back(entry.first);
     n.push_back(static_cast<int>(entry.second));
   }

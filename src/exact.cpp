@@ -2,15 +2,18 @@
 
 #include <Eigen/Cholesky>
 #include <algorithm>
-#include <numeric>
+#include <cmath>
 #include <random>
 #include <utility>
 
 #include "estimate.h"
+#include "factors.h"
 #include "linalg.h"
 
 namespace elfving {
 namespace {
+
+constexpr Index kWorkLimit = 3'000'000;  // in candidates tried
 
 // The true variance, and where that is infinite, the variance with a ridge.
 using Score = std::pair<double, double>;
@@ -44,11 +47,22 @@ void remove_one(Counts& counts, Index row) {
   if (--counts[row] == 0) counts.erase(row);
 }
 
+Index room(const ExactProblem& problem, const Counts& counts, Index row) {
+  const auto found = counts.find(row);
+  return problem.cap - (found == counts.end() ? 0 : found->second);
+}
+
+double cost(const ExactProblem& problem, const Counts& counts) {
+  double sum = problem.settled_cost;
+  for (const auto& [row, n] : counts)
+    sum += static_cast<double>(n) * problem.costs(row);
+  return sum;
+}
+
 // The Cholesky factor of M plus a tiny ridge, with which singular designs
 // compare.
 Eigen::LLT<Matrix> ridged(const ExactProblem& problem, const Counts& counts) {
-  const Index r = problem.targets.rows();
-  Matrix m = Matrix::Zero(r, r);
+  Matrix m = problem.settled * problem.settled.transpose();
   for (const auto& [row, n] : counts) {
     m.noalias() += static_cast<double>(n) * block(problem, row) *
                    block(problem, row).transpose();
@@ -63,13 +77,16 @@ double ridge_variance(const ExactProblem& problem, const Counts& counts) {
               problem.determinant);
 }
 
-Scored scored(const ExactProblem& problem, const Counts& counts) {
-  Matrix blocks(problem.targets.rows(), count(counts) * problem.k);
-  Vector weights(count(counts));
+Scored by_variance(const ExactProblem& problem, const Counts& counts) {
+  const Index columns = count(counts) * problem.k + problem.settled.cols();
+  if (columns == 0) return {counts, {kInfinity, kInfinity}};
+  Matrix blocks(problem.targets.rows(), columns);
+  blocks.rightCols(problem.settled.cols()) = problem.settled;
+  Vector weights = Vector::Ones(columns);
   Index i = 0;
   for (const auto& [row, n] : counts) {
     blocks.middleCols(i * problem.k, problem.k) = block(problem, row);
-    weights(i++) = static_cast<double>(n);
+    weights.segment(i++ * problem.k, problem.k).fill(static_cast<double>(n));
   }
   const double variance =
       loss(estimate(blocks, weights, problem.targets, problem.tolerance).root,
@@ -79,15 +96,21 @@ Scored scored(const ExactProblem& problem, const Counts& counts) {
       {variance, variance < kInfinity ? 0 : ridge_variance(problem, counts)}};
 }
 
-// The few candidates whose observation lowers the ridge variance most. With
-// M = L L', G = L^-1 F and b = L^-1 c, what is left is the least
-// |b - G a|^2 + |a|^2, a sum of squares that is free of cancellation.
-Rows best_additions(const ExactProblem& problem, const Counts& counts) {
-  constexpr Index kShortlist = 4;
+Scored scored(const ExactProblem& problem, const Counts& counts) {
+  Scored result = by_variance(problem, counts);
+  const double price = cost(problem, counts);
+  result.score = {result.score.first * price, result.score.second * price};
+  return result;
+}
+
+// The share of the ridge variance that one more observation leaves, for each
+// candidate. With M = L L', G = L^-1 F and b = L^-1 c, what is left is the
+// least |b - G a|^2 + |a|^2, a sum of squares that is free of cancellation.
+Vector variance_left(const ExactProblem& problem, const Counts& counts) {
   const Eigen::LLT<Matrix> cholesky = ridged(problem, counts);
   const Matrix g = cholesky.matrixL().solve(problem.blocks);
   Matrix b = cholesky.matrixL().solve(problem.targets);
-  if (problem.determinant) b = orthonormal_basis(b);
+  b = problem.determinant ? orthonormal_basis(b) : b.normalized();
   const Index k = problem.k;
   Vector left(candidates(problem));
   Matrix gram(k, k);
@@ -110,15 +133,27 @@ Rows best_additions(const ExactProblem& problem, const Counts& counts) {
     small.solveInPlace(a);
     left(j) = (b - columns.lazyProduct(a)).squaredNorm() + a.squaredNorm();
   }
-  Rows rows(left.size());
-  std::iota(rows.begin(), rows.end(), 0);
-  const Index kept = std::min(kShortlist, left.size());
-  std::partial_sort(
-      rows.begin(), rows.begin() + kept, rows.end(), [&](Index i, Index j) {
-        return std::make_pair(left(i), i) < std::make_pair(left(j), j);
-      });
-  rows.resize(kept);
+  if (!problem.determinant) return left;
+  return left.array().pow(2 / static_cast<double>(b.cols()));
+}
+
+// The few candidates with the highest merit, which is finite.
+Rows shortlist(const Vector& merits) {
+  Rows rows = highest_rows(merits, 4);
+  while (!rows.empty() && std::isinf(merits(rows.back()))) rows.pop_back();
   return rows;
+}
+
+// The candidates, with room for `n` observations, at which one helps most.
+Rows best_additions(const ExactProblem& problem, const Counts& counts,
+                    Index n) {
+  Vector merits = -variance_left(problem, counts).array() *
+                  (cost(problem, counts) + problem.costs.array());
+  for (const auto& entry : counts) {
+    if (room(problem, counts, entry.first) < n)
+      merits(entry.first) = -kInfinity;
+  }
+  return shortlist(merits);
 }
 
 // Makes the best move until none helps. Observations move in batches that
@@ -130,12 +165,12 @@ Scored descend(const ExactProblem& problem, const Counts& start, Index& work) {
     const Scored before = best;
     for (const auto& [from, n] : before.counts) {
       problem.poll();
-      const Index moved = std::min(batch, n);
+      const Index moved = std::min({batch, n, problem.cap});
       Counts rest = before.counts;
       rest[from] -= moved - 1;
       remove_one(rest, from);
       work += candidates(problem) + 200;
-      for (const Index to : best_additions(problem, rest)) {
+      for (const Index to : best_additions(problem, rest, moved)) {
         Counts trial = rest;
         trial[to] += moved;
         Scored result = scored(problem, trial);
@@ -155,14 +190,16 @@ void place_rest(const ExactProblem& problem, Index row, Index n, Counts& counts,
                 Scored& best) {
   if (n == 0) {
     problem.poll();
-    if (ridge_variance(problem, counts) >= best.score.first) return;
+    if (ridge_variance(problem, counts) * cost(problem, counts) >=
+        best.score.first)
+      return;
     Scored result = scored(problem, counts);
     if (improves(result.score, best.score)) best = std::move(result);
     return;
   }
   for (; row < candidates(problem); ++row) {
-    for (Index here = row + 1 == candidates(problem) ? n : 1; here <= n;
-         ++here) {
+    for (Index here = row + 1 == candidates(problem) ? n : 1;
+         here <= std::min(n, problem.cap); ++here) {
       counts[row] = here;
       place_rest(problem, row + 1, n - here, counts, best);
     }
@@ -170,30 +207,103 @@ void place_rest(const ExactProblem& problem, Index row, Index n, Counts& counts,
   }
 }
 
-}  // namespace
+// The candidates that the budget still allows: those that help most for their
+// cost, and then those that help most.
+Rows best_purchases(const ExactProblem& problem, const Counts& counts,
+                    double budget, Index& work) {
+  problem.poll();
+  const double funds = budget - cost(problem, counts);
+  if (funds < problem.costs.minCoeff()) return {};
+  work += candidates(problem) + 200;
+  const Vector gains =
+      (problem.costs.array() <= funds)
+          .select(-variance_left(problem, counts).array().log(), -kInfinity);
+  Rows rows = shortlist(gains.cwiseQuotient(problem.costs));
+  append(rows, shortlist(gains));
+  return rows;
+}
 
-Counts exchange(const ExactProblem& problem, const Counts& start) {
+// Spends what is left of the budget, greedily.
+Counts topped_up(const ExactProblem& problem, Counts counts, double budget,
+                 Index& work) {
+  for (;;) {
+    const Rows rows = best_purchases(problem, counts, budget, work);
+    if (rows.empty()) return counts;
+    const double affordable =
+        (budget - cost(problem, counts)) / problem.costs(rows[0]);
+    counts[rows[0]] +=
+        std::max<Index>(static_cast<Index>(std::min(affordable / 8, 1e15)), 1);
+  }
+}
+
+// Gives back one observation and spends the money anew, until that never helps.
+Scored respend(const ExactProblem& problem, Counts start, double budget,
+               Index& work) {
+  while (cost(problem, start) > budget)
+    remove_one(start, std::max_element(start.begin(), start.end(),
+                                       [](const auto& a, const auto& b) {
+                                         return a.second < b.second;
+                                       })
+                          ->first);
+  Scored best = by_variance(problem, topped_up(problem, start, budget, work));
+  for (Counts before; before != best.counts && work < kWorkLimit;) {
+    before = best.counts;
+    for (const auto& entry : before) {
+      Counts rest = before;
+      remove_one(rest, entry.first);
+      for (const Index to : best_purchases(problem, rest, budget, work)) {
+        Counts trial = rest;
+        ++trial[to];
+        Scored result =
+            by_variance(problem, topped_up(problem, trial, budget, work));
+        if (improves(result.score, best.score)) best = std::move(result);
+      }
+    }
+  }
+  return best;
+}
+
+// The best that `improve` reaches from `start` and from seeded disturbances.
+Counts restarted(const ExactProblem& problem, const Counts& start,
+                 const std::function<Scored(const Counts&, Index&)>& improve) {
   constexpr Index kRestarts = 200;
-  constexpr Index kWorkLimit = 3'000'000;
-  std::mt19937
-      engine;  // its default seed and sequence are fixed by the standard
+  std::mt19937 engine;  // the standard fixes its default seed and sequence
   const auto draw = [&](Index limit) {
     return static_cast<Index>(engine() % limit);
   };
   Index work = 0;
-  Scored best = descend(problem, start, work);
-  for (Index restart = 0; restart < kRestarts && work < kWorkLimit; ++restart) {
+  Scored best = improve(start, work);
+  for (Index restart = 0;
+       restart < kRestarts && work < kWorkLimit && !best.counts.empty();
+       ++restart) {
     Counts disturbed = best.counts;
     for (Index move = 2 + restart % (2 * problem.targets.rows() + 2); move > 0;
          --move) {
-      remove_one(disturbed,
-                 std::next(disturbed.begin(), draw(count(disturbed)))->first);
-      ++disturbed[draw(candidates(problem))];
+      const Index from =
+          std::next(disturbed.begin(), draw(count(disturbed)))->first;
+      const Index to = draw(candidates(problem));
+      if (room(problem, disturbed, to) == 0) continue;
+      remove_one(disturbed, from);
+      ++disturbed[to];
     }
-    Scored result = descend(problem, disturbed, work);
+    Scored result = improve(disturbed, work);
     if (improves(result.score, best.score)) best = std::move(result);
   }
   return best.counts;
+}
+
+}  // namespace
+
+Counts exchange(const ExactProblem& problem, const Counts& start) {
+  return restarted(problem, start, [&](const Counts& counts, Index& work) {
+    return descend(problem, counts, work);
+  });
+}
+
+Counts spend(const ExactProblem& problem, const Counts& start, double budget) {
+  return restarted(problem, start, [&](const Counts& counts, Index& work) {
+    return respend(problem, counts, budget, work);
+  });
 }
 
 Counts enumerate(const ExactProblem& problem, const Counts& start) {

@@ -14,15 +14,23 @@ using Counts = std::map<Index, Index>;
 struct ExactProblem {
   Matrix blocks;  // the whitened F of all candidates side by side
   Index k;
+  Matrix settled;    // the whitened F of observations that are made in any case
   Matrix targets;    // whitened, and of a size near 1
   bool determinant;  // the criterion: see loss()
   double tolerance;  // of estimability: see estimate()
   Poll poll;
+  Vector costs;  // of each candidate; the aim is the variance times the cost
+  double settled_cost;
+  Index cap;  // the most observations that one candidate may have
 };
 
 // Improves `start` by moving one observation at a time, from it and from seeded
 // disturbances of it. The result is not estimable if no such design was found.
 Counts exchange(const ExactProblem& problem, const Counts& start);
+
+// As exchange(), for the least variance with any number of observations that
+// cost no more than `budget`, which `start` does not. There is no cap.
+Counts spend(const ExactProblem& problem, const Counts& start, double budget);
 
 // The best of all designs with as many observations as `start`.
 Counts enumerate(const ExactProblem& problem, const Counts& start);

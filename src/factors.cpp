@@ -86,6 +86,18 @@ Rows worst_rows(const Vector& scores, double limit, Index stretches) {
   return rows;
 }
 
+Rows highest_rows(const Vector& scores, Index size) {
+  Rows rows(scores.size());
+  std::iota(rows.begin(), rows.end(), 0);
+  size = std::min(size, scores.size());
+  std::partial_sort(
+      rows.begin(), rows.begin() + size, rows.end(), [&](Index i, Index j) {
+        return std::make_pair(-scores(i), i) < std::make_pair(-scores(j), j);
+      });
+  rows.resize(size);
+  return rows;
+}
+
 void sort_unique(Rows& rows) {
   std::sort(rows.begin(), rows.end());
   rows.erase(std::unique(rows.begin(), rows.end()), rows.end());

@@ -50,6 +50,13 @@ Rows even_rows(Index n, Index size);
 // than the worst rows overall would.
 Rows worst_rows(const Vector& scores, double limit, Index stretches);
 
+inline void append(Rows& rows, const Rows& more) {
+  rows.insert(rows.end(), more.begin(), more.end());
+}
+
+// The `size` rows with the highest scores, the highest first.
+Rows highest_rows(const Vector& scores, Index size);
+
 // Sorts the rows and drops repeats.
 void sort_unique(Rows& rows);
 
