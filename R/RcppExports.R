@@ -45,3 +45,7 @@ cpp_peaks <- function(places, most) {
     .Call(`_elfving_cpp_peaks`, places, most)
 }
 
+cpp_schedule_factors <- function(moments, schedules) {
+    .Call(`_elfving_cpp_schedule_factors`, moments, schedules)
+}
+

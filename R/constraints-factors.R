@@ -11,7 +11,7 @@ working_model <- function(problem) {
   if (length(parts) == 0 && is.null(constraints[["cost"]])) {
     return(model)
   }
-  model$bundle <- list(constraints = constraints, settled = settled_factors(model, parts, model$theta))
+  model$bundle <- list(model = model, constraints = constraints, settled = settled_factors(model, parts, model$theta))
   class(model) <- c("elfving_model_bundled", class(model))
   model
 }
@@ -51,7 +51,7 @@ information_factors.elfving_model_bundled <- function(model, points, theta = mod
   own <- sqrt((1 - existing_share(constraints)) * (1 - (constraints$reserve$share %||% 0)))
   settled <- model$bundle$settled
   factors <- c(
-    lapply(NextMethod(), `*`, own),
+    lapply(information_factors(model$bundle$model, points, theta), `*`, own),
     lapply(seq_len(NROW(settled)), function(i) matrix(settled[i, ], nrow(points), ncol(settled), byrow = TRUE))
   )
   if (is.null(constraints[["cost"]])) factors else lapply(factors, `/`, sqrt(bundle_costs(points, constraints)))
@@ -63,7 +63,9 @@ point_costs <- function(points, constraints) {
   if (is.null(constraints[["cost"]])) {
     return(rep(1, nrow(points)))
   }
-  costs <- term_evaluator(constraints[["cost"]], list(), carry_factors(points, NULL), "cost")()
+  columns <- carry_factors(points, NULL)
+  if (".samples" %in% all.vars(constraints[["cost"]])) columns$.samples <- sample_counts(points)
+  costs <- term_evaluator(constraints[["cost"]], list(), columns, "cost")()
   if (!isTRUE(all(costs > 0))) {
     abort_input(
       "{.arg cost} must be positive, but is not at {describe_point(points, which.max(is.na(costs) | costs <= 0))}.",
@@ -108,7 +110,8 @@ observation_shares <- function(points, weights, constraints) {
 #' Two sets of points with their amounts, as one sorted set without repeats
 #' @noRd
 pool_points <- function(first, first_amounts, second, second_amounts) {
-  points <- bind_points(carry_factors(first, NULL), carry_factors(second, NULL))
+  first <- widen_schedules(carry_factors(first, NULL), names(second))
+  points <- bind_points(first, widen_schedules(carry_factors(second, NULL), names(first)))
   merge_repeats(points, c(first_amounts, second_amounts))
 }
 

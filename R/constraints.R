@@ -10,7 +10,8 @@
 #' @param ... Must be empty: the arguments that follow need their full names.
 #' @param cost A formula in the factors: the positive price of one observation. The design is
 #'   then the best for a budget. Its `weights` are still shares of the observations, and its
-#'   `value` is for one unit of cost.
+#'   `value` is for one unit of cost. With [space_schedules()] it is the price of a subject, and
+#'   may use `.samples`.
 #' @param existing A design with counts: observations that you already have, in the space or
 #'   not. The result's points and weights are those of the new observations. Its `value`, and
 #'   whether it is `singular`, are for all of them together.
@@ -42,7 +43,7 @@ as_constraints <- function(given, model, space, control) {
     }
   }
   constraints <- c(
-    as_cost(given[["cost"]], model$factors %||% space_factors(space)),
+    as_cost(given[["cost"]], c(space_factors(space), ".samples")),
     as_existing(given[["existing"]], given[["n"]], model),
     as_cap(given[["max_weight"]], space)
   )
@@ -127,7 +128,8 @@ as_reserve <- function(reserve, problem, control) {
   model <- problem$model
   design <- reserve$design %||% identifying_design(problem, control)
   check_design(design, "reserve")
-  design <- new_design(design_points(design, model, "reserve"), design$weights)
+  points <- widen_schedules(design_points(design, model, "reserve"), space_factors(problem$space))
+  design <- new_design(points, design$weights)
   check_in_space(design$points, problem$space, "reserve")
   if (any(is.infinite(variances_of(design, model, diag(length(model$theta)))))) {
     abort_elfving(
@@ -149,18 +151,19 @@ identifying_design <- function(problem, control) {
 describe_constraints <- function(design) {
   constraints <- design[["constraints"]]
   reserve <- design[["reserve"]]
+  unit <- unit_name(design)
   c(
-    if (is_priced(design)) paragraph0("One observation costs ", constraints$cost_label, "."),
+    if (is_priced(design)) paragraph0("One ", unit, " costs ", constraints$cost_label, "."),
     if (!is.null(constraints$existing)) {
       paragraph(sprintf(
-        "These are the %s new observations, to add to the %s that exist.",
-        format(constraints$added), format(sum(constraints$existing$n))
+        "These are the %s new %ss, to add to the %s that exist.",
+        format(constraints$added), unit, format(sum(constraints$existing$n))
       ))
     },
     if (!is.null(constraints$cap)) paragraph0("No setting may have more than ", format_share(constraints$cap), "."),
     if (!is.null(reserve)) {
       paragraph0(
-        "Reserve: ", format_share(reserve$share), " of the observations make sure that the whole model can be fitted. ",
+        "Reserve: ", format_share(reserve$share), " of the ", unit, "s make sure that the whole model can be fitted. ",
         "This leaves ", format_percent(reserve$efficiency), " of the efficiency of the best design without a reserve."
       )
     }

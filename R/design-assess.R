@@ -68,7 +68,7 @@ score_design <- function(points, weights, criterion, dual) {
 }
 
 check_in_space <- function(points, space, arg = "design") {
-  inside <- in_space(space, points)
+  inside <- if (setequal(names(points), space_factors(space))) in_space(space, points) else FALSE
   if (!all(inside)) {
     abort_input(
       "{.arg {arg}} measures at {describe_point(points, which.min(inside))}, which is not in {.arg space}.",
@@ -80,6 +80,7 @@ check_in_space <- function(points, space, arg = "design") {
 #' @export
 print.elfving_assessment <- function(x, ...) {
   label <- x$optimum$target$label
+  units <- paste0(unit_name(x$optimum), "s")
   priced <- is_priced(x$optimum)
   verdict <- if (!x$estimable) {
     paste0(
@@ -91,14 +92,14 @@ print.elfving_assessment <- function(x, ...) {
   } else {
     sprintf(
       "This design is %s efficient for %s: it needs %s times the %s of the best design.",
-      format_percent(x$efficiency), label, format_ratio(1 / x$efficiency), if (priced) "budget" else "observations"
+      format_percent(x$efficiency), label, format_ratio(1 / x$efficiency), if (priced) "budget" else units
     )
   }
   writeLines(c(
     paragraph(verdict),
     if (x$estimable && !is_several(x$optimum$target)) {
       paragraph(sprintf(
-        "Variance with %s: %s / N; the best is %s / N.", if (priced) "a budget of N" else "N observations",
+        "Variance with %s: %s / N; the best is %s / N.", if (priced) "a budget of N" else paste("N", units),
         format_number(x$value, 6), format_number(x$optimum$value, 6)
       ))
     },

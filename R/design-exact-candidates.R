@@ -8,17 +8,24 @@ as_step <- function(step, points) {
   numeric <- names(Filter(is.numeric, as.list(points)))
   if (is.null(names(step)) && length(step) == 1) step <- stats::setNames(rep(step, length(numeric)), numeric)
   step <- as_named_numbers(step, "step")
+  for (time in intersect(names(step), schedule_name(numeric))) {
+    step[schedule_columns(numeric, time)] <- step[[time]]
+    step <- step[names(step) != time]
+  }
   check_known(names(step), numeric, "step", "a numeric factor")
   for (size in step) check_number(size, "step", above = 0)
   step
 }
 
 #' The settings that an exact design may use, carrying their factors
-#' @param support Data frame: the points of the best design in shares.
+#' @param found The result of `search_space()`.
+#' @param support Data frame: its points, and any reserved ones.
 #' @noRd
-exact_candidates <- function(problem, support, step, criterion) {
+exact_candidates <- function(problem, found, support, step, criterion) {
   space <- problem$space
-  if (is.null(space$ranges)) {
+  if (!is.null(space$sampling) && is.null(problem$constraints$cap)) {
+    points <- schedule_candidates(space, found, support, step, criterion)
+  } else if (!is.null(space$points)) {
     points <- take_points(space$points, on_steps(space$points, step) & !duplicated(space$points))
   } else {
     points <- continuous_candidates(space, problem$model, support, step)
@@ -80,8 +87,9 @@ nearest_candidates <- function(support, nodes, axes) {
 }
 
 on_steps <- function(points, step) {
+  whole <- function(x) is.na(x) | abs(x - round(x)) < 1e-6 + 1e-14 * abs(x)
   multiples <- lapply(names(step), function(name) points[[name]] / step[[name]])
-  Reduce(`&`, lapply(multiples, function(x) abs(x - round(x)) < 1e-6 + 1e-14 * abs(x)), rep(TRUE, nrow(points)))
+  Reduce(`&`, lapply(multiples, whole), rep(TRUE, nrow(points)))
 }
 
 solve_on_steps <- function(candidates, criterion) {
@@ -100,7 +108,11 @@ reserve_on <- function(candidates, problem) {
   design <- problem$constraints$reserve$design
   rows <- vapply(seq_along(design$weights), function(i) {
     gaps <- Map(function(column, value) {
-      if (is.numeric(column)) abs(column - value) / max(diff(range(column)), 1e-300) else 1e3 * (column != value)
+      if (!is.numeric(column)) {
+        return(1e3 * (column != value))
+      }
+      gap <- abs(column - value) / max(diff(range(column, 0, na.rm = TRUE)), 1e-300)
+      ifelse(is.na(gap), is.na(column) != is.na(value), gap)
     }, candidates, take_points(design$points, i)[names(candidates)])
     which.min(Reduce(`+`, gaps))
   }, 0L)

@@ -67,7 +67,8 @@ exact_planner <- function(problem, step) {
     free <- n - sum(reserved)
     if (most * nrow(best$candidates) >= n && free > 0) {
       # Counts under a cap may need more settings than shares do.
-      spare <- setdiff(seq_len(nrow(best$candidates)), best$rows)[seq_len(max(0, ceiling(n / most) - length(best$rows)))]
+      lacking <- max(0, ceiling(n / most) - length(best$rows))
+      spare <- utils::head(setdiff(seq_len(nrow(best$candidates)), best$rows), lacking)
       best$rows <- c(best$rows, spare)
       counted_design(best, reserved, efficient_rounding(c(best$weights, 1e-9 + 0 * spare), free, most), enumerate, most)
     }
@@ -96,7 +97,7 @@ best_shares <- function(problem, step) {
   step <- as_step(step, found$points)
   reserved <- problem$constraints$reserve$design$points
   support <- if (is.null(reserved)) found$points else bind_points(found$points, reserved)
-  candidates <- exact_candidates(problem, support, step, criterion)
+  candidates <- exact_candidates(problem, found, support, step, criterion)
   # On a grid of steps, the best shares may lie elsewhere than beside the optimum's.
   start <- if (is.null(step)) found else drop_dust(solve_on_steps(candidates, criterion), criterion)
   candidates <- carry_factors(candidates, information_factors(problem$model, candidates))

@@ -96,7 +96,8 @@ summary.elfving_design <- function(object, ...) {
   model <- object$model
   parameters <- if (!is.null(model)) {
     problem <- design_problem(object, needs = NULL)
-    variances <- variances_of(with_existing(object, problem, problem$constraints$added), model, diag(length(model$theta)))
+    whole <- with_existing(object, problem, problem$constraints$added)
+    variances <- variances_of(whole, model, diag(length(model$theta)))
     data.frame(parameter = names(model$theta), guess = unname(model$theta), se = sqrt(variances))
   }
   structure(list(design = object, parameters = parameters), class = "elfving_summary")

@@ -12,7 +12,7 @@ format.elfving_design <- function(x, ...) {
   c(
     paragraph("Design for estimating", x$target$label),
     "",
-    paste("Where to measure, and", if (is.null(x$n)) "the share of the" else "how many", "observations to take there:"),
+    describe_table(x),
     format_support(x),
     "",
     if (is_several(x$target)) describe_several(x) else paragraph(describe_precision(x)),
@@ -21,6 +21,15 @@ format.elfving_design <- function(x, ...) {
     describe_assumptions(x$model),
     if (x$singular) paragraph(describe_singular(x))
   )
+}
+
+describe_table <- function(design) {
+  amount <- if (is.null(design$n)) "the share of the" else "how many"
+  if (unit_name(design) == "subject") {
+    paste("The schedules, and", amount, "subjects to sample on each:")
+  } else {
+    paste("Where to measure, and", amount, "observations to take there:")
+  }
 }
 
 #' @param most Number of rows beyond which the table is cut.
@@ -41,15 +50,16 @@ describe_precision <- function(design) {
   if (is.null(n)) {
     return(sprintf(
       "Precision: with %s the estimate has variance %s / N (standard error %s / sqrt(N)).",
-      if (is_priced(design)) "a budget of N" else "N observations",
+      if (is_priced(design)) "a budget of N" else paste0("N ", unit_name(design), "s"),
       format_number(design$value, 6), format_number(sqrt(design$value), 4)
     ))
   }
   spent <- total_cost(design, n)
   n <- n + sum(constraints$existing$n)
   sprintf(
-    "Precision: with %s %s observations%s the estimate has standard error %s.",
+    "Precision: with %s %s %ss%s the estimate has standard error %s.",
     if (is.null(constraints$existing)) "these" else "all", format(n, big.mark = ",", scientific = FALSE),
+    unit_name(design),
     if (is_priced(design)) paste0(", which cost ", format_number(spent, 6), ",") else "",
     format_number(sqrt(design$value / spent), 4)
   )
@@ -59,6 +69,11 @@ describe_proof <- function(design) {
   bound <- format_bound(design$efficiency)
   if (!is.null(design$n)) {
     sprintf("Efficiency: at least %s of the best design in shares, which counts cannot beat.", bound)
+  } else if (design$efficiency >= 1 - 1e-6 && !is.null(design$space$sampling) && is.null(design$space$points)) {
+    sprintf(
+      "No better design was found in this space (%s). Efficiency is at least %s, a bound that rests on the search.",
+      format(design$space), bound
+    )
   } else if (design$efficiency >= 1 - 1e-6) {
     sprintf(
       "Certified: no %sdesign in this space (%s) is better. Efficiency is at least %s.",
@@ -75,11 +90,12 @@ describe_assumptions <- function(model) {
     if (!is.null(model$terms$variance) && !any(names(model$theta) %in% all.vars(model$terms$variance))) {
       paste0("the ", if (!is.null(model$omega)) "residual ", "variance")
     },
-    if (!is.null(model$omega)) "the variances of the random effects"
+    if (!is.null(model$omega) && is.null(model$estimate)) "the variances of the random effects"
   )
   c(
     if (!anyNA(model$theta)) paragraph0("Planned for the guesses ", format_named(model$theta), "."),
-    if (length(known) > 0) paragraph0("Assumed known: ", paste(known, collapse = "; "), ".")
+    if (length(known) > 0) paragraph0("Assumed known: ", paste(known, collapse = "; "), "."),
+    if (!is.null(model$omega)) paragraph0("Information: ", describe_fim(model), ".")
   )
 }
 

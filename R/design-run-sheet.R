@@ -6,7 +6,8 @@
 #' @param design A design with counts, from [exact_design()] or [as_design()].
 #' @param seed A whole number. The same seed gives the same order on every machine.
 #' @return A data frame with a row for each observation: its number `.run`, and its
-#'   settings. It is ready for [write.csv()], and [as_design()] takes it back.
+#'   settings. With [space_schedules()] a row is a subject. It is ready for [write.csv()],
+#'   and [as_design()] takes it back.
 #' @examples
 #' run_sheet(as_design(data.frame(dose = c(0, 25, 150)), n = c(2, 3, 1)), seed = 7)
 #' @export

@@ -31,7 +31,7 @@ design_sensitivity <- function(design, at, model = NULL, target = NULL, space = 
 }
 
 #' The problem as the solver saw it: its working `model`, the design's `shares` of the budget,
-#' and the `direction` that goes with them
+#' the `direction` that goes with them, and a function `is_optimal()`
 #' @param own Logical: is the problem the one that the design was made for?
 #' @noRd
 with_direction <- function(design, problem, own) {
@@ -39,6 +39,16 @@ with_direction <- function(design, problem, own) {
   if (is.null(certificate)) problem <- without_reserve(problem)
   problem$shares <- budget_shares(problem$points, design$weights, problem$constraints)
   problem$direction <- certificate$direction %||% design_direction(problem)
+  plain <- problem
+  problem$is_optimal <- function() {
+    if (!is.null(certificate)) {
+      return(design$efficiency > 1 - 1e-3)
+    }
+    criterion <- problem_criterion(plain)
+    found <- search_space(plain$space, criterion, design_control())
+    found[c("points", "weights")] <- plain[c("points", "shares")]
+    proven_efficiency(found, criterion) > 1 - 1e-3
+  }
   problem$model <- working_model(problem)
   problem
 }

@@ -20,7 +20,8 @@ new_design <- function(points, weights, ...) {
 #' @param points A data frame with a column for each factor, or a vector if there is
 #'   one factor. Settings that repeat are merged. Columns `.weight` and `.n`, as
 #'   [as.data.frame()] gives them for a design, stand for the other two arguments.
-#'   A [run_sheet()] gives back its design.
+#'   A [run_sheet()] gives back its design. For several samples a subject, give the columns of
+#'   [space_schedules()], or an unnamed list with a vector of times for each schedule.
 #' @param weights A numeric vector: each point's share of the observations, in any
 #'   unit. By default the shares are equal.
 #' @param n A vector of whole numbers: the observations at each point. Give either
@@ -39,6 +40,7 @@ as_design <- function(points, weights = NULL, n = NULL) {
     points <- points$points
   }
   unnamed <- is.null(dim(points))
+  if (is.list(points) && !is.object(points) && is.null(names(points))) points <- listed_schedules(points)
   table <- as_points(without_bookkeeping(points), NULL, "points")
   if (is.null(weights) && is.null(n) && ".run" %in% names(points)) n <- rep(1, nrow(table))
   if (is.null(weights) && is.null(n)) {
@@ -62,6 +64,13 @@ merge_repeats <- function(points, amounts) {
   points <- take_points(points, sorted)
   first <- !duplicated(points)
   list(points = take_points(points, first), weights = unname(rowsum(amounts[sorted], cumsum(first))[, 1]))
+}
+
+listed_schedules <- function(schedules) {
+  if (length(schedules) == 0 || !all(vapply(schedules, function(x) is.numeric(x) && length(x) > 0, NA))) {
+    abort_type(schedules, "points", "a data frame, or a list of vectors of times")
+  }
+  new_schedules(do.call(rbind, lapply(schedules, `[`, seq_len(max(lengths(schedules))))), "x")
 }
 
 #' Drop the columns that are no settings: blank ones, and a run sheet's numbers
@@ -103,8 +112,11 @@ check_design <- function(design, arg = "design") {
 #' A design's points, under the names of the model's factors
 #' @noRd
 design_points <- function(design, model, arg = "design") {
-  named <- !isTRUE(design$unnamed) || length(model$factors) != 1
-  model_points(if (named) design$points else design$points[[1]], model, arg)
+  points <- design$points
+  if (isTRUE(design$unnamed) && length(model$factors) == 1) {
+    names(points) <- paste0(model$factors, substring(names(points), 2))
+  }
+  model_points(points, model, arg)
 }
 
 #' The model, target and space to use with a design: those given, else its own
@@ -130,6 +142,7 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL, ne
     target = if ("target" %in% needs) as_target(given$target, model),
     space = if ("space" %in% needs || !is.null(space) && "any_space" %in% needs) as_space(space, model)
   )
+  problem$points <- widen_schedules(problem$points, as.character(space_factors(problem$space)))
   if (!is.null(cost)) problem$settings$cost <- cost
   if (!is.null(cost) || !is.null(problem$space) && !identical(space, design$space)) {
     problem$constraints <- as_constraints(problem$settings, model, problem$space, design_control())

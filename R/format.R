@@ -36,7 +36,7 @@ format_bound <- function(bound) {
 format_table <- function(columns) {
   cells <- Map(function(name, column) {
     text <- if (is.numeric(column)) format_number(column) else as.character(column)
-    format(c(name, text), justify = "right")
+    format(c(name, replace(text, is.na(column), "")), justify = "right")
   }, names(columns), columns)
   paste0("  ", do.call(paste, c(unname(cells), sep = "  ")))
 }

@@ -98,6 +98,15 @@ check_finite_factors <- function(points, model) {
 #' @param point Data frame with one row.
 #' @noRd
 abort_failing_point <- function(point, model) {
+  time <- sampled_factor(point, model)
+  if (!is.null(time)) {
+    samples <- distinct_samples(point, time)$points
+    finite_factors(model$bundle$model %||% model, samples)
+    abort_model(
+      "The samples of the schedule {describe_point(point, 1)} have no positive definite variance.",
+      i = "Add a constant term to {.arg variance}."
+    )
+  }
   cause <- "The model's information is not finite"
   remedy <- "Leave that setting out of {.arg space}, or change the model or its guesses."
   if (!is.null(model$terms)) {

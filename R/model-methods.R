@@ -13,7 +13,11 @@ format.elfving_model <- function(x, ...) {
     "known" = if (length(x$fixed) > 0) format_named(x$fixed),
     "factors" = toString(x$factors %||% "those of the space")
   )
-  c(description[[1]], paste0("  ", format(paste0(names(lines), ":")), " ", lines))
+  labels <- paste0("  ", format(paste0(names(lines), ":")), " ")
+  wrap <- function(label, line) {
+    strwrap(line, getOption("width") - nchar(label), initial = label, prefix = strrep(" ", nchar(label)))
+  }
+  c(description[[1]], unlist(Map(wrap, labels, lines), use.names = FALSE))
 }
 
 describe_guesses <- function(theta) {

@@ -1,19 +1,28 @@
 #' A model with random effects
 #'
-#' For population studies, in which the parameters vary from subject to subject
-#' and each subject gives one observation. The model is linearised about the
-#' typical subject, as in section 4.2 of Dette and Holland-Letz (2009): it is
+#' For population studies, in which the parameters vary from subject to subject.
+#' Each subject gives one observation, or several with [space_schedules()]. The model is linearised
+#' about the typical subject, as in section 4.2 of Dette and Holland-Letz (2009): it is
 #' [model_normal()] with the variance \eqn{v + g^T \Omega g}{v + g' omega g}, where
 #' \eqn{g} is the mean's gradient in the random effects.
 #'
 #' @inheritParams model_normal
 #' @param variance A formula or a number: the residual variance, within a subject.
 #'   In it `mu` stands for the mean.
-#' @param omega The variances of the random effects, taken as known: a named numeric
+#' @param omega The variances of the random effects: a named numeric
 #'   vector, or a covariance matrix with dimnames. Parameters that it does not name
 #'   are the same in all subjects.
 #' @param random A string. With `"normal"` a subject's parameter is the typical one
 #'   plus the random effect; with `"lognormal"`, times its exponential.
+#' @param ... Must be empty.
+#' @param estimate `NULL` if `omega` is known, or `"omega"` if it will be estimated. Its variances
+#'   then join `theta` as `omega_CL`, and its covariances that are not zero as `omega_CL_V`. A
+#'   parameter of the residual variance is estimated by being in `theta`.
+#' @param fim A string: the form of the Fisher information. `"full"` is the paper's, and counts what
+#'   the linearised variance tells of the mean's parameters. It can be optimistic. `"reduced"` does
+#'   not count that; Nyberg and others (2015) found it closer to simulated standard errors.
+#' @references Nyberg, J. and others (2015). Methods and software tools for design evaluation in
+#'   population pharmacokinetics-pharmacodynamics studies. *British Journal of Clinical Pharmacology*, 79, 6-17.
 #' @return A model, of class `elfving_model`.
 #' @family models
 #' @examples
@@ -23,38 +32,98 @@
 #' )
 #' c_optimal(model, ~ A / k, c(0, Inf))
 #' @export
-model_mixed <- function(mean, variance, theta, omega, fixed = NULL, random = c("normal", "lognormal")) {
+model_mixed <- function(mean, variance, theta, omega, fixed = NULL, random = c("normal", "lognormal"), ...,
+                        estimate = NULL, fim = c("full", "reduced")) {
   check_given(mean, variance, theta, omega)
+  check_no_dots(...)
   random <- match_choice(random, "random", c("normal", "lognormal"))
-  model <- new_formula_model(c("mixed", "normal"), mean, variance, theta, fixed, random = random)
-  model$omega <- as_omega(omega, setdiff(free_names(model$terms$mean), c(model$factors, "pi")))
+  fim <- match_choice(fim, "fim", eval(formals(model_mixed)$fim))
+  if (!is.null(estimate)) match_choice(estimate, "estimate", "omega")
+  theta <- as_named_numbers(theta, "theta")
+  # update() may set the guess of an entry of omega by its parameter's name.
+  used <- unlist(lapply(c(mean, variance), all.vars))
+  entries <- !is.null(estimate) & startsWith(names(theta), "omega_") & !names(theta) %in% used
+  model <- new_formula_model(c("mixed", "normal"), mean, variance, theta[!entries], fixed, random = random, fim = fim)
+  effects <- setdiff(free_names(model$terms$mean), c(model$factors, "pi"))
+  model$omega <- as_omega(omega, effects)
+  if (!is.null(estimate)) {
+    model$estimate <- estimate
+    model$entries <- omega_entries(model$omega, c(names(model$theta), names(model$fixed), model$factors))
+    check_known(names(theta)[entries], rownames(model$entries), "theta", "an entry of `omega`")
+    guesses <- stats::setNames(model$omega[model$entries], rownames(model$entries))
+    model$theta <- c(model$theta, replace(guesses, names(theta)[entries], theta[entries]))
+    model$omega <- as_omega(omega_at(model, model$theta), effects)
+  }
   model
+}
+
+#' The variances, and the covariances that are not zero
+#' @param taken Character vector: the names that the model already has.
+#' @return A matrix of their rows and columns, with the parameters' names on its rows.
+#' @noRd
+omega_entries <- function(omega, taken) {
+  effects <- rownames(omega)
+  pairs <- unname(which(upper.tri(omega) & omega != 0, arr.ind = TRUE))
+  entries <- rbind(cbind(seq_along(effects), seq_along(effects)), pairs)
+  rownames(entries) <- paste0("omega_", c(effects, paste(effects[pairs[, 1]], effects[pairs[, 2]], sep = "_")))
+  check_names(c(taken, rownames(entries)), "theta", "c(CL = 1)")
+  entries
+}
+
+omega_at <- function(model, theta) {
+  omega <- model$omega
+  entries <- model$entries
+  if (!is.null(entries)) omega[rbind(entries, entries[, 2:1])] <- theta[rownames(entries)]
+  omega
+}
+
+#' What the variance G omega G' + diag(residual) is made of
+#' @return The moments within a subject, as from `model_moments()`; the `slopes` G and `omega`;
+#'   and their `slope_gradients` and `omega_gradients`, with a matrix for each parameter.
+#' @noRd
+mixed_moments <- function(model, points, theta) {
+  moments <- model_moments.elfving_model_normal(model, points, theta)
+  informative <- !identical(model$fim, "reduced") | !names(theta) %in% all.vars(model$terms$mean)
+  moments$variance_gradient <- moments$variance_gradient %||% array(0, dim(moments$mean_gradient))
+  moments$variance_gradient[, !informative] <- 0
+  effects <- random_effect_slopes(model, points, theta, curved = !identical(model$fim, "reduced"))
+  none <- replace(theta, TRUE, 0)
+  c(moments, list(
+    slopes = effects$slopes, omega = omega_at(model, theta),
+    slope_gradients = lapply(seq_along(theta), function(a) do.call(cbind, lapply(effects$gradients, `[`, , a))),
+    omega_gradients = lapply(seq_along(theta), function(a) omega_at(model, replace(none, a, 1)) - omega_at(model, none))
+  ))
 }
 
 #' @export
 model_moments.elfving_model_mixed <- function(model, points, theta = model$theta) {
-  moments <- NextMethod()
-  effects <- random_effect_slopes(model, points, theta)
-  weighted <- effects$slopes %*% model$omega
-  moments$variance <- moments$variance + rowSums(weighted * effects$slopes)
-  parts <- lapply(seq_along(effects$gradients), function(i) 2 * weighted[, i] * effects$gradients[[i]])
-  moments$variance_gradient <- Reduce(`+`, parts, moments$variance_gradient %||% 0)
+  moments <- mixed_moments(model, points, theta)
+  slopes <- moments$slopes
+  weighted <- slopes %*% moments$omega
+  changes <- Map(function(slope_gradient, omega_gradient) {
+    rowSums(2 * weighted * slope_gradient + slopes %*% omega_gradient * slopes)
+  }, moments$slope_gradients, moments$omega_gradients)
+  moments$variance <- moments$variance + rowSums(weighted * slopes)
+  moments$variance_gradient <- moments$variance_gradient + do.call(cbind, changes)
   moments
 }
 
 #' How the mean moves with each random effect
+#' @param curved Logical: if `FALSE`, the gradients are left at zero.
 #' @return A list of `slopes`, the n x q matrix g, and `gradients`, which holds for
 #'   each of its columns the n x p gradient in the parameters.
 #' @noRd
-random_effect_slopes <- function(model, points, theta) {
+random_effect_slopes <- function(model, points, theta, curved = TRUE) {
   mean <- model_evaluator(model, "mean", points, theta)
   random <- rownames(model$omega)
   slopes <- term_gradient(mean, random)
-  gradients <- lapply(random, function(name) term_gradient(mean, names(theta), after = name))
+  gradients <- lapply(random, function(name) {
+    if (curved) term_gradient(mean, names(theta), after = name) else matrix(0, nrow(slopes), length(theta))
+  })
   if (model$random == "lognormal") {
     typical <- c(theta, unlist(model$fixed))[random]
     for (i in seq_along(random)) {
-      own <- names(theta) == random[i]
+      own <- curved & names(theta) == random[i]
       gradients[[i]] <- typical[[i]] * gradients[[i]] + outer(slopes[, i], own)
       slopes[, i] <- typical[[i]] * slopes[, i]
     }
@@ -69,11 +138,22 @@ describe_model.elfving_model_mixed <- function(model) {
   c(
     "Model with random effects, linearised",
     NextMethod()[-1],
-    omega = paste0(format_named(diag(omega)), " (", model$random, if (correlated) ", correlated", ")")
+    omega = paste0(format_named(diag(omega)), " (", model$random, if (correlated) ", correlated", ")"),
+    information = describe_fim(model)
+  )
+}
+
+describe_fim <- function(model) {
+  switch(model$fim %||% "full",
+    full = "full, in which the variance also tells of the mean's parameters",
+    reduced = "reduced, in which the variance tells nothing of the mean's parameters"
   )
 }
 
 #' @export
 model_recipe.elfving_model_mixed <- function(model) {
-  list(maker = model_mixed, arguments = c(NextMethod()$arguments, unclass(model)[c("omega", "random")]))
+  own <- intersect(c("omega", "random", "estimate", "fim"), names(model))
+  arguments <- c(NextMethod()$arguments, unclass(model)[own])
+  arguments$theta <- model$theta[setdiff(names(model$theta), rownames(model$entries))]
+  list(maker = model_mixed, arguments = arguments)
 }

@@ -13,12 +13,16 @@ new_model <- function(kind, theta, factors, ...) {
 
 #' The information factors of a model
 #' @param model An `elfving_model`.
-#' @param points Data frame with n rows and one column for each factor.
+#' @param points Data frame with n rows and one column for each factor, or of schedules.
 #' @param theta Named numeric vector of the p parameters.
 #' @return A list of k matrices, each n x p. With f_l the i-th row of the l-th,
 #'   the information at the i-th point is the sum of f_l f_l'.
 #' @noRd
 information_factors <- function(model, points, theta = model$theta) {
+  time <- if (is.null(model$bundle)) sampled_factor(points, model)
+  if (!is.null(time)) {
+    return(schedule_factors(model, distinct_samples(points, time), theta))
+  }
   UseMethod("information_factors")
 }
 

@@ -21,6 +21,10 @@ plot_model <- function(design, problem, log) {
     title = "The expected response, and where to measure it",
     subtitle = if (is.null(model$family)) "The band holds 95% of the observations."
   )
+  time <- sampled_factor(problem$points, model)
+  if (!is.null(time)) {
+    return(plot_schedule_model(design, problem, time, log, height) + labels)
+  }
   layout <- several_factor_layout(problem$space)
   if (!is.null(layout)) {
     return(plot_panels(design, problem, layout, height) + labels)

@@ -7,9 +7,13 @@ plot_sensitivity <- function(design, problem, log) {
   # Under a cap, the yardstick is the least that one of the design's points is worth.
   if (!is.null(capped)) problem$direction <- problem$direction / sqrt(min(score(problem$points)))
   title <- wrap_text(paste("Where to measure for", problem$target$label), 60)
+  labels <- do.call(ggplot2::labs, c(list(title = title), subtitle = capped))
+  time <- sampled_factor(problem$points, problem$model)
+  if (!is.null(time)) {
+    return(plot_schedule_sensitivity(design, problem, time, log, score) + labels)
+  }
   layout <- several_factor_layout(problem$space)
   if (!is.null(layout)) {
-    labels <- do.call(ggplot2::labs, c(list(title = title), subtitle = capped))
     return(plot_sensitivity_several(design, problem, layout, score) + labels)
   }
   axis <- plot_axis(problem, log, score)
@@ -20,7 +24,8 @@ plot_sensitivity <- function(design, problem, log) {
   verdict <- capped %||% if (broken) {
     "Not optimal: above the dashed line, a setting is worth more than the design's own."
   } else {
-    "Optimal: no setting rises above the dashed line."
+    reserved <- !is.null(problem$constraints$reserve)
+    paste0("Optimal: no setting rises above the dashed line.", if (reserved) " Reserved points may lie below it.")
   }
   ggplot2::ggplot(curve, aes(.data$x, .data$y)) +
     sensitivity_layers(curve, axis$continuous, broken) +

@@ -4,14 +4,11 @@
 #' @param factors Character vector: the columns to take. `NULL` takes all.
 #' @param arg String: the argument's name, for errors.
 #' @param categorical Character vector: the factors that may hold text.
+#' @param optional Character vector: the columns that may have blanks.
 #' @return A plain data frame of the factors, without blank rows.
 #' @noRd
-as_points <- function(x, factors, arg, categorical = factors) {
-  if (is.matrix(x) && !is.null(colnames(x))) x <- as.data.frame(x)
-  if (is.atomic(x) && !is.null(x) && is.null(dim(x)) && length(factors) <= 1) {
-    x <- new_points(stats::setNames(list(unname(x)), c(factors, "x")[1]))
-  }
-  if (!is.data.frame(x)) abort_type(x, arg, "a data frame with a column for each factor")
+as_points <- function(x, factors, arg, categorical = factors, optional = later_samples(names(x))) {
+  x <- as_table(x, factors, arg)
   if (is.null(factors)) factors <- categorical <- names(x)
   check_factor_names(names(x), factors, arg)
   if (nrow(x) == 0 || length(factors) == 0) {
@@ -24,8 +21,20 @@ as_points <- function(x, factors, arg, categorical = factors) {
     columns <- lapply(columns, `[`, rows)
     if (length(rows) == 0) abort_input("{.arg {arg}} has only blank rows.", i = "Give at least one setting.")
   }
-  for (name in factors) check_column(columns[[name]], rows, name, arg, name %in% categorical)
+  for (name in factors) {
+    taken <- if (name %in% optional) !is.na(columns[[name]]) else TRUE
+    check_column(columns[[name]][taken], rows[taken], name, arg, name %in% categorical)
+  }
   new_points(columns)
+}
+
+as_table <- function(x, factors, arg) {
+  if (is.matrix(x) && !is.null(colnames(x))) x <- as.data.frame(x)
+  if (is.atomic(x) && !is.null(x) && is.null(dim(x)) && length(factors) <= 1) {
+    x <- new_points(stats::setNames(list(unname(x)), c(factors, "x")[1]))
+  }
+  if (!is.data.frame(x)) abort_type(x, arg, "a data frame with a column for each factor")
+  x
 }
 
 check_factor_names <- function(names, factors, arg) {
@@ -63,14 +72,14 @@ plain_column <- function(column, name, arg) {
 #' @param labels Logical: may the column hold text?
 #' @noRd
 check_column <- function(column, rows, name, arg, labels) {
-  if (anyNA(column) || is.numeric(column) && any(is.infinite(c(min(column), max(column))))) {
+  if (anyNA(column) || is.numeric(column) && length(column) > 0 && any(is.infinite(c(min(column), max(column))))) {
     row <- rows[which.max(is.na(column) | is.infinite(column))]
     abort_input(
       paste("{.code {name}} is missing or infinite in row", row, "of {.arg {arg}}."),
       i = "Fill in that row, or remove it."
     )
   }
-  if (is.character(column) && !labels) {
+  if (is.character(column) && length(column) > 0 && !labels) {
     shown <- column[which.max(is.na(suppressWarnings(as.numeric(column))))]
     abort_input(
       "Column {.code {name}} of {.arg {arg}} holds text, such as {.val {shown}}, where numbers are needed.",
@@ -103,7 +112,16 @@ categorical_factors <- function(model) {
 #' Settings at which `model` can be evaluated
 #' @noRd
 model_points <- function(x, model, arg) {
-  points <- as_points(x, model$factors, arg, categorical_factors(model))
+  x <- as_table(x, model$factors, arg)
+  time <- sampled_factor(x, model)
+  if (!is.null(time)) {
+    others <- setdiff(model$factors, time)
+    labels <- intersect(categorical_factors(model), others)
+    points <- as_points(x, c(schedule_columns(names(x), time), others), arg, labels)
+    return(new_schedules(sample_times(points, time), time, as.list(points)[others]))
+  }
+  optional <- if (is.null(model$factors)) later_samples(names(x))
+  points <- as_points(x, model$factors, arg, categorical_factors(model), optional)
   if (inherits(model, "elfving_model_information")) {
     n <- nrow(model$matrices[[1]])
     if (!is.numeric(points$row) || !all(points$row %in% seq_len(n))) {

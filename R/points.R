@@ -43,5 +43,6 @@ has_finite_factors <- function(points) {
 #' @return A string such as `"x = 1, dose = 20"`.
 #' @noRd
 describe_point <- function(points, row, digits = 5) {
-  paste(names(points), "=", vapply(points, function(x) format(x[row], digits = digits), ""), collapse = ", ")
+  values <- Filter(Negate(is.na), lapply(points, `[`, row))
+  paste(names(values), "=", vapply(values, format, "", digits = digits), collapse = ", ")
 }

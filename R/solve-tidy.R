@@ -152,3 +152,18 @@ fewest_points <- function(design) {
   design[c("points", "weights")] <- list(take_points(design$points, used), proportions(weights[used]))
   design
 }
+
+#' Move points onto reserved ones that they differ from only by the error of the search
+#' @param reserved Data frame, or `NULL`.
+#' @noRd
+join_reserved <- function(design, reserved, criterion) {
+  for (j in seq_len(NROW(reserved))) {
+    point <- take_points(reserved, j)
+    near <- function(x, y) if (is.numeric(x)) is.na(x) & is.na(y) | abs(x - y) <= 1e-3 * abs(y) else x == y
+    row <- which(Reduce(`&`, Map(near, design$points, point[names(design$points)])))
+    if (length(row) != 1) next
+    moved <- new_points(Map(replace, design$points, row, point[names(design$points)]))
+    design <- try_support(design, criterion$evaluate(moved), design$weights, criterion, 2e-9) %||% design
+  }
+  design
+}

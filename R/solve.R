@@ -13,6 +13,7 @@ problem_criterion <- function(problem, control = design_control()) {
 #' @param found The result of `search_space()`.
 #' @noRd
 certified_design <- function(found, criterion, problem, control) {
+  found <- join_reserved(found, problem$constraints$reserve$design$points, criterion)
   sorted <- point_order(found$points)
   found[c("points", "weights")] <- list(take_points(found$points, sorted), found$weights[sorted])
   proof <- criterion$certify(found)

@@ -60,5 +60,5 @@ format.elfving_space_box <- function(x, ...) {
   ranges <- vapply(x$ranges, function(range) paste(format_number(range), collapse = " to "), "")
   levels <- if (!is.null(x$levels)) paste(nrow(x$levels), "settings of", paste(names(x$levels), collapse = " and "))
   limits <- if (length(x$limits) > 0) paste("where", names(x$limits))
-  toString(c(paste(names(ranges), "from", ranges), levels, limits))
+  toString(c(if (length(ranges) > 0) paste(names(ranges), "from", ranges), levels, limits))
 }

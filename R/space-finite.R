@@ -24,10 +24,13 @@ match_points <- function(points, table) {
     for (name in names(table)) {
       column <- table[[name]][rows]
       value <- points[[name]][i]
-      if (is.numeric(column) && is.numeric(value)) {
+      if (is.na(value)) {
+        rows <- rows[is.na(column)]
+      } else if (is.numeric(column) && is.numeric(value)) {
         # seq(-1, 1, 0.1) may hold 1e-17 for 0, so rounding is also judged by the spread.
         gaps <- abs(column - value)
-        rows <- rows[gaps <= min(gaps, Inf) & gaps <= 1e-9 * abs(value) + 1e-14 * max(abs(column), 0)]
+        near <- 1e-9 * abs(value) + 1e-14 * max(abs(column), 0, na.rm = TRUE)
+        rows <- rows[which(gaps <= min(gaps, near, na.rm = TRUE))]
       } else {
         rows <- rows[column == value]
       }

@@ -32,14 +32,31 @@ space_product <- function(..., where = NULL) {
     check_class(part, "...", "elfving_space", "spaces or data frames", "space_box")
     part
   })
+  sampling <- Filter(length, lapply(parts, `[[`, "sampling"))
+  if (length(sampling) > 1) abort_input("Only one factor can have schedules.", i = "Give the others as plain spaces.")
   factors <- unlist(lapply(parts, space_factors))
-  check_names(factors, "...", "space_product(space_box(t = c(0, 24)), space_grid(arm = 1:2))")
-  tables <- Filter(Negate(is.null), lapply(parts, function(part) part$points %||% part$levels))
-  limits <- c(do.call(c, lapply(parts, `[[`, "limits")), as_limits(where, factors))
-  new_region(do.call(c, lapply(parts, `[[`, "ranges")), Reduce(cross_points, tables), limits)
+  check_names(c(factors, if (length(sampling) > 0) sampling[[1]]$time %||% ".time"),
+    "...", "space_product(space_box(t = c(0, 24)), space_grid(arm = 1:2))")
+  tables <- lapply(parts, function(part) if (is.null(part$sampling)) part$points %||% part$levels else part$levels)
+  levels <- Reduce(cross_points, Filter(length, tables))
+  limits <- c(do.call(c, lapply(parts, `[[`, "limits")), as_limits(where, c(factors, if (length(sampling)) ".samples")))
+  ranges <- do.call(c, lapply(parts, `[[`, "ranges"))
+  if (length(sampling) == 0) {
+    return(new_region(ranges, levels, limits))
+  }
+  if (any(is.infinite(unlist(ranges)))) abort_input("Beside schedules, ranges must be bounded.", i = "Give both ends.")
+  new_space("schedules", sampling = sampling[[1]], ranges = ranges, levels = levels, limits = limits)
 }
 
-space_factors <- function(space) c(names(space$ranges), names(space$points %||% space$levels))
+#' The columns of a space's points
+#' @noRd
+space_factors <- function(space) {
+  if (is.null(space$sampling)) {
+    return(c(names(space$ranges), names(space$points %||% space$levels)))
+  }
+  time <- space$sampling$time
+  c(if (!is.null(time)) sample_columns(time, max(space$sampling$samples)), names(space$ranges), names(space$levels))
+}
 
 #' The simplest kind of space that has these parts
 #' @param ranges Named list of the continuous factors' ranges.

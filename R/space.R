@@ -8,6 +8,9 @@ as_space <- function(space, model) {
   if (is.null(space)) {
     return(default_space(model))
   }
+  if (inherits(space, "elfving_space_schedules") && !inherits(model, "elfving_model_information")) {
+    return(resolve_schedules(space, model))
+  }
   if (is.atomic(space) && is.null(dim(space))) space <- range_space(space, model)
   if (inherits(space, "elfving_space_finite")) space <- space$points
   if (is.data.frame(space) || is.matrix(space)) {

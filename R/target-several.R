@@ -37,7 +37,13 @@ several_target <- function(criterion, problem, parts = NULL, importance = NULL, 
   subject <- if (criterion == "I") "the mean response" else toString(target_labels(parts))
   label <- sprintf("%s (%s criterion)", if (nzchar(subject)) subject else "all parameters", criterion)
   target <- new_target("several", label, criterion = criterion, parts = parts, importance = importance, region = region)
-  if (criterion == "I") target$averaged <- as_space(region %||% problem$space, model)
+  if (criterion == "I") {
+    averaged <- as_space(region %||% problem$space, model)
+    target$averaged <- if (is.null(averaged$sampling)) averaged else sample_space(averaged)
+    if (!is.null(sampled_factor(target$averaged$points, model))) {
+      abort_input("{.arg region} must hold single settings, not schedules.", i = "Give the times that matter.")
+    }
+  }
   if (criterion == "L") {
     alone <- function(part) solve_problem(replace(without_reserve(problem), "target", list(part)), design_control())
     target$least <- vapply(parts, function(part) alone(part)$value, 0)
@@ -149,7 +155,7 @@ describe_several <- function(design) {
     A = "the sum of the parameters' variances",
     I = "the average variance of the fitted mean"
   )
-  unit <- if (is_priced(design)) "unit of cost" else "observation"
+  unit <- if (is_priced(design)) "unit of cost" else unit_name(design)
   table <- design[["targets"]]
   c(
     paragraph0("Precision: for one ", unit, ", ", meaning, " is ", format_number(design$value, 6), "."),

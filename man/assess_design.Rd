@@ -27,7 +27,8 @@ For \code{"L"}, and optionally \code{"D"}, \code{target} is a list. \code{value}
 
 \item{cost}{A formula in the factors: the positive price of one observation. The design is
 then the best for a budget. Its \code{weights} are still shares of the observations, and its
-\code{value} is for one unit of cost.}
+\code{value} is for one unit of cost. With \code{\link[=space_schedules]{space_schedules()}} it is the price of a subject, and
+may use \code{.samples}.}
 }
 \value{
 A list of class \code{elfving_assessment}, which prints as a verdict:

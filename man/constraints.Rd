@@ -8,7 +8,8 @@
 
 \item{cost}{A formula in the factors: the positive price of one observation. The design is
 then the best for a budget. Its \code{weights} are still shares of the observations, and its
-\code{value} is for one unit of cost.}
+\code{value} is for one unit of cost. With \code{\link[=space_schedules]{space_schedules()}} it is the price of a subject, and
+may use \code{.samples}.}
 
 \item{existing}{A design with counts: observations that you already have, in the space or
 not. The result's points and weights are those of the new observations. Its \code{value}, and

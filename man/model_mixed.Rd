@@ -10,7 +10,10 @@ model_mixed(
   theta,
   omega,
   fixed = NULL,
-  random = c("normal", "lognormal")
+  random = c("normal", "lognormal"),
+  ...,
+  estimate = NULL,
+  fim = c("full", "reduced")
 )
 }
 \arguments{
@@ -22,7 +25,7 @@ In it \code{mu} stands for the mean.}
 \item{theta}{A named numeric vector: guesses of the parameters that will be
 estimated.}
 
-\item{omega}{The variances of the random effects, taken as known: a named numeric
+\item{omega}{The variances of the random effects: a named numeric
 vector, or a covariance matrix with dimnames. Parameters that it does not name
 are the same in all subjects.}
 
@@ -30,14 +33,24 @@ are the same in all subjects.}
 
 \item{random}{A string. With \code{"normal"} a subject's parameter is the typical one
 plus the random effect; with \code{"lognormal"}, times its exponential.}
+
+\item{...}{Must be empty.}
+
+\item{estimate}{\code{NULL} if \code{omega} is known, or \code{"omega"} if it will be estimated. Its variances
+then join \code{theta} as \code{omega_CL}, and its covariances that are not zero as \code{omega_CL_V}. A
+parameter of the residual variance is estimated by being in \code{theta}.}
+
+\item{fim}{A string: the form of the Fisher information. \code{"full"} is the paper's, and counts what
+the linearised variance tells of the mean's parameters. It can be optimistic. \code{"reduced"} does
+not count that; Nyberg and others (2015) found it closer to simulated standard errors.}
 }
 \value{
 A model, of class \code{elfving_model}.
 }
 \description{
-For population studies, in which the parameters vary from subject to subject
-and each subject gives one observation. The model is linearised about the
-typical subject, as in section 4.2 of Dette and Holland-Letz (2009): it is
+For population studies, in which the parameters vary from subject to subject.
+Each subject gives one observation, or several with \code{\link[=space_schedules]{space_schedules()}}. The model is linearised
+about the typical subject, as in section 4.2 of Dette and Holland-Letz (2009): it is
 \code{\link[=model_normal]{model_normal()}} with the variance \eqn{v + g^T \Omega g}{v + g' omega g}, where
 \eqn{g} is the mean's gradient in the random effects.
 }
@@ -47,6 +60,10 @@ model <- model_mixed(
   theta = c(A = 30, k = 1.7), omega = c(A = 1, k = 0.1)
 )
 c_optimal(model, ~ A / k, c(0, Inf))
+}
+\references{
+Nyberg, J. and others (2015). Methods and software tools for design evaluation in
+population pharmacokinetics-pharmacodynamics studies. \emph{British Journal of Clinical Pharmacology}, 79, 6-17.
 }
 \seealso{
 Other models: 

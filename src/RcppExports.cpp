@@ -153,6 +153,17 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_schedule_factors
+Rcpp::List cpp_schedule_factors(const Rcpp::List& moments, const Rcpp::IntegerMatrix& schedules);
+RcppExport SEXP _elfving_cpp_schedule_factors(SEXP momentsSEXP, SEXP schedulesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type moments(momentsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type schedules(schedulesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_schedule_factors(moments, schedules));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 2},
@@ -166,6 +177,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_spanning_rows", (DL_FUNC) &_elfving_cpp_spanning_rows, 2},
     {"_elfving_cpp_all_finite", (DL_FUNC) &_elfving_cpp_all_finite, 1},
     {"_elfving_cpp_peaks", (DL_FUNC) &_elfving_cpp_peaks, 2},
+    {"_elfving_cpp_schedule_factors", (DL_FUNC) &_elfving_cpp_schedule_factors, 2},
     {NULL, NULL, 0}
 };
 

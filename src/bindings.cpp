@@ -11,6 +11,7 @@
 #include "factors.h"
 #include "linalg.h"
 #include "peaks.h"
+#include "schedule.h"
 
 namespace {
 
@@ -23,6 +24,12 @@ using elfving::Vector;
 MatrixView view(SEXP x) {
   if (TYPEOF(x) != REALSXP) Rcpp::stop("expected a vector of doubles");
   return {REAL(x), Rf_nrows(x), Rf_ncols(x)};
+}
+
+std::vector<Matrix> copy_all(const Rcpp::List& matrices) {
+  std::vector<Matrix> copies;
+  for (SEXP matrix : matrices) copies.emplace_back(view(matrix));
+  return copies;
 }
 
 elfving::Factors view_factors(const Rcpp::List& matrices) {
@@ -46,6 +53,14 @@ Rcpp::NumericMatrix to_r(const Matrix& x) {
 
 Rcpp::IntegerVector to_r(const elfving::Rows& rows) {
   return Rcpp::IntegerVector(rows.begin(), rows.end()) + 1;
+}
+
+// Factors that stand side by side, p columns each.
+Rcpp::List split_factors(const Matrix& factors, Index p) {
+  Rcpp::List list;
+  for (Index first = 0; first < factors.cols(); first += p)
+    list.push_back(to_r(Matrix(factors.middleCols(first, p))));
+  return list;
 }
 
 Rcpp::List to_r(const elfving::Whitening& whitening) {
@@ -190,4 +205,21 @@ bool cpp_all_finite(const Rcpp::List& factors) {
 // [[Rcpp::export(rng = false)]]
 Rcpp::IntegerVector cpp_peaks(SEXP places, int most) {
   return to_r(elfving::peaks(view(places), most));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_schedule_factors(const Rcpp::List& moments,
+                                const Rcpp::IntegerMatrix& schedules) {
+  const elfving::SampleMoments samples{view(moments["mean_gradient"]),
+                                       view(moments["variance"]),
+                                       view(moments["variance_gradient"]),
+                                       view(moments["slopes"]),
+                                       view(moments["omega"]),
+                                       copy_all(moments["slope_gradients"]),
+                                       copy_all(moments["omega_gradients"])};
+  const Eigen::Map<const Eigen::MatrixXi> rows(
+      schedules.begin(), schedules.nrow(), schedules.ncol());
+  return split_factors(
+      elfving::schedule_factors(samples, rows, interrupt_poll()),
+      samples.mean_gradient.cols());
 }

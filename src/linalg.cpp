@@ -49,6 +49,12 @@ Matrix upper_factor(const Matrix& a) {
       .triangularView<Eigen::Upper>();
 }
 
+Matrix compressed(const Matrix& a) {
+  const Vector sizes = a.cwiseAbs().colwise().maxCoeff().cwiseMax(1e-300);
+  return upper_factor(a * sizes.cwiseInverse().asDiagonal()) *
+         sizes.asDiagonal();
+}
+
 Matrix orthonormal_basis(const Matrix& a) {
   return PivotedQr(a).householderQ() * Matrix::Identity(a.rows(), a.cols());
 }

@@ -38,6 +38,10 @@ LeastNorm least_norm(const Matrix& a, const Matrix& b);
 Matrix upper_factor(const Matrix& a);
 Matrix orthonormal_basis(const Matrix& a);
 
+// A square R with R'R = A'A, whose columns may be of any sizes. A is at least
+// as tall as it is wide.
+Matrix compressed(const Matrix& a);
+
 }  // namespace elfving
 
 #endif  // ELFVING_LINALG_H_

@@ -47,3 +47,13 @@ expect_design <- function(design, value, points, weights) {
 paper_population <- function() {
   model_mixed(~ A * exp(-k * x), ~0.04, theta = c(A = 30, k = 1.7), omega = c(A = 1, k = 0.1))
 }
+
+# The example in the documentation of PopED.
+warfarin <- function(fim = "reduced", ...) {
+  model_mixed(
+    ~ 70 * ka / (V * ka - CL) * (exp(-CL / V * t) - exp(-ka * t)), ~ s2 * mu^2,
+    theta = c(CL = 0.15, V = 8, ka = 1, s2 = 0.01), omega = c(CL = 0.07, V = 0.02, ka = 0.6),
+    random = "lognormal", estimate = "omega", fim = fim, ...
+  )
+}
+warfarin_times <- c(0.5, 1, 2, 6, 24, 36, 72, 120)

@@ -84,6 +84,12 @@ test_that("a reserve makes a singular optimum one that can be fitted", {
   expect_equal(exact$value, variance_by_hand(exact, oral(), oral_auc))
 })
 
+test_that("a point that is both reserved and chosen appears once", {
+  model <- model_normal(mean_emax(), theta = c(E0 = 1, Emax = 2, ED50 = 20))
+  design <- c_optimal(model, "ED50", c(0, 150), reserve = 0.3)
+  expect_equal(design$weights, c(0.25, 0.5, 0.25), tolerance = 1e-4)
+})
+
 test_that("a reserve of the user's own combines with a cost", {
   space <- data.frame(x = c(0.25, 1, 4, 12, 24))
   own <- as_design(c(0.25, 1, 12))

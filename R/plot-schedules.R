@@ -1,0 +1,73 @@
+# Plots of designs whose points are schedules. Each schedule gets a panel.
+
+#' @param time String: the factor that is sampled.
+#' @return A list of the times `x` to draw, the `panels`' titles, the design's `samples`, and a `scale`.
+#' @noRd
+schedule_layout <- function(design, problem, time, log, most = 12) {
+  sampling <- problem$space$sampling
+  shown <- sort(utils::head(order(-design$weights), most))
+  points <- take_points(problem$points, shown)
+  times <- sample_times(points, time)
+  grid <- sampling$grid %||% if (is.null(sampling)) unique(stats::na.omit(c(sample_times(problem$space$points, time))))
+  line <- list(space = new_region(stats::setNames(list(range(grid, sampling$range)), time), NULL, NULL))
+  axis <- plot_axis(c(line, list(points = list(times[!is.na(times)]))), log, NULL)
+  others <- subject_columns(points, time)
+  amount <- if (is.null(design$n)) format_share(design$weights[shown]) else design$n[shown]
+  panels <- paste0(
+    seq_along(shown), ": ", amount, " of the subjects",
+    if (length(others) > 0) paste0("\n", vapply(seq_along(shown), describe_point, "", points = others, digits = 3))
+  )
+  panels <- factor(panels, panels)
+  list(
+    points = points, panels = panels, x = axis$x, grid = grid,
+    samples = stats::na.omit(data.frame(x = c(times), owner = c(row(times)), slot = c(col(times)))),
+    layers = list(
+      ggplot2::facet_wrap("panel"), axis$scale, ggplot2::labs(x = axis$name), theme_elfving(),
+      if (length(shown) < length(design$weights)) ggplot2::labs(caption = paste("The", most, "commonest schedules."))
+    )
+  )
+}
+
+#' The sensitivity as each sample of a schedule moves, and the others stay
+#' @noRd
+plot_schedule_sensitivity <- function(design, problem, time, log, score) {
+  layout <- schedule_layout(design, problem, time, log)
+  x <- layout$grid %||% layout$x
+  samples <- layout$samples
+  cases <- rep(seq_len(nrow(samples)), each = length(x))
+  points <- take_points(layout$points, samples$owner[cases])
+  times <- sample_times(points, time)
+  times[cbind(seq_along(cases), samples$slot[cases])] <- x
+  points <- new_schedules(times, time, subject_columns(points, time))
+  curves <- data.frame(x = x, y = score(points), sample = cases, panel = layout$panels[samples$owner[cases]])
+  curves$y[!in_space(problem$space, points)] <- NA
+  samples[c("y", "panel")] <- list(score(layout$points)[samples$owner], layout$panels[samples$owner])
+  highest <- max(curves$y, samples$y, na.rm = TRUE)
+  optimal <- highest <= 1 + 1e-3 && problem$is_optimal()
+  ggplot2::ggplot(curves[!is.na(curves$y) | is.null(layout$grid), ], aes(.data$x, .data$y)) +
+    ggplot2::geom_line(aes(group = .data$sample), colour = ink[["curve"]], na.rm = TRUE) +
+    ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = ink[["guide"]]) +
+    ggplot2::geom_point(data = samples, colour = ink[["design"]], size = 2.5) +
+    ggplot2::labs(
+      y = "Sensitivity (worth of a subject)",
+      subtitle = paste0(
+        if (optimal) "Optimal: no schedule rises above" else "Not optimal: some schedule rises above",
+        " the dashed line.\nEach curve moves one sample, and leaves the others where they are."
+      )
+    ) +
+    layout$layers
+}
+
+plot_schedule_model <- function(design, problem, time, log, height) {
+  layout <- schedule_layout(design, problem, time, log)
+  at <- function(x, owner) {
+    columns <- c(stats::setNames(list(x), time), lapply(subject_columns(layout$points, time), `[`, owner))
+    cbind(x = x, height(new_points(columns)), panel = layout$panels[owner])
+  }
+  curves <- at(rep(layout$x, length(layout$panels)), rep(seq_along(layout$panels), each = length(layout$x)))
+  ggplot2::ggplot(curves[is.finite(curves$low), ], aes(.data$x, .data$y)) +
+    ggplot2::geom_ribbon(aes(ymin = .data$low, ymax = .data$high), fill = ink[["band"]], alpha = 0.25) +
+    ggplot2::geom_line(colour = ink[["curve"]], linewidth = 0.8) +
+    ggplot2::geom_point(data = at(layout$samples$x, layout$samples$owner), colour = ink[["design"]], size = 2.5) +
+    layout$layers
+}
