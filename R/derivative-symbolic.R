@@ -14,6 +14,9 @@ symbolic_derivative <- function(expr, name) {
   if (head %in% stepwise_functions) {
     return(0)
   }
+  if (head == ".ode_state") {
+    return(ode_derivative(expr, name))
+  }
   arguments <- as.list(expr)[-1]
   if (any(nzchar(names(arguments))) && !head %in% names(rewriting_rules)) {
     return(NULL)

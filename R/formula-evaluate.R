@@ -62,10 +62,7 @@ evaluate_term <- function(expr, constants, columns, n, vectorised, arg) {
     }
     if (length(value) == n) as.double(value) else rep_len(as.double(value), n)
   }
-  # ifelse() takes its length from its test, which may involve no factor.
-  scope$ifelse <- function(test, yes, no) {
-    ifelse(rep_len(test, max(length(test), length(yes), length(no))), yes, no)
-  }
+  scope$ifelse <- recycling_ifelse
   row <- 1
   run_alone <- function(i) {
     row <<- i
@@ -87,6 +84,10 @@ evaluate_term <- function(expr, constants, columns, n, vectorised, arg) {
     }
   )
 }
+
+#' `ifelse()` takes its length from its test, which may involve no factor
+#' @noRd
+recycling_ifelse <- function(test, yes, no) ifelse(rep_len(test, max(length(test), length(yes), length(no))), yes, no)
 
 #' Does a term give the same values for many points at once as for each alone?
 #'

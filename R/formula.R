@@ -13,7 +13,7 @@ stepwise_functions <- c(
 known_functions <- c(
   tabled_functions, setdiff(stepwise_functions, "%in%"),
   "abs", "ifelse", "pmax", "pmin", "plogis", "qlogis", "qnorm", "dlogis", "trigamma", "psigamma", "I",
-  ".model_column"
+  ".model_column", ".ode_state"
 )
 
 right_side <- function(formula) formula[[length(formula)]]
@@ -54,7 +54,7 @@ bind_function <- function(name, env, arg) {
   if (exported) call("::", as.symbol(getNamespaceName(home)), as.symbol(name)) else found
 }
 
-#' Where terms are evaluated: base, stats and the columns of fits, and nothing of the workspace
+#' Where terms are evaluated: base, stats, the columns of fits and the states of ODEs, and nothing of the workspace
 #' @noRd
 term_scope <- local({
   scope <- NULL
@@ -64,6 +64,7 @@ term_scope <- local({
         parent = baseenv()
       )
       scope$.model_column <- model_column
+      scope$.ode_state <- ode_state
     }
     scope
   }
@@ -94,6 +95,15 @@ called_name <- function(expr) {
 
 calls_only <- function(expr, names) {
   !is.call(expr) || called_name(expr) %in% names && all(vapply(as.list(expr)[-1], calls_only, NA, names))
+}
+
+#' Does a term call nothing of the user's, not even within differential equations?
+#' @noRd
+is_self_contained <- function(expr) {
+  if (called_name(expr) == ".ode_state") {
+    return(expr[[2]]$system$self_contained)
+  }
+  !is.call(expr) || called_name(expr) %in% known_functions && all(vapply(as.list(expr)[-1], is_self_contained, NA))
 }
 
 #' @param values Named list of what replaces each variable.

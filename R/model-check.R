@@ -98,12 +98,11 @@ check_finite_factors <- function(points, model) {
 #' @param point Data frame with one row.
 #' @noRd
 abort_failing_point <- function(point, model) {
-  time <- sampled_factor(point, model)
-  if (!is.null(time)) {
-    samples <- distinct_samples(point, time)$points
-    finite_factors(model$bundle$model %||% model, samples)
+  samples <- point_samples(point, model)
+  if (!is.null(samples)) {
+    finite_factors(model$bundle$model %||% model, samples$points)
     abort_model(
-      "The samples of the schedule {describe_point(point, 1)} have no positive definite variance.",
+      "The samples at {describe_point(point, 1)} have no positive definite variance.",
       i = "Add a constant term to {.arg variance}."
     )
   }
@@ -111,7 +110,10 @@ abort_failing_point <- function(point, model) {
   remedy <- "Leave that setting out of {.arg space}, or change the model or its guesses."
   if (!is.null(model$terms)) {
     moments <- model_moments(model, carry_factors(point, NULL))
-    if (!is.finite(moments$mean)) {
+    if (is.nan(moments$mean) && has_ode(model)) {
+      cause <- "The differential equations could not be integrated from time 0, so there is no mean"
+      remedy <- "Check the rates for a solution that explodes or is not defined, or end {.arg space} earlier."
+    } else if (!is.finite(moments$mean)) {
       cause <- "{.arg mean} is not finite ({moments$mean})"
     } else if (!isTRUE(moments$variance > 0 & is.finite(moments$variance))) {
       cause <- "{.arg variance} must be positive and finite, but is {format_number(moments$variance)}"
@@ -131,7 +133,7 @@ is_overflow <- function(points, model) {
   if (is.null(model$terms)) {
     return(TRUE)
   }
-  points <- carry_factors(points, NULL)
+  points <- with_responses(carry_factors(points, NULL), model)
   values <- c(as.list(model$theta), model$fixed, points)
   warns <- function(term) inherits(tryCatch(eval(term, values, term_scope()), condition = identity), "warning")
   !any(vapply(model$terms, warns, NA)) && !any(model_moments(model, points)$variance < 0, na.rm = TRUE)

@@ -44,7 +44,7 @@ model_mixed <- function(mean, variance, theta, omega, fixed = NULL, random = c("
   used <- unlist(lapply(c(mean, variance), all.vars))
   entries <- !is.null(estimate) & startsWith(names(theta), "omega_") & !names(theta) %in% used
   model <- new_formula_model(c("mixed", "normal"), mean, variance, theta[!entries], fixed, random = random, fim = fim)
-  effects <- setdiff(free_names(model$terms$mean), c(model$factors, "pi"))
+  effects <- setdiff(free_names(model$terms$mean), c(model$factors, "pi", ".response"))
   model$omega <- as_omega(omega, effects)
   if (!is.null(estimate)) {
     model$estimate <- estimate

@@ -11,10 +11,12 @@
 #' well as `ifelse()`, `pmax()`, `pmin()`, `abs()` and `plogis()`. For others they
 #' are numerical, and good to about nine digits.
 #'
-#' @param mean A formula for the expected response. A left side is ignored.
+#' @param mean A formula for the expected response. A left side is ignored. See also
+#'   [mean_ode()]. A named list of formulas stands for several responses, which are all measured
+#'   at each setting, with independent errors.
 #' @param variance A formula or a positive number: the variance of one
 #'   observation, not its standard deviation. In it `mu` stands for the mean, unless
-#'   you have a parameter or constant of that name.
+#'   you have a parameter or constant of that name. For several responses, a named list of these.
 #' @param theta A named numeric vector: guesses of the parameters that will be
 #'   estimated.
 #' @param fixed A named numeric vector of known constants, or `NULL`.
@@ -26,9 +28,15 @@
 #'
 #' # A coefficient of variation of 10%, and a known dose
 #' model_normal(~ dose / V * exp(-k * t), ~ (0.1 * mu)^2, c(V = 8, k = 0.2), fixed = c(dose = 70))
+#'
+#' # A drug and its effect, measured together
+#' model_normal(
+#'   list(drug = ~ A * exp(-k * t), effect = ~ E * A / (A + C50 * exp(k * t))),
+#'   list(drug = ~ (0.1 * mu)^2, effect = 4), c(A = 10, k = 0.2, E = 50, C50 = 2)
+#' )
 #' @export
 model_normal <- function(mean, variance = ~1, theta, fixed = NULL) {
-  if (missing(theta) && is.numeric(variance) && !is.null(names(variance))) {
+  if (missing(theta) && is.numeric(variance) && !is.null(names(variance)) && !is.list(mean)) {
     abort_input("{.arg theta} is missing.", i = "The second argument is the variance, so write {.code theta = }.")
   }
   check_given(mean, theta)
@@ -39,23 +47,37 @@ model_normal <- function(mean, variance = ~1, theta, fixed = NULL) {
 #' @param ... Its further fields.
 #' @noRd
 new_formula_model <- function(kind, mean, variance, theta, fixed, ...) {
+  parts <- if (is.list(mean)) as_responses(mean, variance) else list(mean = mean, variance = as_variance(variance))
+  theta <- as_named_numbers(theta, "theta")
+  fixed <- if (length(fixed) > 0) as_named_numbers(fixed, "fixed")
+  pair <- function(mean, variance) {
+    check_formula(mean, "mean")
+    terms <- list(mean = as_term(mean, "mean"), variance = as_term(variance, "variance"))
+    if (!"mu" %in% c(names(theta), names(fixed))) terms$variance <- replace_names(terms$variance, list(mu = terms$mean))
+    terms
+  }
+  if (is.list(mean)) {
+    pairs <- Map(pair, parts$mean, parts$variance)
+    terms <- lapply(c(mean = 1, variance = 2), function(part) choose_by_response(lapply(pairs, `[[`, part)))
+  } else {
+    terms <- pair(mean, parts$variance)
+  }
+  model <- new_model(
+    kind, theta, check_model_names(setdiff(unlist(lapply(terms, free_names)), ".response"), theta, fixed),
+    mean = mean, variance = parts$variance, fixed = fixed, terms = terms,
+    exact = all(vapply(terms, has_symbolic_gradient, NA, names(theta))), ...
+  )
+  if (is.list(mean)) model$responses <- names(mean)
+  model
+}
+
+as_variance <- function(variance) {
   if (is.numeric(variance)) {
     check_number(variance, "variance", above = 0)
     variance <- rlang::new_formula(NULL, unname(variance), baseenv())
   }
-  check_formula(mean, "mean")
   check_formula(variance, "variance")
-  theta <- as_named_numbers(theta, "theta")
-  fixed <- if (length(fixed) > 0) as_named_numbers(fixed, "fixed")
-  terms <- list(mean = as_term(mean, "mean"), variance = as_term(variance, "variance"))
-  if (!"mu" %in% c(names(theta), names(fixed))) {
-    terms$variance <- replace_names(terms$variance, list(mu = terms$mean))
-  }
-  new_model(
-    kind, theta, check_model_names(unlist(lapply(terms, free_names)), theta, fixed),
-    mean = mean, variance = variance, fixed = fixed, terms = terms,
-    exact = all(vapply(terms, has_symbolic_gradient, NA, names(theta))), ...
-  )
+  variance
 }
 
 #' @param part String: the name of one of the model's terms.
@@ -101,7 +123,7 @@ information_factors.elfving_model_normal <- function(model, points, theta = mode
 
 #' @export
 describe_model.elfving_model_normal <- function(model) {
-  c("Model with normal errors", mean = format_formula(model$mean), variance = format_formula(model$variance))
+  c("Model with normal errors", describe_part(model$mean, "mean"), describe_part(model$variance, "variance"))
 }
 
 #' @export

@@ -19,9 +19,9 @@ new_model <- function(kind, theta, factors, ...) {
 #'   the information at the i-th point is the sum of f_l f_l'.
 #' @noRd
 information_factors <- function(model, points, theta = model$theta) {
-  time <- if (is.null(model$bundle)) sampled_factor(points, model)
-  if (!is.null(time)) {
-    return(schedule_factors(model, distinct_samples(points, time), theta))
+  samples <- if (is.null(model$bundle)) point_samples(points, model)
+  if (!is.null(samples)) {
+    return(schedule_factors(model, samples, theta))
   }
   UseMethod("information_factors")
 }
@@ -33,6 +33,9 @@ model_landmarks <- function(model) {
     if (is.numeric(x)) {
       return(x)
     }
+    if (called_name(x) == ".ode_state") {
+      return(dose_landmarks(x[[2]]$system))
+    }
     if (is.call(x) && called_name(x) != ".model_column") unlist(lapply(as.list(x)[-1], constants))
   }
   values <- unname(c(0, model$theta, unlist(model$fixed), unlist(lapply(model$terms, constants))))
@@ -41,4 +44,4 @@ model_landmarks <- function(model) {
 
 #' The relative error of a model's factors
 #' @noRd
-model_noise <- function(model) if (isFALSE(model$exact)) 1e-12 else 1e-16
+model_noise <- function(model) if (has_ode(model)) 1e-11 else if (isFALSE(model$exact)) 1e-12 else 1e-16

@@ -17,10 +17,13 @@ plot_model <- function(design, problem, log) {
     data.frame(y = moments$mean, low = moments$mean - spread, high = moments$mean + spread)
   }
   labels <- ggplot2::labs(
-    y = if (length(model[["mean"]]) == 3) deparse1(model$mean[[2]]) else "Response",
+    y = if (rlang::is_formula(model[["mean"]], lhs = TRUE)) deparse1(model$mean[[2]]) else "Response",
     title = "The expected response, and where to measure it",
     subtitle = if (is.null(model$family)) "The band holds 95% of the observations."
   )
+  if (!is.null(model$responses)) {
+    return(plot_responses(design, problem, log, height) + labels)
+  }
   time <- sampled_factor(problem$points, model)
   if (!is.null(time)) {
     return(plot_schedule_model(design, problem, time, log, height) + labels)
@@ -55,4 +58,21 @@ plot_model <- function(design, problem, log) {
     labels +
     ggplot2::labs(x = axis$name, caption = "Labels give each setting and its share of the observations.") +
     theme_elfving()
+}
+
+#' Each response as if it were a level of a further factor
+#' @noRd
+plot_responses <- function(design, problem, log, height) {
+  model <- problem$model
+  space <- problem$space
+  problem$points <- with_responses(problem$points, model)
+  design$weights <- rep_len(design$weights, nrow(problem$points))
+  time <- sampled_factor(problem$points, model)
+  if (!is.null(time)) {
+    design$n <- rep(design$n, length(model$responses))
+    return(plot_schedule_model(design, problem, time, log, height) + ggplot2::facet_wrap("panel", scales = "free_y"))
+  }
+  levels <- cross_points(new_points(list(.response = model$responses)), space$points %||% space$levels)
+  problem$space <- new_region(as.list(space$ranges), levels, space$limits)
+  plot_panels(design, problem, plot_layout(problem$space), height) + ggplot2::facet_wrap("panel", scales = "free")
 }

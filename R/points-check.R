@@ -100,7 +100,8 @@ categorical_factors <- function(model) {
       return(character())
     }
     parts <- as.list(expr)[-1]
-    numeric <- called_name(expr) %in% setdiff(known_functions, c("(", "==", "!=", "ifelse", "I", ".model_column"))
+    numeric <- called_name(expr) %in% setdiff(known_functions, c("(", "==", "!=", "ifelse", "I")) &&
+      !startsWith(called_name(expr), ".")
     c(if (numeric) lapply(Filter(is.symbol, parts), as.character), lapply(Filter(is.call, parts), operands))
   }
   if (inherits(model, "elfving_model_information")) {

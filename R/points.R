@@ -46,3 +46,12 @@ describe_point <- function(points, row, digits = 5) {
   values <- Filter(Negate(is.na), lapply(points, `[`, row))
   paste(names(values), "=", vapply(values, format, "", digits = digits), collapse = ", ")
 }
+
+#' For each of `n` rows, the first that equals it in all of these columns
+#' @noRd
+first_equal <- function(columns, n) {
+  Reduce(function(key, column) {
+    key <- key + as.double(n) * match(column, column)
+    match(key, key)
+  }, columns, rep(1L, n))
+}

@@ -73,11 +73,7 @@ distinct_samples <- function(points, time) {
   taken <- which(!is.na(times))
   columns <- lapply(subject_columns(points, time), `[`, row(times)[taken])
   columns[[time]] <- times[taken]
-  # Each sample is numbered by the first that equals it.
-  first <- Reduce(function(key, column) {
-    key <- key + as.double(length(key)) * match(column, column)
-    match(key, key)
-  }, columns, numeric(length(taken)))
+  first <- first_equal(columns, length(taken))
   kept <- which(first == seq_along(first))
   index <- matrix(0L, nrow(times), ncol(times))
   index[taken] <- match(first, kept)

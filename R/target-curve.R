@@ -15,7 +15,8 @@
 #'
 #' @param at A named list or vector of the factors' values. For `target_mean()` and
 #'   `target_slope()` it gives all factors, and may be one number if there is only one. For
-#'   the others it gives all but the one along which the curve runs.
+#'   the others it gives all but the one along which the curve runs. With several responses, its
+#'   entry `.response` names one.
 #' @param along A string: the factor in which the slope is taken, if there are several.
 #' @param from,to Numbers: the part of the curve to consider. It need not be the design space.
 #' @param interval A number, or `NULL`. If given, the mean describes a single dose, and the
@@ -128,10 +129,17 @@ target_value.elfving_target_curve <- function(target, model) {
 #' @export
 target_gradient.elfving_target_curve <- function(target, model, theta = model$theta) {
   model$theta <- theta
-  value <- target_value(target, model)
-  # Roots and sums are a little less exact than a formula.
-  differenced <- target$measure %in% c("tmax", "slope") && is.null(mean_curve(target, model)$slope)
-  rounding <- abs(value) * if (differenced) 1e-10 else 1e-14
+  compute <- function() curve_gradient(target, model)
+  # A user's function may have changed since the last time.
+  known <- !is.null(model$terms) && is_self_contained(model$terms[[1]])
+  if (known) remembered("gradient", list(target, model), 8, compute) else compute()
+}
+
+curve_gradient <- function(target, model) {
+  theta <- model$theta
+  curve <- mean_curve(target, model)
+  differenced <- target$measure %in% c("tmax", "slope") && is.null(curve$slope)
+  rounding <- abs(target_value(target, model)) * if (differenced) 1e4 * curve$noise else curve$noise
   vapply(names(theta), function(name) {
     if (!name %in% all.vars(model$terms[[1]])) {
       return(0)
@@ -147,18 +155,26 @@ target_gradient.elfving_target_curve <- function(target, model, theta = model$th
 
 #' The mean as a function of one factor
 #' @return A list of that function `at`, its exact `slope` or `NULL`, the `x` that the
-#'   target gives for the factor, and the model's `landmarks`.
+#'   target gives for the factor, the model's `landmarks`, the relative `noise` of roots and sums,
+#'   and the share of its peak below which it cannot be trusted, its `floor`.
 #' @noRd
 mean_curve <- function(target, model) {
   if (is.null(model$terms)) {
     abort_input("{.arg target} needs a mean, which this model lacks.", i = "Write the target as a formula.")
   }
   held <- as.list(target[["at"]])
+  model$factors <- c(model$factors, if (!is.null(model$responses)) ".response")
+  if (!is.null(model$responses) && !isTRUE(held$.response %in% model$responses)) {
+    abort_input(
+      "{.arg target} does not say which of the responses {.code {model$responses}} is meant.",
+      i = "Give it {.code at = list(.response = \"{model$responses[1]}\")}."
+    )
+  }
   if (length(held) > 0 && is.null(names(held))) names(held) <- model$factors[1]
   check_known(c(names(held), target$along), model$factors, "target", "a factor of the model")
   free <- setdiff(model$factors, names(held))
   pointwise <- is.null(target$range)
-  if (length(free) != !pointwise || target$measure == "slope" && length(target$along %||% model$factors) > 1) {
+  if (length(free) != !pointwise || target$measure == "slope" && length(target$along %||% setdiff(model$factors, ".response")) > 1) {
     abort_input(
       "{.arg target} does not say which curve is meant: the model's factors are {.code {model$factors}}.",
       i = if (pointwise) "Give each a value in {.arg at}; for a slope, name one in {.arg along}.",
@@ -177,7 +193,8 @@ mean_curve <- function(target, model) {
   curve <- list(
     at = function(x) inverse_link(evaluate(term, x)),
     slope = if (!is.null(derivative)) function(x) evaluate(derivative, x),
-    x = held[[along]], landmarks = model_landmarks(model)
+    x = held[[along]], landmarks = model_landmarks(model),
+    noise = if (has_ode(model)) 1e-11 else 1e-14, floor = if (has_ode(model)) 1e-20 else 1e-200
   )
   if (is.null(target$interval)) curve else steady_state(curve, target)
 }

@@ -48,7 +48,7 @@ peak_position <- function(curve, trace, range, sign = 1) {
   y <- sign * trace$y
   top <- which.max(y)
   ends <- c(1, length(y))
-  level <- y[ends] >= y[top] - 1e-14 * abs(y[top])
+  level <- y[ends] >= y[top] - curve$noise * abs(y[top])
   if (any(level)) {
     return(if (any(level & is.finite(range))) range[level & is.finite(range)][1] else NA)
   }
@@ -58,7 +58,7 @@ peak_position <- function(curve, trace, range, sign = 1) {
   slope <- function(x) curve_slope(curve, x)
   root <- if (isTRUE(slope(bracket[1]) * slope(bracket[2]) < 0)) find_root(slope, bracket) else trace$x[top]
   # At a corner, such as the end of an infusion, the landmark itself is the peak.
-  if (sign * curve$at(root) < y[top] - 1e-14 * abs(y[top])) trace$x[top] else root
+  if (sign * curve$at(root) < y[top] - curve$noise * abs(y[top])) trace$x[top] else root
 }
 
 curve_peak <- function(curve, target) {
@@ -94,9 +94,9 @@ effective_dose <- function(curve, target) {
 
 terminal_half_life <- function(curve, target) {
   trace <- trace_curve(curve, target$range, target)
-  late <- max(trace$x[abs(trace$y) > 1e-200 * max(abs(trace$y))], 0) * c(0.5, 0.75, 1)
+  late <- max(trace$x[abs(trace$y) > curve$floor * max(abs(trace$y))], 0) * c(0.5, 0.75, 1)
   half_lives <- -log(2) * diff(late) / diff(log(abs(curve$at(late))))
-  if (!isTRUE(half_lives[2] > 0 && abs(half_lives[1] / half_lives[2] - 1) < 1e-6)) {
+  if (!isTRUE(half_lives[2] > 0 && abs(half_lives[1] / half_lives[2] - 1) < max(1e-6, 1e6 * curve$noise))) {
     abort_curve(target, "the curve does not end in one exponential decay to 0", "Write the target as a formula.")
   }
   half_lives[2]

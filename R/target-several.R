@@ -103,6 +103,8 @@ target_gradient.elfving_target_several <- function(target, model, theta = model$
 #' @noRd
 prediction_gradients <- function(region, model, theta) {
   rule <- averaging_rule(region)
+  rule$points <- with_responses(rule$points, model)
+  rule$weights <- rep_len(rule$weights, nrow(rule$points))
   slopes <- if (is.null(model$terms)) {
     information_factors(model, rule$points, theta)[[1]]
   } else {

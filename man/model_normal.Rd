@@ -7,11 +7,13 @@
 model_normal(mean, variance = ~1, theta, fixed = NULL)
 }
 \arguments{
-\item{mean}{A formula for the expected response. A left side is ignored.}
+\item{mean}{A formula for the expected response. A left side is ignored. See also
+\code{\link[=mean_ode]{mean_ode()}}. A named list of formulas stands for several responses, which are all measured
+at each setting, with independent errors.}
 
 \item{variance}{A formula or a positive number: the variance of one
 observation, not its standard deviation. In it \code{mu} stands for the mean, unless
-you have a parameter or constant of that name.}
+you have a parameter or constant of that name. For several responses, a named list of these.}
 
 \item{theta}{A named numeric vector: guesses of the parameters that will be
 estimated.}
@@ -40,6 +42,12 @@ model_normal(~ Vm * x / (K + x), ~ exp(-b * x), theta = c(Vm = 3, K = 1.7, b = 0
 
 # A coefficient of variation of 10\%, and a known dose
 model_normal(~ dose / V * exp(-k * t), ~ (0.1 * mu)^2, c(V = 8, k = 0.2), fixed = c(dose = 70))
+
+# A drug and its effect, measured together
+model_normal(
+  list(drug = ~ A * exp(-k * t), effect = ~ E * A / (A + C50 * exp(k * t))),
+  list(drug = ~ (0.1 * mu)^2, effect = 4), c(A = 10, k = 0.2, E = 50, C50 = 2)
+)
 }
 \seealso{
 Other models: 

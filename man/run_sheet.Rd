@@ -13,7 +13,8 @@ run_sheet(design, seed = 1)
 }
 \value{
 A data frame with a row for each observation: its number \code{.run}, and its
-settings. With \code{\link[=space_schedules]{space_schedules()}} a row is a subject. It is ready for \code{\link[=write.csv]{write.csv()}}, and \code{\link[=as_design]{as_design()}} takes it back.
+settings. With \code{\link[=space_schedules]{space_schedules()}} a row is a subject. It is ready for \code{\link[=write.csv]{write.csv()}},
+and \code{\link[=as_design]{as_design()}} takes it back.
 }
 \description{
 Lists an exact design's observations in random order, so that drift during the

@@ -31,7 +31,8 @@ target_half_life(at = NULL)
 \arguments{
 \item{at}{A named list or vector of the factors' values. For \code{target_mean()} and
 \code{target_slope()} it gives all factors, and may be one number if there is only one. For
-the others it gives all but the one along which the curve runs.}
+the others it gives all but the one along which the curve runs. With several responses, its
+entry \code{.response} names one.}
 
 \item{along}{A string: the factor in which the slope is taken, if there are several.}
 
