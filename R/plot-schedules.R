@@ -12,11 +12,13 @@ schedule_layout <- function(design, problem, time, log, most = 12) {
   line <- list(space = new_region(stats::setNames(list(range(grid, sampling$range)), time), NULL, NULL))
   axis <- plot_axis(c(line, list(points = list(times[!is.na(times)]))), log, NULL)
   others <- subject_columns(points, time)
+  schedule <- first_equal(points[names(points) != ".response"], nrow(points))
   amount <- if (is.null(design$n)) format_share(design$weights[shown]) else design$n[shown]
   panels <- paste0(
-    seq_along(shown), ": ", amount, " of the subjects",
+    match(schedule, unique(schedule)), ": ", amount, " of the subjects",
     if (length(others) > 0) paste0("\n", vapply(seq_along(shown), describe_point, "", points = others, digits = 3))
   )
+  panels <- gsub(".response = ", "", panels, fixed = TRUE)
   panels <- factor(panels, panels)
   list(
     points = points, panels = panels, x = axis$x, grid = grid,

@@ -18,7 +18,8 @@ level_labels <- function(points, levels) {
   if (is.null(levels)) {
     return(rep("", nrow(points)))
   }
-  do.call(paste, c(lapply(names(levels), function(name) paste(name, "=", points[[name]])), sep = ", "))
+  label <- function(name) paste0(if (name != ".response") paste(name, "= "), points[[name]])
+  do.call(paste, c(lapply(names(levels), label), sep = ", "))
 }
 
 #' @param n Number of values along a continuous factor.

@@ -140,15 +140,18 @@ curve_gradient <- function(target, model) {
   curve <- mean_curve(target, model)
   differenced <- target$measure %in% c("tmax", "slope") && is.null(curve$slope)
   rounding <- abs(target_value(target, model)) * if (differenced) 1e4 * curve$noise else curve$noise
+  # The same cells for every guess save a trace each, unless a corner moves with the guess.
+  cells <- if (target$measure == "auc" && has_ode(model) && model$exact) trace_curve(curve, target$range, target)$x
   vapply(names(theta), function(name) {
     if (!name %in% all.vars(model$terms[[1]])) {
       return(0)
     }
     varied <- function(guess, rows) {
       model$theta[[name]] <- guess
-      structure(target_value(target, model), rounding = rounding)
+      moved <- c(mean_curve(target, model), list(cells = cells))
+      structure(curve_measures[[target$measure]](moved, target), rounding = rounding)
     }
-    slope <- numeric_derivative(varied, theta[[name]], 1)
+    slope <- numeric_derivative(varied, theta[[name]], 1, 1e4 * curve$noise * if (has_ode(model)) 10 else 1)
     if (isTRUE(abs(slope) < attr(slope, "rounding"))) 0 else as.vector(slope)
   }, 0)
 }

@@ -28,12 +28,14 @@ find_root <- function(f, ends) stats::uniroot(f, ends, tol = 1e-16 * max(abs(end
 #' Five-point Gauss-Legendre on each cell of the trace
 #' @noRd
 curve_area <- function(curve, target) {
-  x <- trace_curve(curve, target$range, target)$x
   roots <- sqrt(5 + c(2, -2) * sqrt(10 / 7)) / 3
   weights <- (322 + c(-13, 13) * sqrt(70)) / 900
-  half <- diff(x) / 2
-  nodes <- x[-1] - half + outer(half, c(-roots, 0, roots))
-  areas <- half * drop(matrix(curve$at(c(nodes)), ncol = 5) %*% c(weights, 128 / 225, weights))
+  cell_areas <- function(x) {
+    half <- diff(x) / 2
+    nodes <- x[-1] - half + outer(half, c(-roots, 0, roots))
+    half * drop(matrix(curve$at(c(nodes)), ncol = 5) %*% c(weights, 128 / 225, weights))
+  }
+  areas <- cell_areas(curve$cells %||% trace_curve(curve, target$range, target)$x)
   open <- 25 * is.infinite(target$range)
   tails <- c(utils::head(areas, open[1]), utils::tail(areas, open[2]))
   if (!isTRUE(sum(abs(tails)) <= 1e-8 * sum(abs(areas))) || !is.finite(sum(areas))) {
