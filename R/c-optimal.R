@@ -48,7 +48,8 @@
 #' c_optimal(model, target = "K", space = data.frame(x = c(0.5, 1, 2, 5, 10)))
 #' @export
 c_optimal <- function(model, target, space = NULL, control = design_control(), ...,
-                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL) {
+                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL,
+                      prior = NULL, robust = "average") {
   check_given(model, target)
   check_no_dots(...)
   solve_call(model, space, function(problem) as_target(target, problem$model))

@@ -7,6 +7,10 @@
 working_model <- function(problem) {
   model <- problem$model
   constraints <- problem$constraints
+  if (!is.null(constraints$nodes)) {
+    local <- without_prior(problem)
+    return(stacked_model(model, constraints$nodes$values, function(node) working_model(replace(local, "model", list(node)))))
+  }
   parts <- settled_parts(constraints)
   if (length(parts) == 0 && is.null(constraints[["cost"]])) {
     return(model)

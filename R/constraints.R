@@ -5,7 +5,7 @@
 #' plots respect them.
 #'
 #' `cost` goes with `reserve`, and `existing` with `reserve` or `max_weight`. The other
-#' pairs are refused.
+#' pairs are refused. A `prior` goes with all of them.
 #'
 #' @param ... Must be empty: the arguments that follow need their full names.
 #' @param cost A formula in the factors: the positive price of one observation. The design is
@@ -21,6 +21,8 @@
 #'   `list(share = , design = )`. The result includes the reserved points. Its field `reserve`
 #'   holds their `share` and `design`, and the `efficiency` left against having no reserve.
 #' @param max_weight A number: the largest share that any one setting of a finite space may have.
+#' @param prior `NULL` for the guesses alone, or one of the [priors]: how uncertain they are.
+#' @param robust A string: `"average"`, `"efficiency"` or `"maximin"`. See [priors].
 #' @examples
 #' model <- model_normal(mean_one_compartment("oral", 70), theta = c(CL = 0.5, V = 8, ka = 1))
 #' c_optimal(model, ~ 70 / CL, c(0, 72), cost = ~ 1 + t / 24)
@@ -30,11 +32,12 @@
 #' @name constraints
 NULL
 
-constraint_names <- c("cost", "existing", "n", "reserve", "max_weight")
+constraint_names <- c("cost", "existing", "n", "reserve", "max_weight", "prior", "robust")
 
 #' @param given Named list of the arguments in `constraint_names` that the user gave.
 #' @return A list that has, where they apply: `cost`, a term, and its `cost_label`; `existing`,
-#'   a design, and the number `added` to it; `reserve`, a `share` and a `design`; and the `cap`.
+#'   a design, and the number `added` to it; `reserve`, a `share` and a `design`; the `cap`;
+#'   and a `prior` with its `robust`, to which `with_nodes()` adds the `nodes`.
 #' @noRd
 as_constraints <- function(given, model, space, control) {
   for (pair in list(c("cost", "existing"), c("cost", "max_weight"), c("reserve", "max_weight"))) {
@@ -45,7 +48,8 @@ as_constraints <- function(given, model, space, control) {
   constraints <- c(
     as_cost(given[["cost"]], c(space_factors(space), ".samples")),
     as_existing(given[["existing"]], given[["n"]], model),
-    as_cap(given[["max_weight"]], space)
+    as_cap(given[["max_weight"]], space),
+    as_robustness(given[["prior"]], given[["robust"]], model)
   )
   c(constraints, as_reserve(given[["reserve"]], list(model = model, space = space, constraints = constraints), control))
 }
@@ -141,7 +145,8 @@ as_reserve <- function(reserve, problem, control) {
 }
 
 identifying_design <- function(problem, control) {
-  problem$constraints <- problem$constraints[intersect(names(problem$constraints), c("cost", "cost_label"))]
+  problem$constraints <- problem$constraints[intersect(names(problem$constraints), c("cost", "cost_label", "prior"))]
+  if (!is.null(problem$constraints$prior)) problem$constraints$robust <- "average"
   problem$target <- several_target("D", problem)
   solve_problem(problem, control)
 }

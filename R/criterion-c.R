@@ -8,7 +8,7 @@
 #' * `value(points, weights, dual, slack)`: the criterion; `Inf` if more than the
 #'   share `slack` of the target lies outside what the points estimate.
 #' * `directions(points, weights, dual, slack)`: that design's own d, as `direction`,
-#'   and the `free` directions that may be added to it; or `NULL`.
+#'   and either the `free` directions that may be added to it or whether it is `ambiguous`; or `NULL`.
 #' * `efficiency(value, dual, max_sensitivity)`: the bound that the dual proves.
 #' * `reweight(points, weights, dual)`: weights that are no worse, on the same
 #'   points, or `NULL` if the points cannot estimate the target.
@@ -18,52 +18,38 @@
 #' * `certify(design)`: the `certificate`, and the `weights` that it describes.
 #' * `cap`: the largest weight that a point may have. Below 1, `max_sensitivity` is the
 #'   highest average that such weights can give.
+#' * `mixture`: how the nodes of a prior are combined.
 #' * `gradient`: c, or for several targets a matrix of them.
 #' * `model`: for its landmarks, and to say why it fails at a point.
 #'
 #' @param model An `elfving_model`.
 #' @param target An `elfving_target`.
 #' @param control An `elfving_control`.
-#' @param cap Number: the largest weight of a point. Only `criterion_several()` sets it.
 #' @noRd
-criterion_c <- function(model, target, control = design_control(), cap = 1) {
+criterion_c <- function(model, target, control = design_control()) {
   gradient <- target_gradient(target, model)
   threads <- control$threads %||% design_control()$threads
-  factors_at <- function(points) carried_factors(points) %||% information_factors(model, points)
+  shared <- criterion_base(model, gradient)
   estimate <- function(points, weights, dual, slack = 0) {
-    whitening <- dual$whitening
+    whitening <- dual$whitenings[[1]]
     cpp_estimate(
-      factors_at(points), weights, gradient, whitening$transform,
+      carried_factors(shared$evaluate(points)), weights, gradient, whitening$transform,
       whitening$tolerance, slack
     )
   }
-  list(
-    model = model, gradient = gradient, cap = cap,
-    evaluate = function(points) carry_factors(points, factors_at(points)),
+  c(shared, list(
     outside = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$outside[TRUE],
     solve = function(points) {
-      points <- carry_factors(points, factors_at(points))
-      found <- cpp_optimal(
-        factors_at(points), gradient, is_determinant(target), control$tolerance / 10, model_noise(model), threads, cap
-      )
-      if (length(found) == 0) {
-        check_finite_factors(points, model)
-        abort_model("The model's information is too large to compute with.", i = "Change its units.")
-      }
-      if (length(found$missed) > 0) abort_not_estimable(found$missed, model, target)
-      if (!is_determinant(target)) check_representable(sum(gradient * found$direction)^2)
-      list(
-        points = take_points(points, found$rows), weights = found$weights,
-        dual = found[c("direction", "whitening")], max_sensitivity = found$max_sensitivity
-      )
-    },
-    sensitivity = function(dual, points) {
-      cpp_sensitivity(factors_at(points), dual$direction)
+      points <- shared$evaluate(points)
+      found <- cpp_optimal(carried_factors(points), gradient, control$tolerance / 10, model_noise(model), threads)
+      design <- found_design(found, points, model, target)
+      check_representable(sum(gradient * found$direction)^2)
+      design
     },
     value = function(points, weights, dual, slack = 0) estimate(points, weights, dual, slack)$variance,
     directions = function(points, weights, dual, slack) {
       best <- estimate(points, weights, dual, slack)
-      transform <- dual$whitening$transform
+      transform <- dual$whitenings[[1]]$transform
       if (is.finite(best$variance)) {
         list(direction = drop(transform %*% best$direction) / sqrt(best$variance), free = transform %*% best$unseen)
       }
@@ -89,6 +75,42 @@ criterion_c <- function(model, target, control = design_control(), cap = 1) {
         )
       )
     }
+  ))
+}
+
+single_node <- list(weights = 1, offsets = 0, temperature = 1)
+
+#' What all criteria share
+#' @noRd
+criterion_base <- function(model, gradient, mixture = single_node, cap = 1) {
+  evaluate <- function(points) {
+    if (is.null(carried_factors(points))) carry_factors(points, information_factors(model, points)) else points
+  }
+  list(
+    model = model, gradient = gradient, mixture = mixture, cap = cap, evaluate = evaluate,
+    sensitivity = function(dual, points) {
+      cpp_sensitivity(carried_factors(evaluate(points)), dual$direction, node_count(model))
+    }
+  )
+}
+
+#' A solver's result as a design, or the reason why it has none
+#' @param found List from C++.
+#' @param points Data frame that carries its factors.
+#' @noRd
+found_design <- function(found, points, model, target) {
+  if (length(found) == 0) {
+    check_finite_factors(points, model)
+    abort_model("The model's information is too large to compute with.", i = "Change its units.")
+  }
+  if (length(found$missed) > 0) {
+    withCallingHandlers(abort_not_estimable(found$missed, model, target), elfving_error = function(error) {
+      if (node_count(model) > 1) abort_at_node(model$bundle$values, length(found$whitenings), error)
+    })
+  }
+  list(
+    points = take_points(points, found$rows), weights = found$weights, max_sensitivity = found$max_sensitivity,
+    dual = found[intersect(c("direction", "whitenings", "shares", "losses"), names(found))]
   )
 }
 
@@ -112,7 +134,7 @@ abort_not_estimable <- function(missed, model, target) {
 
 #' The rounding error of a sensitivity near 1
 #' @noRd
-rounding_noise <- function(dual) min(dual$whitening$noise, 1e-5)
+rounding_noise <- function(dual) min(max(vapply(dual$whitenings, `[[`, 0, "noise")), 1e-5)
 
 check_representable <- function(variance) {
   if (!isTRUE(variance > 1e-290 && variance < 1e290)) {

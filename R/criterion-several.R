@@ -1,62 +1,58 @@
-#' The trace of K'M^-K, or the q-th root of its determinant
+#' The trace of K'M^-K, or the q-th root of its determinant, mixed over nodes
 #'
-#' It has the functions of `criterion_c()`, and shares those that do not depend on how the
-#' targets are combined. It also serves one target whose weights are capped.
+#' It has the functions of `criterion_c()`, and also serves one target whose weights are capped or
+#' whose parameters are uncertain. `losses(points, weights, dual)` gives each node's logarithm.
+#' @param cap Number: the largest weight of a point.
+#' @param nodes List from `as_nodes()`, with which `model` is stacked; or `NULL` for the guesses alone.
 #' @noRd
-criterion_several <- function(model, target, control = design_control(), cap = 1) {
-  shared <- criterion_c(model, target, control, cap)
-  gradient <- as.matrix(shared$gradient)
-  q <- ncol(gradient)
+criterion_several <- function(model, target, control = design_control(), cap = 1, nodes = NULL) {
+  gradient <- as.matrix(nodes$gradient %||% target_gradient(target, model))
+  mixture <- nodes$mixture %||% single_node
   determinant <- is_determinant(target)
-  # For the determinant, orthonormal targets are better conditioned and differ by a constant.
+  shared <- criterion_base(model, gradient, mixture, cap)
+  factors_at <- function(points) carried_factors(shared$evaluate(points))
   estimate <- function(points, weights, dual, slack = 0) {
-    transform <- dual$whitening$transform
-    targets <- crossprod(transform, gradient)
-    basis <- if (determinant) qr.Q(qr(targets, LAPACK = TRUE)) else targets
-    factors <- lapply(carried_factors(shared$evaluate(points)), `%*%`, transform)
-    best <- cpp_estimate(factors, weights, basis, diag(nrow(basis)), dual$whitening$tolerance, slack)
-    if (determinant && is.finite(best$variance)) {
-      best$variance <- exp(2 * (log_volume(best$root) + log_volume(targets)) / q)
-    }
-    best
+    cpp_node_estimates(factors_at(points), weights, gradient, dual$whitenings, determinant, slack)
   }
-  criterion <- utils::modifyList(shared, list(
+  optimal <- function(points, tolerance, hint = NULL) {
+    threads <- control$threads %||% 1
+    cpp_several_optimal(factors_at(points), gradient, determinant, mixture, cap, hint, tolerance, model_noise(model), threads)
+  }
+  last_direction <- NULL
+  criterion <- c(shared, list(
     solve = function(points) {
-      design <- drop_dust(shared$solve(points), criterion, slack = control$tolerance)
+      points <- shared$evaluate(points)
+      found <- optimal(points, control$tolerance / 10, last_direction)
+      design <- found_design(found, points, model, target)
+      if (!determinant) check_representable(exp(max(found$losses)))
+      if (length(mixture$weights) > 1) last_direction <<- found$direction
+      design <- drop_dust(design, criterion, slack = control$tolerance)
       if (cap < 1) design else fewest_points(design)
     },
-    value = function(points, weights, dual, slack = 0) estimate(points, weights, dual, slack)$variance,
-    efficiency = function(value, dual, max_sensitivity) {
-      least <- if (determinant) {
-        transform <- dual$whitening$transform
-        targets <- crossprod(transform, gradient)
-        sizes <- pmax(row_lengths(transform), 1e-300)
-        whitened <- qr.coef(qr(transform / sizes, LAPACK = TRUE), dual$direction / sizes)
-        projected <- crossprod(qr.Q(qr(targets, LAPACK = TRUE)), whitened)
-        q * exp(2 * (log_volume(projected) + log_volume(targets)) / q)
-      } else {
-        sum(gradient * dual$direction)^2
-      }
-      least / max_sensitivity / value
+    losses = function(points, weights, dual) estimate(points, weights, dual)$losses,
+    value = function(points, weights, dual, slack = 0) {
+      exp(mix_losses(estimate(points, weights, dual, slack)$losses, mixture))
     },
+    outside = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$outside,
+    is_singular = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$singular,
+    efficiency = function(value, dual, max_sensitivity) least_mixed_value(dual, mixture) / max_sensitivity / value,
     directions = function(points, weights, dual, slack) {
       best <- estimate(points, weights, dual, slack)
-      if (is.finite(best$variance)) {
-        scaling <- if (determinant) solve(chol(q * crossprod(best$root))) else diag(q) / sqrt(best$variance)
-        list(direction = dual$whitening$transform %*% best$direction %*% scaling, free = best$unseen)
+      if (all(is.finite(best$losses))) {
+        shares <- rep(node_shares(best$losses, mixture), each = length(model$theta))
+        list(direction = sqrt(shares) * best$direction, ambiguous = best$singular || mixture$temperature == 0)
       }
     },
     reweight = function(points, weights, dual) {
       if (nrow(points) * cap < 1 - 1e-12) {
         return(NULL)
       }
-      factors <- carried_factors(shared$evaluate(points))
-      found <- cpp_optimal(factors, gradient, determinant, 1e-11, model_noise(model), 1, cap)
+      found <- optimal(points, 1e-11)
       if (length(found$rows) > 0) pmax(replace(0 * weights, found$rows, found$weights), 1e-15) else weights
     },
     certify = function(design) {
       direction <- design$dual$direction / sqrt(design$max_sensitivity)
-      rownames(direction) <- names(model$theta)
+      rownames(direction) <- rep_len(names(model$theta), nrow(direction))
       if (!is_several(target)) direction <- direction[, 1]
       list(weights = pmin(proportions(design$weights), cap), certificate = list(direction = direction))
     }
@@ -64,12 +60,39 @@ criterion_several <- function(model, target, control = design_control(), cap = 1
   criterion
 }
 
-#' Half of log det(X'X)
+#' As `Mixture::combine()` in src/nodes.h
+#' @param mixture List of the nodes' `weights` and `offsets`, and the `temperature`.
 #' @noRd
-log_volume <- function(x) sum(log(abs(diag(qr(x, LAPACK = TRUE)$qr))))
+mix_losses <- function(losses, mixture) {
+  losses <- losses + mixture$offsets
+  worst <- max(losses)
+  if (mixture$temperature == 0 || is.infinite(worst)) {
+    return(worst)
+  }
+  if (is.infinite(mixture$temperature)) sum(mixture$weights * losses) else worst + log(sum(mixture$weights * exp(losses - worst)))
+}
+
+node_shares <- function(losses, mixture) {
+  losses <- losses + mixture$offsets
+  proportions(mixture$weights * exp((losses - max(losses)) / max(mixture$temperature, 1e-4)))
+}
+
+#' The least value of any design over which the dual's sensitivity averages 1
+#'
+#' Node j's value is at least b_j / t_j, where t_j is its part of that average and b_j is its
+#' share times its value at the dual. This is the least mixture of those, with the t summing to 1.
+#' @noRd
+least_mixed_value <- function(dual, mixture) {
+  bounds <- log(dual$shares) + dual$losses + mixture$offsets
+  q <- mixture$weights
+  if (is.infinite(mixture$temperature)) {
+    return(exp(sum(q * (bounds - log(q)))))
+  }
+  if (mixture$temperature == 0) sum(exp(bounds)) else sum(sqrt(q) * exp(bounds / 2))^2
+}
 
 #' The field `value`: for the determinant, the log determinant of the information
 #' @noRd
-reported_value <- function(value, target, criterion) {
-  if (is_determinant(target)) -NCOL(criterion$gradient) * log(value) else value
+reported_value <- function(value, problem, criterion) {
+  if (is_determinant(problem$target) && !is_relative(problem)) -NCOL(criterion$gradient) * log(value) else value
 }

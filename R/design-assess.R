@@ -28,25 +28,27 @@
 #' model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
 #' assess_design(as_design(c(1, 2, 5, 10)), model, ~ K / (Vm - 1), c(0, 10))
 #' @export
-assess_design <- function(design, model = NULL, target = NULL, space = NULL, criterion = NULL, ..., cost = NULL) {
+assess_design <- function(design, model = NULL, target = NULL, space = NULL, criterion = NULL, ...,
+                          cost = NULL, prior = NULL, robust = NULL) {
   check_given(design)
   check_no_dots(...)
   if (!is.null(criterion)) target <- criterion_target(criterion, design, model, target, space)
-  problem <- design_problem(design, model, target, space, cost = cost)
+  problem <- design_problem(design, model, target, space, changes = list(cost = cost, prior = prior, robust = robust))
   check_in_space(problem$points, problem$space)
-  criterion <- problem_criterion(problem)
-  found <- search_space(problem$space, criterion, design_control())
-  optimum <- certified_design(found, criterion, problem, design_control())
-  scorer <- if (is.null(problem$constraints$reserve)) criterion else problem_criterion(without_reserve(problem))
+  solved <- solved_problem(problem, design_control())
+  problem <- solved$problem
+  found <- solved$found
+  scorer <- if (is.null(problem$constraints$reserve)) solved$criterion else problem_criterion(without_reserve(problem))
   shares <- budget_shares(problem$points, design$weights, without_reserve(problem)$constraints)
   score <- score_design(problem$points, shares, scorer, found$dual)
-  efficiency <- min(1, criterion$value(found$points, found$weights, found$dual) / score$value)
+  score$value <- as.vector(value_over_ranges(score$value, problem, problem$points, shares, scorer, found$dual))
+  efficiency <- min(1, solved$criterion$value(found$points, found$weights, found$dual) / score$value)
   structure(
     list(
-      value = reported_value(score$value, problem$target, criterion),
+      value = reported_value(score$value, problem, scorer),
       efficiency = efficiency, estimable = is.finite(score$value),
-      optimal = efficiency >= 1 - if (score$rounded) rounding_slack else 1e-5,
-      rounded = score$rounded, optimum = optimum
+      optimal = efficiency >= 1 - if (score$rounded) rounding_slack else if (scorer$mixture$temperature == 0) 1e-4 else 1e-5,
+      rounded = score$rounded, optimum = solved$design
     ),
     class = "elfving_assessment"
   )
@@ -97,9 +99,16 @@ print.elfving_assessment <- function(x, ...) {
   }
   writeLines(c(
     paragraph(verdict),
-    if (x$estimable && !is_several(x$optimum$target)) {
+    if (x$estimable && is_relative(x$optimum)) {
       paragraph(sprintf(
-        "Variance with %s: %s / N; the best is %s / N.", if (priced) "a budget of N" else paste("N", units),
+        "Against the best design for each case, its %s efficiency is %s; the best that can be had is %s.",
+        if (x$optimum$constraints$robust == "maximin") "worst" else "mean",
+        format_percent(1 / x$value), format_percent(1 / x$optimum$value)
+      ))
+    } else if (x$estimable && !is_several(x$optimum$target)) {
+      paragraph(sprintf(
+        "%s with %s: %s / N; the best is %s / N.",
+        if (is.null(x$optimum[["nodes"]])) "Variance" else "Mean variance", if (priced) "a budget of N" else paste("N", units),
         format_number(x$value, 6), format_number(x$optimum$value, 6)
       ))
     },

@@ -56,10 +56,12 @@ within_budget <- function(problem, n, step, budget) {
 #' @noRd
 exact_planner <- function(problem, step) {
   constraints <- problem$constraints
-  best <- best_shares(problem, step)
-  plan <- function(n, enumerate = choose(nrow(best$candidates) + n - 1, n) <= 2e5) {
+  best <- best_shares(with_nodes(problem), step)
+  nodes <- node_count(best$criterion$model)
+  plan <- function(n, enumerate = choose(nrow(best$candidates) + n - 1, n) * nodes <= 2e5) {
     if (!is.null(constraints$existing) && n != constraints$added) {
       problem$constraints$added <- problem$settings$n <- n
+      problem$constraints$nodes <- NULL
       return(exact_planner(problem, step)$plan(n))
     }
     most <- floor((constraints$cap %||% 1) * n + 1e-9)
@@ -100,9 +102,12 @@ best_shares <- function(problem, step) {
   candidates <- exact_candidates(problem, found, support, step, criterion)
   # On a grid of steps, the best shares may lie elsewhere than beside the optimum's.
   start <- if (is.null(step)) found else drop_dust(solve_on_steps(candidates, criterion), criterion)
-  candidates <- carry_factors(candidates, information_factors(problem$model, candidates))
+  nodes <- problem$constraints$nodes
+  plain <- if (is.null(nodes)) problem$model else stacked_model(problem$model, nodes$values)
+  candidates <- carry_factors(candidates, information_factors(plain, candidates))
   list(
     problem = problem, step = step, dual = found$dual, candidates = candidates,
+    models = plain$bundle$nodes %||% list(plain),
     criterion = if (is.null(reserved)) criterion else problem_criterion(without_reserve(problem)),
     least_value = criterion$efficiency(1, found$dual, found$max_sensitivity),
     points = start$points, rows = match_points(start$points, candidates), shares = start$weights,
@@ -127,10 +132,9 @@ counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^3
   if (kept_cost > budget) {
     return(NULL)
   }
-  whitening <- best$dual$whitening
   found <- cpp_exact(
-    carried_factors(candidates), settled_factors(problem$model, settled, problem$model$theta),
-    best$criterion$gradient, whitening$transform, whitening$tolerance,
+    carried_factors(candidates), lapply(best$models, function(model) settled_factors(model, settled, model$theta)),
+    best$criterion$gradient, best$dual$whitenings, best$criterion$mixture,
     best$rows, counts, enumerate, is_determinant(problem$target), costs, kept_cost, most, budget * (1 + 1e-14)
   )
   all <- pool_points(take_points(candidates, found$rows), found$n, kept, reserved)
@@ -141,7 +145,7 @@ counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^3
   bound <- function(value) used * best$least_value / value
   design <- scored_design(all$points, proportions(all$weights), best$criterion, best$dual, problem, bound)
   design[c("n", "step", "budget")] <- list(as.integer(all$weights), best$step, if (is.finite(budget)) budget)
-  if (is.finite(design$value)) design
+  if (is.finite(design$value)) structure(design, beyond = NULL)
 }
 
 #' The rounding of Pukelsheim and Rieder (1992); with too few observations, the heaviest points

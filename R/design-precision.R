@@ -57,6 +57,9 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
   check_given(design)
   problem <- design_problem(design, model, target, space)
   check_one_target(problem$target, "A sample size")
+  if (is_relative(problem)) {
+    abort_input("A sample size needs a variance, not an efficiency.", i = "Use {.code robust = \"average\"}.")
+  }
   allowed <- wanted_se(list(se = se, rse = rse, half_width = half_width), level, problem)^2 * (1 + 1e-12)
   planner <- exact_planner(problem, step)
   reaching <- function(n) {

@@ -15,10 +15,12 @@ format.elfving_design <- function(x, ...) {
     describe_table(x),
     format_support(x),
     "",
-    if (is_several(x$target)) describe_several(x) else paragraph(describe_precision(x)),
+    if (is_several(x$target)) describe_several(x) else if (!is_relative(x)) paragraph(describe_precision(x)),
+    if (is_relative(x)) describe_relative(x),
     describe_constraints(x),
     paragraph(describe_proof(x)),
-    describe_assumptions(x$model),
+    describe_prior(x),
+    describe_assumptions(x$model, prior_names(x[["constraints"]]$prior)),
     if (x$singular) paragraph(describe_singular(x))
   )
 }
@@ -47,9 +49,10 @@ format_support <- function(design, most = 12) {
 describe_precision <- function(design) {
   constraints <- design[["constraints"]]
   n <- if (!is.null(design$n)) sum(design$n) else constraints$added
+  title <- if (is.null(design[["nodes"]])) "Precision" else "Precision, averaged over the prior"
   if (is.null(n)) {
     return(sprintf(
-      "Precision: with %s the estimate has variance %s / N (standard error %s / sqrt(N)).",
+      "%s: with %s the estimate has variance %s / N (standard error %s / sqrt(N)).", title,
       if (is_priced(design)) "a budget of N" else paste0("N ", unit_name(design), "s"),
       format_number(design$value, 6), format_number(sqrt(design$value), 4)
     ))
@@ -57,7 +60,7 @@ describe_precision <- function(design) {
   spent <- total_cost(design, n)
   n <- n + sum(constraints$existing$n)
   sprintf(
-    "Precision: with %s %s %ss%s the estimate has standard error %s.",
+    "%s: with %s %s %ss%s the estimate has standard error %s.", title,
     if (is.null(constraints$existing)) "these" else "all", format(n, big.mark = ",", scientific = FALSE),
     unit_name(design),
     if (is_priced(design)) paste0(", which cost ", format_number(spent, 6), ",") else "",
@@ -74,7 +77,7 @@ describe_proof <- function(design) {
       "No better design was found in this space (%s). Efficiency is at least %s, a bound that rests on the search.",
       format(design$space), bound
     )
-  } else if (design$efficiency >= 1 - 1e-6) {
+  } else if (design$efficiency >= 1 - if (identical(design[["constraints"]]$robust, "maximin")) 1e-4 else 1e-6) {
     sprintf(
       "Certified: no %sdesign in this space (%s) is better. Efficiency is at least %s.",
       if (length(design[["constraints"]]) > 0) "such " else "", format(design$space), bound
@@ -84,7 +87,11 @@ describe_proof <- function(design) {
   }
 }
 
-describe_assumptions <- function(model) {
+#' @param uncertain Character vector: the names that a prior covers.
+#' @noRd
+describe_assumptions <- function(model, uncertain) {
+  guesses <- model$theta[!names(model$theta) %in% uncertain]
+  model$fixed <- model$fixed[!names(model$fixed) %in% uncertain]
   known <- c(
     if (length(model$fixed) > 0) format_named(model$fixed),
     if (!is.null(model$terms$variance) && !any(names(model$theta) %in% all.vars(model$terms$variance))) {
@@ -93,7 +100,7 @@ describe_assumptions <- function(model) {
     if (!is.null(model$omega) && is.null(model$estimate)) "the variances of the random effects"
   )
   c(
-    if (!anyNA(model$theta)) paragraph0("Planned for the guesses ", format_named(model$theta), "."),
+    if (length(guesses) > 0 && !anyNA(guesses)) paragraph0("Planned for the guesses ", format_named(guesses), "."),
     if (length(known) > 0) paragraph0("Assumed known: ", paste(known, collapse = "; "), "."),
     if (!is.null(model$omega)) paragraph0("Information: ", describe_fim(model), ".")
   )

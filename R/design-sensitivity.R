@@ -27,7 +27,7 @@ design_sensitivity <- function(design, at, model = NULL, target = NULL, space = 
   at <- model_points(at, problem$model, "at")
   problem$space <- problem$space %||% as_space(bind_points(at, problem$points), problem$model)
   problem <- with_direction(design, problem, own = is.null(c(model, target, space)))
-  cpp_sensitivity(finite_factors(problem$model, at), problem$direction)
+  cpp_sensitivity(finite_factors(problem$model, at), problem$direction, node_count(problem$model))
 }
 
 #' The problem as the solver saw it: its working `model`, the design's `shares` of the budget,
@@ -36,7 +36,7 @@ design_sensitivity <- function(design, at, model = NULL, target = NULL, space = 
 #' @noRd
 with_direction <- function(design, problem, own) {
   certificate <- if (own) design$certificate
-  if (is.null(certificate)) problem <- without_reserve(problem)
+  if (is.null(certificate)) problem <- with_nodes(without_reserve(problem))
   problem$shares <- budget_shares(problem$points, design$weights, problem$constraints)
   problem$direction <- certificate$direction %||% design_direction(problem)
   plain <- problem
@@ -68,12 +68,12 @@ design_direction <- function(problem) {
       i = "Add further settings to it."
     )
   }
-  if (ncol(family$free) > 0 && (is_several(problem$target) || criterion$cap < 1)) {
+  if (isTRUE(family$ambiguous)) {
     # The optimum's own dual serves any design that is as good.
     efficiency <- criterion$efficiency(criterion$value(points, problem$shares, dual, rounding_slack), dual, 1)
     return(if (efficiency > 1 - rounding_slack) dual$direction else family$direction)
   }
-  if (ncol(family$free) == 0) family$direction else flattest_direction(family, problem)
+  if (length(family$free) == 0) family$direction else flattest_direction(family, problem)
 }
 
 #' Of the directions d + N u, the one whose largest sensitivity is least

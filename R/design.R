@@ -121,12 +121,12 @@ design_points <- function(design, model, arg = "design") {
 
 #' The model, target and space to use with a design: those given, else its own
 #' @param needs Character vector: the parts that must be there.
-#' @param cost A formula that takes the place of the design's own cost, or `NULL`.
+#' @param changes Named list of constraints that take the place of the design's own.
 #' @return A list of the three, checked against each other, and the design's `points`,
 #'   `constraints` and `settings`.
 #' @noRd
 design_problem <- function(design, model = NULL, target = NULL, space = NULL, needs = c("target", "space"),
-                           cost = NULL) {
+                           changes = list()) {
   check_design(design)
   given <- list(model = model %||% design$model, target = target %||% design$target)
   for (part in intersect(names(given), c("model", needs))) {
@@ -143,9 +143,12 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL, ne
     space = if ("space" %in% needs || !is.null(space) && "any_space" %in% needs) as_space(space, model)
   )
   problem$points <- widen_schedules(problem$points, as.character(space_factors(problem$space)))
-  if (!is.null(cost)) problem$settings$cost <- cost
-  if (!is.null(cost) || !is.null(problem$space) && !identical(space, design$space)) {
+  changes <- Filter(Negate(is.null), changes)
+  problem$settings[names(changes)] <- changes
+  moved <- !identical(list(model, space), list(design$model, design$space))
+  if (!is.null(problem$space) && (moved || length(changes) > 0)) {
     problem$constraints <- as_constraints(problem$settings, model, problem$space, design_control())
   }
+  if (moved || !is.null(target)) problem$constraints$nodes <- NULL
   problem
 }

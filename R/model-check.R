@@ -39,28 +39,35 @@ check_model_names <- function(used, theta, fixed) {
 #' @return A covariance matrix with dimnames.
 #' @noRd
 as_omega <- function(omega, known) {
-  if (is.matrix(omega)) {
-    names <- rownames(omega) %||% colnames(omega)
-    check_names(names, "omega", "matrix(..., dimnames = list(c(\"A\", \"k\"), c(\"A\", \"k\")))")
-    square <- nrow(omega) == ncol(omega) && identical(names, colnames(omega) %||% names)
-    if (!square || !is.numeric(omega) || !all(is.finite(omega))) {
-      abort_type(omega, "omega", "a finite square matrix with the same names on its rows and columns")
+  omega <- as_covariance(omega, "omega")
+  check_known(rownames(omega), known, "omega", "a parameter of the mean")
+  omega
+}
+
+#' @param x A matrix with dimnames, or a named vector of variances.
+#' @noRd
+as_covariance <- function(x, arg) {
+  if (is.matrix(x)) {
+    names <- rownames(x) %||% colnames(x)
+    check_names(names, arg, "matrix(..., dimnames = list(c(\"A\", \"k\"), c(\"A\", \"k\")))")
+    square <- nrow(x) == ncol(x) && identical(names, colnames(x) %||% names)
+    if (!square || !is.numeric(x) || !all(is.finite(x))) {
+      abort_type(x, arg, "a finite square matrix with the same names on its rows and columns")
     }
   } else {
-    omega <- as_named_numbers(omega, "omega")
-    names <- names(omega)
-    omega <- diag(omega, length(omega))
+    x <- as_named_numbers(x, arg)
+    names <- names(x)
+    x <- diag(x, length(x))
   }
-  check_known(names, known, "omega", "a parameter of the mean")
-  scale <- sqrt(pmax(abs(diag(omega)), 1e-150))
-  correlation <- unname(omega / outer(scale, scale))
+  scale <- sqrt(pmax(abs(diag(x)), 1e-150))
+  correlation <- unname(x / outer(scale, scale))
   if (!isSymmetric(correlation, tol = 1e-8) || min(eigen(correlation, TRUE, TRUE)$values) < -1e-8) {
     abort_input(
-      "{.arg omega} is not a covariance matrix: it must be symmetric and positive semidefinite.",
+      "{.arg {arg}} is not a covariance matrix: it must be symmetric and positive semidefinite.",
       i = "Give variances that are not negative, and covariances that keep the correlations within -1 and 1."
     )
   }
-  structure(omega, dimnames = list(names, names))
+  structure(x, dimnames = list(names, names))
 }
 
 #' @param factors A numeric matrix or a list of them.
@@ -98,6 +105,11 @@ check_finite_factors <- function(points, model) {
 #' @param point Data frame with one row.
 #' @noRd
 abort_failing_point <- function(point, model) {
+  for (j in seq_along(model$bundle$nodes)) {
+    withCallingHandlers(finite_factors(model$bundle$nodes[[j]], point), elfving_error = function(error) {
+      abort_at_node(model$bundle$values, j, error)
+    })
+  }
   samples <- point_samples(point, model)
   if (!is.null(samples)) {
     finite_factors(model$bundle$model %||% model, samples$points)

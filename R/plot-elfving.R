@@ -21,9 +21,9 @@ plot.elfving_set <- function(x, ...) draw(autoplot(x, ...))
 plot_elfving <- function(design, problem, own, parameters = NULL, view = NULL, interactive = FALSE, ...) {
   check_no_dots(...)
   check_one_target(problem$target, "The Elfving plot")
-  if (!is.null(c(problem$constraints$cap, problem$constraints$reserve))) {
+  if (!is.null(c(problem$constraints$cap, problem$constraints$reserve, problem$constraints$robust))) {
     abort_input(
-      "The Elfving set does not show why a design with {.arg max_weight} or {.arg reserve} is optimal.",
+      "The Elfving set does not show why a design with {.arg max_weight}, {.arg reserve} or {.arg prior} is optimal.",
       i = "Use {.code type = \"sensitivity\"}."
     )
   }

@@ -2,7 +2,9 @@
 #' @param log `TRUE`, `FALSE` or `NULL`.
 #' @noRd
 plot_sensitivity <- function(design, problem, log) {
-  score <- function(points) cpp_sensitivity(information_factors(problem$model, points), problem$direction)
+  score <- function(points) {
+    cpp_sensitivity(information_factors(problem$model, points), problem$direction, node_count(problem$model))
+  }
   capped <- capped_verdict(design, problem, score)
   # Under a cap, the yardstick is the least that one of the design's points is worth.
   if (!is.null(capped)) problem$direction <- problem$direction / sqrt(min(score(problem$points)))

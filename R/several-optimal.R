@@ -23,7 +23,8 @@
 #' l_optimal(model, list(AUC = target_auc(), tmax = target_tmax()), c(0, 72))
 #' @export
 d_optimal <- function(model, space = NULL, target = NULL, control = design_control(), ...,
-                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL) {
+                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL,
+                      prior = NULL, robust = "average") {
   check_given(model)
   check_no_dots(...)
   solve_call(model, space, function(problem) several_target("D", problem, target))
@@ -32,7 +33,8 @@ d_optimal <- function(model, space = NULL, target = NULL, control = design_contr
 #' @rdname d_optimal
 #' @export
 l_optimal <- function(model, target, space = NULL, importance = NULL, control = design_control(), ...,
-                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL) {
+                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL,
+                      prior = NULL, robust = "average") {
   check_given(model, target)
   check_no_dots(...)
   solve_call(model, space, function(problem) several_target("L", problem, target, importance))
@@ -41,7 +43,8 @@ l_optimal <- function(model, target, space = NULL, importance = NULL, control = 
 #' @rdname d_optimal
 #' @export
 a_optimal <- function(model, space = NULL, control = design_control(), ...,
-                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL) {
+                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL,
+                      prior = NULL, robust = "average") {
   check_given(model)
   check_no_dots(...)
   solve_call(model, space, function(problem) several_target("A", problem))
@@ -50,7 +53,8 @@ a_optimal <- function(model, space = NULL, control = design_control(), ...,
 #' @rdname d_optimal
 #' @export
 i_optimal <- function(model, space = NULL, region = space, control = design_control(), ...,
-                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL) {
+                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL,
+                      prior = NULL, robust = "average") {
   check_given(model)
   check_no_dots(...)
   if (missing(region)) region <- NULL

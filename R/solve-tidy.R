@@ -133,12 +133,14 @@ settling_step <- function(points, residual, space, criterion, dual) {
 #' Where the optimum is not unique, a barrier method spreads the weight over all of it.
 #' @noRd
 fewest_points <- function(design) {
-  transform <- design$dual$whitening$transform
-  pairs <- which(upper.tri(diag(ncol(transform)), diag = TRUE), arr.ind = TRUE)
-  entries <- Reduce(`+`, lapply(carried_factors(design$points), function(f) {
-    whitened <- f %*% transform
-    whitened[, pairs[, 1], drop = FALSE] * whitened[, pairs[, 2], drop = FALSE]
-  }))
+  p <- nrow(design$dual$whitenings[[1]]$transform)
+  entries <- do.call(cbind, Map(function(whitening, j) {
+    pairs <- which(upper.tri(diag(ncol(whitening$transform)), diag = TRUE), arr.ind = TRUE)
+    Reduce(`+`, lapply(carried_factors(design$points), function(f) {
+      whitened <- f[, (j - 1) * p + seq_len(p), drop = FALSE] %*% whitening$transform
+      whitened[, pairs[, 1], drop = FALSE] * whitened[, pairs[, 2], drop = FALSE]
+    }))
+  }, design$dual$whitenings, seq_along(design$dual$whitenings)))
   entries <- cbind(entries / max(abs(entries)), 1)
   weights <- design$weights
   repeat {

@@ -2,8 +2,9 @@
 #' @noRd
 problem_criterion <- function(problem, control = design_control()) {
   cap <- problem$constraints$cap
-  if (is_several(problem$target) || !is.null(cap)) {
-    criterion_several(working_model(problem), problem$target, control, cap %||% 1)
+  nodes <- problem$constraints$nodes
+  if (is_several(problem$target) || !is.null(c(cap, nodes))) {
+    criterion_several(working_model(problem), problem$target, control, cap %||% 1, nodes)
   } else {
     criterion_c(working_model(problem), problem$target, control)
   }
@@ -26,7 +27,6 @@ certified_design <- function(found, criterion, problem, control) {
   design <- scored_design(shares$points, shares$weights, scorer, found$dual, problem, function(value) {
     criterion$efficiency(value, found$dual, found$max_sensitivity)
   })
-  warn_unless_converged(design$efficiency, control)
   design$certificate <- proof$certificate
   design
 }
@@ -37,15 +37,20 @@ certified_design <- function(found, criterion, problem, control) {
 #' @noRd
 scored_design <- function(points, weights, criterion, dual, problem, bound) {
   shares <- budget_shares(points, weights, without_reserve(problem)$constraints)
-  value <- criterion$value(points, shares, dual)
+  points <- criterion$evaluate(points)
+  worst <- value_over_ranges(criterion$value(points, shares, dual), problem, points, shares, criterion, dual)
+  value <- as.vector(worst)
   design <- new_design(
     points, weights,
-    value = reported_value(value, problem$target, criterion),
+    value = reported_value(value, problem, criterion),
     efficiency = min(1, bound(value)), singular = criterion$is_singular(points, dual),
     model = problem$model, target = problem$target, space = problem$space,
     solver = solver_of(problem$target), settings = problem$settings, constraints = problem$constraints,
-    targets = target_table(points, shares, problem$target, criterion$model)
+    targets = target_table(points, shares, problem$target, working_model(without_reserve(without_prior(problem))))
   )
+  fields <- if (is.finite(value)) prior_fields(problem, points, shares, criterion, dual)
+  design[names(fields)] <- fields
+  attr(design, "beyond") <- attr(worst, "beyond")
   reserve <- problem$constraints$reserve
   if (!is.null(reserve)) {
     free <- search_space(problem$space, criterion, design_control())
@@ -55,11 +60,25 @@ scored_design <- function(points, weights, criterion, dual, problem, bound) {
 }
 
 #' @param problem List of a checked `model`, `target`, `space` and `constraints`.
+#' @return A list of the `design`, what was `found`, and the `criterion` and `problem` with their last nodes.
 #' @noRd
-solve_problem <- function(problem, control) {
-  criterion <- problem_criterion(problem, control)
-  certified_design(search_space(problem$space, criterion, control), criterion, problem, control)
+solved_problem <- function(problem, control) {
+  problem <- with_nodes(problem)
+  # The worst case is smoothed, which costs about this much.
+  if (identical(problem$constraints$robust, "maximin")) control$tolerance <- max(control$tolerance, 1e-6)
+  for (round in seq_len(min(control$max_rounds, 12))) {
+    if (round > 1) problem <- add_nodes(problem, beyond)
+    criterion <- problem_criterion(problem, control)
+    found <- search_space(problem$space, criterion, control)
+    design <- certified_design(found, criterion, problem, control)
+    beyond <- attr(design, "beyond")
+    if (NROW(beyond) == 0 || design$efficiency > 1 - 30 * control$tolerance) break
+  }
+  warn_unless_converged(design$efficiency, control)
+  list(design = structure(design, beyond = NULL), found = found, criterion = criterion, problem = problem)
 }
+
+solve_problem <- function(problem, control) solved_problem(problem, control)$design
 
 #' What every solver does with its arguments
 #' @param make_target Function from a problem that lacks its target to that target.
@@ -67,6 +86,7 @@ solve_problem <- function(problem, control) {
 #' @noRd
 solve_call <- function(model, space, make_target, envir = parent.frame()) {
   settings <- Filter(Negate(is.null), mget(c("control", constraint_names), envir))
+  if (identical(settings$robust, "average")) settings$robust <- NULL
   control <- settings$control
   check_class(control, "control", "elfving_control", "the settings of a search", "design_control")
   model <- as_model(model)

@@ -2,8 +2,9 @@
 search_space.elfving_space_finite <- function(space, criterion, control) {
   capped <- criterion$cap < 1
   points <- if (capped) take_points(space$points, !duplicated(space$points)) else space$points
-  held <- capped || nrow(points) <= chunk_rows || inherits(criterion$model, "elfving_model_information")
-  drop_dust(if (held) criterion$solve(points) else solve_in_chunks(points, criterion, control), criterion)
+  size <- max(2^11, min(chunk_rows, 2^floor(log2(8 * chunk_rows / node_count(criterion$model)))))
+  held <- capped || nrow(points) <= size || inherits(criterion$model, "elfving_model_information")
+  drop_dust(if (held) criterion$solve(points) else solve_in_chunks(points, criterion, control, size), criterion)
 }
 
 #' @export

@@ -46,9 +46,7 @@ region_grid <- function(space, model) {
 #' @noRd
 scattered_index <- function(lengths) {
   q <- length(lengths)
-  # Multiples of the powers of this root, modulo 1, fill a cube evenly.
-  root <- stats::uniroot(function(x) x^(q + 1) - x - 1, c(1, 2), tol = 1e-12)$root
-  unit <- (0.5 + outer(seq_len(8000), root^-seq_len(q))) %% 1
+  unit <- quasi_random(8000, q)
   corners <- if (q <= 12) as.matrix(expand.grid(rep(list(0:1), q))) else round(unit)
   unique(1 + round(sweep(rbind(unit, corners), 2, lengths - 1, `*`)))
 }

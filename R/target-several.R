@@ -45,8 +45,7 @@ several_target <- function(criterion, problem, parts = NULL, importance = NULL, 
     }
   }
   if (criterion == "L") {
-    alone <- function(part) solve_problem(replace(without_reserve(problem), "target", list(part)), design_control())
-    target$least <- vapply(parts, function(part) alone(part)$value, 0)
+    target$least <- vapply(parts, function(part) local_optimum(replace(problem, "target", list(part)), model), 0)
     target$weights <- as_importance(importance %||% unname(1 / target$least), parts)
   }
   if (criterion == "D" && length(parts) > 1) {
@@ -128,12 +127,9 @@ averaging_rule <- function(region) {
     abort_input("{.arg region} must be bounded.", i = "Give the range over which predictions matter.")
   }
   n <- max(3, min(300, floor(1e5^(1 / length(region$ranges)))))
-  jacobi <- diag(0, n)
-  jacobi[cbind(2:n, 2:n - 1)] <- (2:n - 1) / sqrt(4 * (2:n - 1)^2 - 1)
-  rule <- eigen(jacobi, symmetric = TRUE)
-  axes <- lapply(region$ranges, function(range) mean(range) + diff(range) / 2 * rule$values)
-  points <- cross_points(new_points(as.list(expand.grid(axes))), region$levels)
-  weights <- rep_len(Reduce(outer, rep(list(rule$vectors[1, ]^2), length(axes))), nrow(points))
+  rule <- product_rule(n, length(region$ranges), normal = FALSE)
+  points <- cross_points(within_ranges((rule$nodes + 1) / 2, region$ranges), region$levels)
+  weights <- rep_len(rule$weights, nrow(points))
   kept <- within_limits(region$limits, points)
   if (!any(kept)) abort_no_room()
   list(points = take_points(points, kept), weights = weights[kept])
@@ -158,9 +154,12 @@ describe_several <- function(design) {
     I = "the average variance of the fitted mean"
   )
   unit <- if (is_priced(design)) "unit of cost" else unit_name(design)
+  verb <- if (is.null(design[["nodes"]])) " is " else " averages "
   table <- design[["targets"]]
   c(
-    paragraph0("Precision: for one ", unit, ", ", meaning, " is ", format_number(design$value, 6), "."),
+    if (!is_relative(design)) {
+      paragraph0("Precision: for one ", unit, ", ", meaning, verb, format_number(design$value, 6), ".")
+    },
     if (!is.null(table)) {
       table$efficiency <- format_percent(table$efficiency)
       c("Each target, against the design that is best for it alone:", format_table(table))

@@ -14,6 +14,11 @@ as_target <- function(target, model) {
   if (!inherits(target, "elfving_target")) {
     abort_type(target, "target", "a formula, a parameter's name, a numeric vector or a function")
   }
+  checked_gradient(target, model)
+  target
+}
+
+checked_gradient <- function(target, model) {
   gradient <- target_gradient(target, model)
   if (!all(is.finite(gradient))) {
     abort_input(
@@ -27,7 +32,7 @@ as_target <- function(target, model) {
       i = "Write it in terms of {.code {names(model$theta)}}."
     )
   }
-  target
+  gradient
 }
 
 #' @param target A parameter's name, or a numeric vector: in the parameters' order,

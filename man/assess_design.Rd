@@ -11,7 +11,9 @@ assess_design(
   space = NULL,
   criterion = NULL,
   ...,
-  cost = NULL
+  cost = NULL,
+  prior = NULL,
+  robust = NULL
 )
 }
 \arguments{
@@ -29,6 +31,10 @@ For \code{"L"}, and optionally \code{"D"}, \code{target} is a list. \code{value}
 then the best for a budget. Its \code{weights} are still shares of the observations, and its
 \code{value} is for one unit of cost. With \code{\link[=space_schedules]{space_schedules()}} it is the price of a subject, and
 may use \code{.samples}.}
+
+\item{prior}{\code{NULL} for the guesses alone, or one of the \link{priors}: how uncertain they are.}
+
+\item{robust}{A string: \code{"average"}, \code{"efficiency"} or \code{"maximin"}. See \link{priors}.}
 }
 \value{
 A list of class \code{elfving_assessment}, which prints as a verdict:

@@ -14,7 +14,9 @@ c_optimal(
   existing = NULL,
   n = NULL,
   reserve = NULL,
-  max_weight = NULL
+  max_weight = NULL,
+  prior = NULL,
+  robust = "average"
 )
 }
 \arguments{
@@ -52,6 +54,10 @@ D-optimal design, so that the whole model can be fitted. For a design of your ow
 holds their \code{share} and \code{design}, and the \code{efficiency} left against having no reserve.}
 
 \item{max_weight}{A number: the largest share that any one setting of a finite space may have.}
+
+\item{prior}{\code{NULL} for the guesses alone, or one of the \link{priors}: how uncertain they are.}
+
+\item{robust}{A string: \code{"average"}, \code{"efficiency"} or \code{"maximin"}. See \link{priors}.}
 }
 \value{
 A design: a list of class \code{elfving_design}, with the fields

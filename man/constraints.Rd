@@ -23,6 +23,10 @@ D-optimal design, so that the whole model can be fitted. For a design of your ow
 holds their \code{share} and \code{design}, and the \code{efficiency} left against having no reserve.}
 
 \item{max_weight}{A number: the largest share that any one setting of a finite space may have.}
+
+\item{prior}{\code{NULL} for the guesses alone, or one of the \link{priors}: how uncertain they are.}
+
+\item{robust}{A string: \code{"average"}, \code{"efficiency"} or \code{"maximin"}. See \link{priors}.}
 }
 \description{
 Every solver takes these arguments, by name, and certifies its design for the constrained
@@ -31,7 +35,7 @@ plots respect them.
 }
 \details{
 \code{cost} goes with \code{reserve}, and \code{existing} with \code{reserve} or \code{max_weight}. The other
-pairs are refused.
+pairs are refused. A \code{prior} goes with all of them.
 }
 \examples{
 model <- model_normal(mean_one_compartment("oral", 70), theta = c(CL = 0.5, V = 8, ka = 1))

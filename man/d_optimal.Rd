@@ -17,7 +17,9 @@ d_optimal(
   existing = NULL,
   n = NULL,
   reserve = NULL,
-  max_weight = NULL
+  max_weight = NULL,
+  prior = NULL,
+  robust = "average"
 )
 
 l_optimal(
@@ -31,7 +33,9 @@ l_optimal(
   existing = NULL,
   n = NULL,
   reserve = NULL,
-  max_weight = NULL
+  max_weight = NULL,
+  prior = NULL,
+  robust = "average"
 )
 
 a_optimal(
@@ -43,7 +47,9 @@ a_optimal(
   existing = NULL,
   n = NULL,
   reserve = NULL,
-  max_weight = NULL
+  max_weight = NULL,
+  prior = NULL,
+  robust = "average"
 )
 
 i_optimal(
@@ -56,7 +62,9 @@ i_optimal(
   existing = NULL,
   n = NULL,
   reserve = NULL,
-  max_weight = NULL
+  max_weight = NULL,
+  prior = NULL,
+  robust = "average"
 )
 }
 \arguments{
@@ -91,6 +99,10 @@ D-optimal design, so that the whole model can be fitted. For a design of your ow
 holds their \code{share} and \code{design}, and the \code{efficiency} left against having no reserve.}
 
 \item{max_weight}{A number: the largest share that any one setting of a finite space may have.}
+
+\item{prior}{\code{NULL} for the guesses alone, or one of the \link{priors}: how uncertain they are.}
+
+\item{robust}{A string: \code{"average"}, \code{"efficiency"} or \code{"maximin"}. See \link{priors}.}
 
 \item{importance}{A positive number for each target, which multiplies its variance. By
 default each variance is divided by the least that it can be, so units do not matter.}

@@ -12,29 +12,61 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // cpp_sensitivity
-Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction);
-RcppExport SEXP _elfving_cpp_sensitivity(SEXP factorsSEXP, SEXP directionSEXP) {
+Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction, int nodes);
+RcppExport SEXP _elfving_cpp_sensitivity(SEXP factorsSEXP, SEXP directionSEXP, SEXP nodesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type direction(directionSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_sensitivity(factors, direction));
+    Rcpp::traits::input_parameter< int >::type nodes(nodesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sensitivity(factors, direction, nodes));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_optimal
-Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP targets, bool determinant, double tolerance, double noise, int threads, double cap);
-RcppExport SEXP _elfving_cpp_optimal(SEXP factorsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP toleranceSEXP, SEXP noiseSEXP, SEXP threadsSEXP, SEXP capSEXP) {
+Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP target, double tolerance, double noise, int threads);
+RcppExport SEXP _elfving_cpp_optimal(SEXP factorsSEXP, SEXP targetSEXP, SEXP toleranceSEXP, SEXP noiseSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
+    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_optimal(factors, target, tolerance, noise, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_several_optimal
+Rcpp::List cpp_several_optimal(const Rcpp::List& factors, SEXP targets, bool determinant, const Rcpp::List& mixture, double cap, SEXP hint, double tolerance, double noise, int threads);
+RcppExport SEXP _elfving_cpp_several_optimal(SEXP factorsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP mixtureSEXP, SEXP capSEXP, SEXP hintSEXP, SEXP toleranceSEXP, SEXP noiseSEXP, SEXP threadsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
     Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
+    Rcpp::traits::input_parameter< double >::type cap(capSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type hint(hintSEXP);
     Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
     Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
     Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    Rcpp::traits::input_parameter< double >::type cap(capSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_optimal(factors, targets, determinant, tolerance, noise, threads, cap));
+    rcpp_result_gen = Rcpp::wrap(cpp_several_optimal(factors, targets, determinant, mixture, cap, hint, tolerance, noise, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_node_estimates
+Rcpp::List cpp_node_estimates(const Rcpp::List& factors, SEXP weights, SEXP targets, const Rcpp::List& whitenings, bool determinant, double slack);
+RcppExport SEXP _elfving_cpp_node_estimates(SEXP factorsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP determinantSEXP, SEXP slackSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type whitenings(whiteningsSEXP);
+    Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
+    Rcpp::traits::input_parameter< double >::type slack(slackSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_node_estimates(factors, weights, targets, whitenings, determinant, slack));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -89,15 +121,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_exact
-Rcpp::List cpp_exact(const Rcpp::List& factors, SEXP settled, SEXP target, SEXP transform, double tolerance, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant, SEXP costs, double settled_cost, double cap, double budget);
-RcppExport SEXP _elfving_cpp_exact(SEXP factorsSEXP, SEXP settledSEXP, SEXP targetSEXP, SEXP transformSEXP, SEXP toleranceSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP, SEXP costsSEXP, SEXP settled_costSEXP, SEXP capSEXP, SEXP budgetSEXP) {
+Rcpp::List cpp_exact(const Rcpp::List& factors, const Rcpp::List& settled, SEXP targets, const Rcpp::List& whitenings, const Rcpp::List& mixture, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant, SEXP costs, double settled_cost, double cap, double budget);
+RcppExport SEXP _elfving_cpp_exact(SEXP factorsSEXP, SEXP settledSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP mixtureSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP, SEXP costsSEXP, SEXP settled_costSEXP, SEXP capSEXP, SEXP budgetSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type settled(settledSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type transform(transformSEXP);
-    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settled(settledSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type whitenings(whiteningsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type counts(countsSEXP);
     Rcpp::traits::input_parameter< bool >::type enumerate(enumerateSEXP);
@@ -106,7 +138,7 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type settled_cost(settled_costSEXP);
     Rcpp::traits::input_parameter< double >::type cap(capSEXP);
     Rcpp::traits::input_parameter< double >::type budget(budgetSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_exact(factors, settled, target, transform, tolerance, rows, counts, enumerate, determinant, costs, settled_cost, cap, budget));
+    rcpp_result_gen = Rcpp::wrap(cpp_exact(factors, settled, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, settled_cost, cap, budget));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -164,10 +196,26 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_value
+double cpp_value(const Rcpp::List& factors, SEXP weights, SEXP targets, bool determinant, double noise);
+RcppExport SEXP _elfving_cpp_value(SEXP factorsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP noiseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
+    Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_value(factors, weights, targets, determinant, noise));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
-    {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 2},
-    {"_elfving_cpp_optimal", (DL_FUNC) &_elfving_cpp_optimal, 7},
+    {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 3},
+    {"_elfving_cpp_optimal", (DL_FUNC) &_elfving_cpp_optimal, 5},
+    {"_elfving_cpp_several_optimal", (DL_FUNC) &_elfving_cpp_several_optimal, 9},
+    {"_elfving_cpp_node_estimates", (DL_FUNC) &_elfving_cpp_node_estimates, 6},
     {"_elfving_cpp_estimate", (DL_FUNC) &_elfving_cpp_estimate, 6},
     {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},
     {"_elfving_cpp_whiten", (DL_FUNC) &_elfving_cpp_whiten, 2},
@@ -178,6 +226,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_all_finite", (DL_FUNC) &_elfving_cpp_all_finite, 1},
     {"_elfving_cpp_peaks", (DL_FUNC) &_elfving_cpp_peaks, 2},
     {"_elfving_cpp_schedule_factors", (DL_FUNC) &_elfving_cpp_schedule_factors, 2},
+    {"_elfving_cpp_value", (DL_FUNC) &_elfving_cpp_value, 5},
     {NULL, NULL, 0}
 };
 

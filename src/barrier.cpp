@@ -3,74 +3,110 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "linalg.h"
 
 namespace elfving {
 namespace {
 
-// The whitened factors of the working set side by side, and the whitened K.
-struct Problem {
-  Matrix blocks;
-  Index k;
-  Matrix targets;
-  bool determinant;
-  double cap;  // infinite if there is none
-};
+// Colder than this, rounding in the losses would disturb the nodes' shares.
+constexpr double kColdest = 1e-7;
 
 // With M = R'R, Y is R^-T K scaled so that the sensitivity is |F' R^-1 Y|^2.
-struct State {
-  Vector weights;
+struct NodeState {
   Matrix upper;
   Matrix y;
-  double loss;  // the logarithm of the trace, or of the determinant's q-th root
 };
 
-State state_at(const Problem& problem, const Vector& weights) {
-  Matrix stacked = problem.blocks.transpose();
-  for (Index i = 0; i < weights.size(); ++i)
-    stacked.middleRows(i * problem.k, problem.k) *= std::sqrt(weights(i));
-  State state{weights, upper_factor(stacked), {}, 0};
-  state.y = state.upper.transpose().triangularView<Eigen::Lower>().solve(
-      problem.targets);
-  state.loss = std::log(state.y.squaredNorm());
-  if (problem.determinant) {
-    const Matrix triangle = upper_factor(state.y);
-    state.loss = 2 * triangle.diagonal().cwiseAbs().array().log().mean();
-    triangle.triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(
-        state.y);
+struct State {
+  Vector weights;
+  std::vector<NodeState> nodes;
+  Vector losses;
+};
+
+Vector column_roots(const Vector& weights, Index k) {
+  const Matrix roots = weights.cwiseSqrt().transpose().replicate(k, 1);
+  return MatrixView(roots.data(), roots.size(), 1);
+}
+
+State state_at(const BarrierProblem& problem, const Vector& weights) {
+  const Vector roots = column_roots(weights, problem.k);
+  State state{weights, {}, Vector(count(problem.nodes))};
+  state.nodes.reserve(problem.nodes.size());
+  for (const BarrierProblem::Node& node : problem.nodes) {
+    NodeState at{upper_factor(roots.asDiagonal() * node.blocks.transpose()),
+                 {}};
+    at.y =
+        at.upper.transpose().triangularView<Eigen::Lower>().solve(node.targets);
+    double loss = std::log(at.y.squaredNorm());
+    if (problem.determinant) {
+      const Matrix triangle = upper_factor(at.y);
+      loss = 2 * triangle.diagonal().cwiseAbs().array().log().mean();
+      triangle.triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(
+          at.y);
+    }
+    at.y.normalize();
+    state.losses(count(state.nodes)) = loss;
+    state.nodes.push_back(std::move(at));
   }
-  state.y.normalize();
   return state;
 }
 
-// One damped Newton step on loss - mu sum(log w + log(cap - w)), in variables
-// scaled by w.
-// Just after mu has fallen, its old value as `stiffness` follows the path of
-// minima. Returns the squared Newton decrement, or 0 if no step helps.
-double newton_step(const Problem& problem, State& state, double mu,
-                   double stiffness) {
+// The mixture's descent direction and Hessian, in variables scaled by w.
+std::pair<Vector, Matrix> derivatives(const BarrierProblem& problem,
+                                      const Mixture& mixture,
+                                      const State& state) {
   const Index m = state.weights.size();
   const Index k = problem.k;
-  Matrix z = state.upper.transpose().triangularView<Eigen::Lower>().solve(
-      problem.blocks);
-  for (Index i = 0; i < m; ++i)
-    z.middleCols(i * k, k) *= std::sqrt(state.weights(i));
-  const Matrix b = state.y.transpose() * z;
-  const Matrix p = z.transpose() * z;
-  const Matrix q = b.transpose() * b;
-  const double own = problem.determinant ? static_cast<double>(b.rows()) : 0;
-  const Matrix terms = (2 * p - own * q).cwiseProduct(q);
+  const Vector roots = column_roots(state.weights, k);
+  const Vector shares = mixture.shares(state.losses);
+  Matrix terms = Matrix::Zero(m * k, m * k);
+  Matrix descents = Matrix::Zero(m, shares.size());
+  Matrix z;
+  Matrix b;
+  for (Index node = 0; node < shares.size(); ++node) {
+    if (shares(node) < 1e-30) continue;
+    const NodeState& at = state.nodes[node];
+    z = problem.nodes[node].blocks * roots.asDiagonal();
+    at.upper.transpose().triangularView<Eigen::Lower>().solveInPlace(z);
+    b.noalias() = at.y.transpose() * z;
+    const double own = problem.determinant ? static_cast<double>(b.rows()) : 0;
+    for (Index j = 0; j < m * k; ++j) {
+      descents(j / k, node) += b.col(j).squaredNorm();
+      for (Index i = j; i < m * k; ++i) {
+        const double q = b.col(i).dot(b.col(j));
+        terms(i, j) +=
+            shares(node) * (2 * z.col(i).dot(z.col(j)) - own * q) * q;
+      }
+    }
+  }
+  terms = terms.selfadjointView<Eigen::Lower>();
   Matrix hessian(m, m);
-  Vector descent(m);
   for (Index j = 0; j < m; ++j) {
-    descent(j) = q.diagonal().segment(j * k, k).sum() + mu - state.weights(j);
     for (Index i = 0; i < m; ++i)
       hessian(i, j) = terms.block(i * k, j * k, k, k).sum();
   }
+  // The shares move too. For the trace, the terms above hold one such
+  // covariance already.
+  const Vector descent = descents * shares;
+  const double spread = 1 / mixture.temperature - (problem.determinant ? 0 : 1);
+  if (spread > 0) {
+    descents = (descents.colwise() - descent) * shares.cwiseSqrt().asDiagonal();
+    hessian.noalias() += spread * descents * descents.transpose();
+  }
+  return {descent, hessian};
+}
+
+// One damped Newton step on loss - mu sum(log w + log(cap - w)). Just after mu
+// has fallen, its old value as `stiffness` follows the path of minima. Returns
+// the squared Newton decrement, or 0 if no step helps.
+double newton_step(const BarrierProblem& problem, const Mixture& mixture,
+                   State& state, double mu, double stiffness) {
+  auto [descent, hessian] = derivatives(problem, mixture, state);
   const Eigen::ArrayXd fullness =
       state.weights.array() / (problem.cap - state.weights.array());
-  descent.array() -= mu * fullness;
+  descent.array() += mu * (1 - fullness) - state.weights.array();
   hessian.diagonal() = (1 + 1e-14) * hessian.diagonal().array() +
                        stiffness * (1 + fullness.square());
   const Eigen::LLT<Matrix> cholesky(hessian);
@@ -80,18 +116,18 @@ double newton_step(const Problem& problem, State& state, double mu,
   step -= state.weights.dot(step) / state.weights.dot(correction) * correction;
 
   const double decrement = descent.dot(step);
+  const double loss = mixture.combine(state.losses);
   const Eigen::ArrayXd filling = fullness * step.array();
   double length = 0.95 / std::max({-step.minCoeff(), filling.maxCoeff(), 0.95});
-  for (int halving = 0; halving < 20; ++halving, length /= 2) {
+  for (int halving = 0; halving < 30; ++halving, length /= 2) {
     const Vector ratios = 1 + length * step.array();
     const Vector weights = state.weights.cwiseProduct(ratios);
     State trial = state_at(problem, weights / weights.sum());
     const double change =
-        trial.loss - state.loss -
+        mixture.combine(trial.losses) - loss -
         mu * (ratios.array() * (1 - length * filling)).log().sum();
     if (trial.weights.maxCoeff() < problem.cap &&
-        change <=
-            -0.01 * length * decrement + 1e-13 * (1 + std::abs(state.loss))) {
+        change <= -0.01 * length * decrement + 1e-13 * (1 + std::abs(loss))) {
       state = std::move(trial);
       return decrement;
     }
@@ -99,116 +135,41 @@ double newton_step(const Problem& problem, State& state, double mu,
   return 0;
 }
 
-// Weights with which no sensitivity in the set is much above 1 + gap.
-State minimise(const Problem& problem, double gap, const Poll& poll) {
-  const Index m = problem.blocks.cols() / problem.k;
-  const auto size = static_cast<double>(m);
-  State state = state_at(problem, Vector::Constant(m, 1 / size));
-  if (size * problem.cap < 1 + 1e-10) return state;
-  double previous = 0.1 / size;
-  for (double mu = previous;; previous = mu, mu /= 10) {
-    const bool last = size * mu < gap;
-    for (int step = 0; step < 30; ++step) {
-      poll();
-      const double decrement =
-          newton_step(problem, state, mu, step == 0 ? previous : mu);
-      if (decrement < (last ? 1e-8 : 0.5) * mu) break;
-    }
-    if (last) return state;
-  }
-}
-
-// The highest average of the scores that capped weights can give, which fill
-// the cap from the highest score down to `level`.
-struct Filling {
-  double average = 0;
-  double level = 0;
-};
-
-Filling fill(const Vector& scores, double cap) {
-  if (cap >= 1) return {scores.maxCoeff(), scores.maxCoeff()};
-  Filling result;
-  double left = 1;
-  for (const Index row :
-       highest_rows(scores, static_cast<Index>(1 / cap) + 1)) {
-    if (left > 1e-12) result.level = scores(row);
-    result.average += std::min(left, cap) * scores(row);
-    left -= std::min(left, cap);
+BarrierResult result_at(const State& state, const Mixture& mixture) {
+  BarrierResult result{
+      state.weights, {}, mixture.shares(state.losses), state.losses};
+  for (const NodeState& at : state.nodes) {
+    result.directions.emplace_back(
+        std::sqrt(result.shares(count(result.directions))) *
+        at.upper.triangularView<Eigen::Upper>().solve(at.y));
   }
   return result;
 }
 
 }  // namespace
 
-std::optional<Solution> several_optimal(const Factors& factors,
-                                        const Matrix& targets, bool determinant,
-                                        const Settings& settings) {
-  if (!factors.all_finite()) return std::nullopt;
-  const Sample sample = spanning_sample(factors, settings.noise);
-  Solution solution;
-  solution.whitening = sample.whitening;
-  for (Index j = 0; j < targets.cols(); ++j) {
-    solution.missed = sample.whitening.missed(targets.col(j));
-    if (solution.missed.size() > 0) return solution;
+BarrierResult minimise(const BarrierProblem& problem, double gap,
+                       const Poll& poll) {
+  const Index m = problem.nodes.front().blocks.cols() / problem.k;
+  const auto size = static_cast<double>(m);
+  State state = state_at(problem, Vector::Constant(m, 1 / size));
+  Mixture mixture = problem.mixture;
+  const bool worst = mixture.temperature == 0;
+  if (worst) mixture.temperature = kColdest;
+  if (size * problem.cap < 1 + 1e-10) return result_at(state, mixture);
+  double previous = 0.1 / size;
+  for (double mu = previous;; previous = mu, mu /= 10) {
+    // The worst case is approached smoothly, as the barrier falls.
+    if (worst) mixture.temperature = std::max(mu * size, kColdest);
+    const bool last = size * mu < gap;
+    for (int step = 0; step < (worst ? 100 : 30); ++step) {
+      poll();
+      const double decrement =
+          newton_step(problem, mixture, state, mu, step == 0 ? previous : mu);
+      if (decrement < (last ? 1e-8 : 0.5) * mu) break;
+    }
+    if (last) return result_at(state, mixture);
   }
-  const Matrix& w = sample.whitening.transform;
-  const bool capped = settings.cap < 1;
-  const auto needed = static_cast<Index>(1 / settings.cap) + 1;
-  Problem problem{{},
-                  factors.k(),
-                  w.transpose() * targets,
-                  determinant,
-                  capped ? settings.cap : kInfinity};
-  problem.targets =
-      determinant
-          ? orthonormal_basis(problem.targets)
-          : Matrix(problem.targets / problem.targets.cwiseAbs().maxCoeff());
-
-  // These rows stay in the set, so that M is regular.
-  Rows spanning =
-      independent_columns(w.transpose() * factors.gather(sample.rows));
-  for (Index& row : spanning) row = sample.rows[row / factors.k()];
-  Rows rows = factors.n() <= 60 ? factors.all_rows() : spanning;
-  if (capped) append(rows, even_rows(factors.n(), 2 * needed));
-  double gap = factors.n() <= 60 ? settings.tolerance : 0.1;
-  for (Index round = 1; round <= settings.max_rounds; ++round) {
-    sort_unique(rows);
-    problem.blocks = w.transpose() * factors.gather(rows);
-    const State state = minimise(problem, gap, settings.poll);
-    const Matrix direction =
-        w * state.upper.triangularView<Eigen::Upper>().solve(state.y);
-    Vector scores = factors.sensitivity(direction, settings.threads);
-    const double highest = fill(scores, settings.cap).average;
-    if (highest < solution.max_sensitivity) {
-      solution.rows = rows;
-      solution.weights = state.weights;
-      solution.direction = direction;
-      solution.max_sensitivity = highest;
-    }
-    Vector inside(count(rows));
-    for (Index i = 0; i < inside.size(); ++i) {
-      inside(i) = scores(rows[i]);
-      scores(rows[i]) = 0;
-    }
-    const double level = fill(inside, settings.cap).level;
-    Rows next = spanning;
-    // Late rounds drop nothing, so that they cannot cycle.
-    for (Index i = 0; i < inside.size(); ++i) {
-      if (round > 15 || inside(i) > 0.85 * std::min(level, 1.0))
-        next.push_back(rows[i]);
-    }
-    Rows entering =
-        worst_rows(scores, level + settings.tolerance, 24 + 4 * factors.p());
-    if (capped && !entering.empty())
-      append(entering, highest_rows(scores, needed));
-    if (entering.empty() && gap <= settings.tolerance) break;
-    append(next, entering);
-    rows = next;
-    gap = entering.empty() ? settings.tolerance
-                           : std::clamp((highest - 1) / 30, settings.tolerance,
-                                        std::max(gap, settings.tolerance));
-  }
-  return solution;
 }
 
 }  // namespace elfving

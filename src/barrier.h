@@ -1,23 +1,39 @@
-// Designs for several targets, the columns of K, by a barrier method on a
-// working set. It minimises the trace or the determinant of K'M^-K.
+// The best weights on a small set of points for a mixture of nodes, by a
+// barrier method. A node's loss is the logarithm of the trace of K'M^-K, or of
+// the q-th root of its determinant.
 #ifndef ELFVING_BARRIER_H_
 #define ELFVING_BARRIER_H_
 
-#include <optional>
+#include <vector>
 
-#include "c_optimal.h"
-#include "factors.h"
+#include "nodes.h"
 #include "types.h"
 
 namespace elfving {
 
-// As c_optimal(). The solution's direction is a matrix H with the sensitivity
-// |F'H|^2, and rows that the optimum does not need keep tiny weights. For the
-// determinant, the columns of K are independent. With a cap, which all rows
-// together can meet, `max_sensitivity` is the highest capped average.
-std::optional<Solution> several_optimal(const Factors& factors,
-                                        const Matrix& targets, bool determinant,
-                                        const Settings& settings);
+struct BarrierProblem {
+  struct Node {
+    Matrix blocks;   // the whitened F of the points side by side, of full rank
+    Matrix targets;  // K, from scaled_targets()
+  };
+  std::vector<Node> nodes;
+  Mixture mixture;
+  Index k;
+  bool determinant;
+  double cap;  // on each weight; infinite if there is none
+};
+
+struct BarrierResult {
+  Vector weights;
+  // For each node, the H with which the sensitivity is the sum of all |F'H|^2.
+  std::vector<Matrix> directions;
+  Vector shares;  // what each node adds to the average sensitivity, of 1 in all
+  Vector losses;
+};
+
+// Weights with which no sensitivity in the set is much above 1 + gap.
+BarrierResult minimise(const BarrierProblem& problem, double gap,
+                       const Poll& poll);
 
 }  // namespace elfving
 

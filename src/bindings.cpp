@@ -3,7 +3,6 @@
 
 #include <random>
 
-#include "barrier.h"
 #include "boundary.h"
 #include "c_optimal.h"
 #include "estimate.h"
@@ -12,6 +11,7 @@
 #include "linalg.h"
 #include "peaks.h"
 #include "schedule.h"
+#include "several_optimal.h"
 
 namespace {
 
@@ -38,9 +38,41 @@ elfving::Factors view_factors(const Rcpp::List& matrices) {
   return elfving::Factors(views);
 }
 
-Matrix whitened_blocks(const Rcpp::List& matrices, SEXP transform) {
-  const elfving::Factors factors = view_factors(matrices);
+Matrix whitened_blocks(const elfving::Factors& factors, SEXP transform) {
   return view(transform).transpose() * factors.gather(factors.all_rows());
+}
+
+elfving::Mixture as_mixture(const Rcpp::List& mixture) {
+  return {view(mixture["weights"]), view(mixture["offsets"]),
+          Rcpp::as<double>(mixture["temperature"])};
+}
+
+// Each node's factors and targets in the coordinates of its whitening.
+struct WhitenedNode {
+  Matrix transform;
+  Matrix blocks;
+  elfving::ScaledTargets scaled;
+  double tolerance;
+};
+
+std::vector<WhitenedNode> whitened_nodes(const Rcpp::List& factors,
+                                         SEXP targets,
+                                         const Rcpp::List& whitenings,
+                                         bool determinant) {
+  std::vector<WhitenedNode> nodes;
+  for (const elfving::Factors& part :
+       view_factors(factors).split(whitenings.size())) {
+    const Index j = elfving::count(nodes);
+    const Rcpp::List whitening = whitenings[j];
+    const Matrix transform = view(whitening["transform"]);
+    nodes.push_back({transform, whitened_blocks(part, whitening["transform"]),
+                     elfving::scaled_targets(
+                         transform.transpose() *
+                             view(targets).middleRows(j * part.p(), part.p()),
+                         determinant),
+                     Rcpp::as<double>(whitening["tolerance"])});
+  }
+  return nodes;
 }
 
 Rcpp::NumericVector to_r(const Vector& x) {
@@ -76,49 +108,102 @@ elfving::Poll interrupt_poll() {
   };
 }
 
-}  // namespace
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction) {
-  return to_r(view_factors(factors).sensitivity(view(direction)));
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP targets,
-                       bool determinant, double tolerance, double noise,
-                       int threads, double cap) {
+elfving::Settings as_settings(double tolerance, double noise, int threads) {
   elfving::Settings settings;
-  settings.cap = cap;
   settings.threads = threads;
   settings.noise = noise;
   settings.tolerance = tolerance;
   settings.poll = interrupt_poll();
-  const auto found =
-      Rf_ncols(targets) == 1 && cap >= 1
-          ? elfving::c_optimal(view_factors(factors), view(targets), settings)
-          : elfving::several_optimal(view_factors(factors), view(targets),
-                                     determinant, settings);
-  if (!found) return {};
-  const elfving::Solution& solution = *found;
+  return settings;
+}
+
+Rcpp::List to_r(const elfving::Solution& solution) {
   return Rcpp::List::create(
       Rcpp::Named("missed") = to_r(solution.missed),
       Rcpp::Named("rows") = to_r(solution.rows),
       Rcpp::Named("weights") = to_r(solution.weights),
       Rcpp::Named("direction") = to_r(solution.direction),
-      Rcpp::Named("max_sensitivity") = solution.max_sensitivity,
-      Rcpp::Named("whitening") = to_r(solution.whitening));
+      Rcpp::Named("max_sensitivity") = solution.max_sensitivity);
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction,
+                                    int nodes = 1) {
+  return to_r(elfving::mixed_sensitivity(view_factors(factors).split(nodes),
+                                         view(direction)));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP target, double tolerance,
+                       double noise, int threads) {
+  const auto found = elfving::c_optimal(view_factors(factors), view(target),
+                                        as_settings(tolerance, noise, threads));
+  if (!found) return {};
+  Rcpp::List result = to_r(*found);
+  result["whitenings"] = Rcpp::List::create(to_r(found->whitening));
+  return result;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_several_optimal(const Rcpp::List& factors, SEXP targets,
+                               bool determinant, const Rcpp::List& mixture,
+                               double cap, SEXP hint, double tolerance,
+                               double noise, int threads) {
+  const elfving::Aim aim{view(targets), determinant, as_mixture(mixture), cap,
+                         Rf_isNull(hint) ? Matrix() : Matrix(view(hint))};
+  const auto found = elfving::several_optimal(
+      view_factors(factors), aim, as_settings(tolerance, noise, threads));
+  if (!found) return {};
+  Rcpp::List whitenings(found->whitenings.size());
+  for (R_xlen_t j = 0; j < whitenings.size(); ++j)
+    whitenings[j] = to_r(found->whitenings[j]);
+  Rcpp::List result = to_r(*found);
+  result["whitenings"] = whitenings;
+  result["shares"] = to_r(found->shares);
+  result["losses"] = to_r(found->losses);
+  return result;
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_node_estimates(const Rcpp::List& factors, SEXP weights,
+                              SEXP targets, const Rcpp::List& whitenings,
+                              bool determinant, double slack) {
+  std::vector<double> losses;
+  std::vector<double> outside;
+  Matrix direction = Matrix::Zero(Rf_nrows(targets), Rf_ncols(targets));
+  bool singular = false;
+  for (const WhitenedNode& node :
+       whitened_nodes(factors, targets, whitenings, determinant)) {
+    const elfving::Estimate estimate = elfving::estimate(
+        node.blocks, view(weights), node.scaled.targets, node.tolerance, slack);
+    const Index p = node.transform.rows();
+    const double value = elfving::loss(estimate.root, determinant);
+    if (value < elfving::kInfinity) {
+      direction.middleRows(elfving::count(losses) * p, p) =
+          node.transform * elfving::unit_direction(estimate, determinant);
+    }
+    losses.push_back(std::log(value) + node.scaled.offset);
+    outside.insert(outside.end(), estimate.outside.data(),
+                   estimate.outside.data() + estimate.outside.size());
+    singular = singular || estimate.rank < p;
+  }
+  return Rcpp::List::create(Rcpp::Named("losses") = losses,
+                            Rcpp::Named("outside") = outside,
+                            Rcpp::Named("direction") = to_r(direction),
+                            Rcpp::Named("singular") = singular);
 }
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_estimate(const Rcpp::List& factors, SEXP weights, SEXP target,
                         SEXP transform, double tolerance, double slack) {
   const elfving::Estimate estimate = elfving::estimate(
-      whitened_blocks(factors, transform), view(weights),
+      whitened_blocks(view_factors(factors), transform), view(weights),
       view(transform).transpose() * view(target), tolerance, slack);
   return Rcpp::List::create(
       Rcpp::Named("variance") = estimate.variance,
       Rcpp::Named("rank") = static_cast<int>(estimate.rank),
-      Rcpp::Named("root") = to_r(estimate.root),
       Rcpp::Named("outside") = to_r(estimate.outside),
       Rcpp::Named("direction") = to_r(estimate.direction),
       Rcpp::Named("unseen") = to_r(estimate.unseen),
@@ -146,27 +231,28 @@ Rcpp::NumericMatrix cpp_boundary_points(const Rcpp::List& factors,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_exact(const Rcpp::List& factors, SEXP settled, SEXP target,
-                     SEXP transform, double tolerance,
-                     const Rcpp::IntegerVector& rows,
+Rcpp::List cpp_exact(const Rcpp::List& factors, const Rcpp::List& settled,
+                     SEXP targets, const Rcpp::List& whitenings,
+                     const Rcpp::List& mixture, const Rcpp::IntegerVector& rows,
                      const Rcpp::IntegerVector& counts, bool enumerate,
                      bool determinant, SEXP costs, double settled_cost,
                      double cap, double budget) {
-  const Matrix whitened = view(transform).transpose() * view(target);
-  const elfving::ExactProblem problem{
-      whitened_blocks(factors, transform),
-      factors.size(),
-      Rf_isNull(settled)
-          ? Matrix(whitened.rows(), 0)
-          : Matrix((view(settled) * view(transform)).transpose()),
-      determinant ? elfving::orthonormal_basis(whitened)
-                  : Matrix(whitened / whitened.cwiseAbs().maxCoeff()),
-      determinant,
-      tolerance,
-      interrupt_poll(),
-      view(costs),
-      settled_cost,
-      static_cast<Index>(cap)};
+  elfving::ExactProblem problem{
+      {},           as_mixture(mixture),    factors.size(),
+      determinant,  interrupt_poll(),       view(costs),
+      settled_cost, static_cast<Index>(cap)};
+  for (const WhitenedNode& node :
+       whitened_nodes(factors, targets, whitenings, determinant)) {
+    const Index j = elfving::count(problem.nodes);
+    SEXP made = settled[j];
+    problem.mixture.offsets(j) += node.scaled.offset;
+    problem.nodes.push_back(
+        {node.blocks,
+         Rf_isNull(made) ? Matrix(node.blocks.rows(), 0)
+                         : Matrix((view(made) * node.transform).transpose()),
+         node.scaled.targets, node.tolerance});
+  }
+  problem.mixture.offsets.array() -= problem.mixture.offsets.mean();
   elfving::Counts start;
   for (R_xlen_t i = 0; i < rows.size(); ++i) {
     if (counts[i] > 0) start[rows[i] - 1] += counts[i];
@@ -222,4 +308,11 @@ Rcpp::List cpp_schedule_factors(const Rcpp::List& moments,
   return split_factors(
       elfving::schedule_factors(samples, rows, interrupt_poll()),
       samples.mean_gradient.cols());
+}
+
+// [[Rcpp::export(rng = false)]]
+double cpp_value(const Rcpp::List& factors, SEXP weights, SEXP targets,
+                 bool determinant, double noise) {
+  return elfving::joint_value(view_factors(factors), view(weights),
+                              view(targets), determinant, noise);
 }

@@ -14,7 +14,6 @@ namespace elfving {
 struct Settings {
   double tolerance = 1e-10;  // on the largest sensitivity, above 1
   double noise = 1e-16;      // the relative error of the factors
-  double cap = 1;  // the largest weight of a row; only the barrier obeys it
   Index max_rounds = 100;
   int threads = 1;
   Poll poll = [] {};

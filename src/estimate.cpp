@@ -3,6 +3,7 @@
 #include <cmath>
 
 #include "linalg.h"
+#include "nodes.h"
 #include "whitening.h"
 
 namespace elfving {
@@ -36,6 +37,12 @@ Estimate estimate(const Matrix& blocks, const Vector& weights,
   return result;
 }
 
+Matrix unit_direction(const Estimate& estimate, bool determinant) {
+  if (!determinant) return estimate.direction / std::sqrt(estimate.variance);
+  return estimate.direction * inverse(upper_factor(estimate.root)) /
+         std::sqrt(static_cast<double>(estimate.root.cols()));
+}
+
 double loss(const Matrix& root, bool determinant) {
   if (root.size() == 0 || (determinant && root.rows() < root.cols()))
     return kInfinity;
@@ -59,6 +66,24 @@ Vector variances(const Factors& factors, const Vector& weights,
                     .variance;
   }
   return result;
+}
+
+double joint_value(const Factors& factors, const Vector& weights,
+                   const Matrix& targets, bool determinant, double noise) {
+  const Rows rows = factors.all_rows();
+  const Whitening whitening =
+      whiten(factors, rows, factors.extremes().size, noise);
+  for (Index j = 0; j < targets.cols(); ++j) {
+    if (whitening.missed(targets.col(j)).size() > 0) return kInfinity;
+  }
+  const Matrix change = whitening.transform.transpose();
+  if (determinant && change.rows() < targets.cols()) return kInfinity;
+  const ScaledTargets scaled = scaled_targets(change * targets, determinant);
+  return std::exp(scaled.offset) *
+         loss(estimate(change * factors.gather(rows), weights, scaled.targets,
+                       whitening.tolerance)
+                  .root,
+              determinant);
 }
 
 }  // namespace elfving

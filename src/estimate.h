@@ -24,6 +24,10 @@ struct Estimate {
 Estimate estimate(const Matrix& blocks, const Vector& weights,
                   const Matrix& targets, double tolerance, double slack = 0);
 
+// The H whose sensitivity |F'H|^2 has the average 1 over the design. The
+// variance is finite.
+Matrix unit_direction(const Estimate& estimate, bool determinant);
+
 // The trace of V'V, or the q-th root of its determinant; infinite for an empty
 // V.
 double loss(const Matrix& root, bool determinant);
@@ -32,6 +36,10 @@ double loss(const Matrix& root, bool determinant);
 // space to whiten over. `noise` is the relative error of the factors.
 Vector variances(const Factors& factors, const Vector& weights,
                  const Matrix& targets, double noise);
+
+// Likewise the criterion for all of the targets together: see loss().
+double joint_value(const Factors& factors, const Vector& weights,
+                   const Matrix& targets, bool determinant, double noise);
 
 }  // namespace elfving
 

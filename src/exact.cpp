@@ -35,12 +35,20 @@ Index total(const Counts& counts) {
   return sum;
 }
 
-Index candidates(const ExactProblem& problem) {
-  return problem.blocks.cols() / problem.k;
+Index candidates(const ExactProblem& problem) { return problem.costs.size(); }
+
+// What one ranking of the candidates counts towards kWorkLimit.
+Index effort(const ExactProblem& problem) {
+  return (candidates(problem) + 200) * count(problem.nodes);
 }
 
-auto block(const ExactProblem& problem, Index row) {
-  return problem.blocks.middleCols(row * problem.k, problem.k);
+// Mixes a variance that is computed for each node.
+template <typename Variance>
+double mixed(const ExactProblem& problem, const Variance& variance) {
+  Vector losses(count(problem.nodes));
+  for (Index j = 0; j < losses.size(); ++j)
+    losses(j) = std::log(variance(problem.nodes[j]));
+  return std::exp(problem.mixture.combine(losses));
 }
 
 void remove_one(Counts& counts, Index row) {
@@ -61,11 +69,12 @@ double cost(const ExactProblem& problem, const Counts& counts) {
 
 // The Cholesky factor of M plus a tiny ridge, with which singular designs
 // compare.
-Eigen::LLT<Matrix> ridged(const ExactProblem& problem, const Counts& counts) {
-  Matrix m = problem.settled * problem.settled.transpose();
+Eigen::LLT<Matrix> ridged(const ExactNode& node, Index k,
+                          const Counts& counts) {
+  Matrix m = node.settled * node.settled.transpose();
   for (const auto& [row, n] : counts) {
-    m.noalias() += static_cast<double>(n) * block(problem, row) *
-                   block(problem, row).transpose();
+    const auto block = node.blocks.middleCols(row * k, k);
+    m.noalias() += static_cast<double>(n) * block * block.transpose();
   }
   m.diagonal().array() += 1e-11 * std::max(m.trace(), 1e-2);
   return Eigen::LLT<Matrix>(m);
@@ -73,24 +82,28 @@ Eigen::LLT<Matrix> ridged(const ExactProblem& problem, const Counts& counts) {
 
 // It is never above the true variance.
 double ridge_variance(const ExactProblem& problem, const Counts& counts) {
-  return loss(ridged(problem, counts).matrixL().solve(problem.targets),
-              problem.determinant);
+  return mixed(problem, [&](const ExactNode& node) {
+    return loss(ridged(node, problem.k, counts).matrixL().solve(node.targets),
+                problem.determinant);
+  });
 }
 
 Scored by_variance(const ExactProblem& problem, const Counts& counts) {
-  const Index columns = count(counts) * problem.k + problem.settled.cols();
-  if (columns == 0) return {counts, {kInfinity, kInfinity}};
-  Matrix blocks(problem.targets.rows(), columns);
-  blocks.rightCols(problem.settled.cols()) = problem.settled;
-  Vector weights = Vector::Ones(columns);
-  Index i = 0;
-  for (const auto& [row, n] : counts) {
-    blocks.middleCols(i * problem.k, problem.k) = block(problem, row);
-    weights.segment(i++ * problem.k, problem.k).fill(static_cast<double>(n));
-  }
-  const double variance =
-      loss(estimate(blocks, weights, problem.targets, problem.tolerance).root,
-           problem.determinant);
+  const Index k = problem.k;
+  const double variance = mixed(problem, [&](const ExactNode& node) {
+    const Index columns = count(counts) * k + node.settled.cols();
+    if (columns == 0) return kInfinity;
+    Matrix blocks(node.targets.rows(), columns);
+    blocks.rightCols(node.settled.cols()) = node.settled;
+    Vector weights = Vector::Ones(columns);
+    Index i = 0;
+    for (const auto& [row, n] : counts) {
+      blocks.middleCols(i * k, k) = node.blocks.middleCols(row * k, k);
+      weights.segment(i++ * k, k).fill(static_cast<double>(n));
+    }
+    return loss(estimate(blocks, weights, node.targets, node.tolerance).root,
+                problem.determinant);
+  });
   return {
       counts,
       {variance, variance < kInfinity ? 0 : ridge_variance(problem, counts)}};
@@ -103,14 +116,16 @@ Scored scored(const ExactProblem& problem, const Counts& counts) {
   return result;
 }
 
-// The share of the ridge variance that one more observation leaves, for each
-// candidate. With M = L L', G = L^-1 F and b = L^-1 c, what is left is the
-// least |b - G a|^2 + |a|^2, a sum of squares that is free of cancellation.
-Vector variance_left(const ExactProblem& problem, const Counts& counts) {
-  const Eigen::LLT<Matrix> cholesky = ridged(problem, counts);
-  const Matrix g = cholesky.matrixL().solve(problem.blocks);
-  Matrix b = cholesky.matrixL().solve(problem.targets);
-  b = problem.determinant ? orthonormal_basis(b) : b.normalized();
+// A node's ridge variance after one more observation, for each candidate. With
+// M = L L', G = L^-1 F and b = L^-1 c, what is left is the least
+// |b - G a|^2 + |a|^2, a sum of squares that is free of cancellation.
+Vector variance_after(const ExactProblem& problem, const ExactNode& node,
+                      const Counts& counts) {
+  const Eigen::LLT<Matrix> cholesky = ridged(node, problem.k, counts);
+  const Matrix g = cholesky.matrixL().solve(node.blocks);
+  Matrix b = cholesky.matrixL().solve(node.targets);
+  const double variance = loss(b, problem.determinant);
+  if (problem.determinant) b = orthonormal_basis(b);
   const Index k = problem.k;
   Vector left(candidates(problem));
   Matrix gram(k, k);
@@ -134,7 +149,19 @@ Vector variance_left(const ExactProblem& problem, const Counts& counts) {
     left(j) = (b - columns.lazyProduct(a)).squaredNorm() + a.squaredNorm();
   }
   if (!problem.determinant) return left;
-  return left.array().pow(2 / static_cast<double>(b.cols()));
+  return variance * left.array().pow(2 / static_cast<double>(b.cols()));
+}
+
+// The share of the ridge variance that one more observation leaves.
+Vector variance_left(const ExactProblem& problem, const Counts& counts) {
+  Matrix losses(count(problem.nodes), candidates(problem));
+  for (Index j = 0; j < losses.rows(); ++j)
+    losses.row(j) =
+        variance_after(problem, problem.nodes[j], counts).array().log();
+  Vector left(losses.cols());
+  for (Index i = 0; i < left.size(); ++i)
+    left(i) = problem.mixture.combine(losses.col(i));
+  return left.array().exp() / ridge_variance(problem, counts);
 }
 
 // The few candidates with the highest merit, which is finite.
@@ -169,7 +196,7 @@ Scored descend(const ExactProblem& problem, const Counts& start, Index& work) {
       Counts rest = before.counts;
       rest[from] -= moved - 1;
       remove_one(rest, from);
-      work += candidates(problem) + 200;
+      work += effort(problem);
       for (const Index to : best_additions(problem, rest, moved)) {
         Counts trial = rest;
         trial[to] += moved;
@@ -214,7 +241,7 @@ Rows best_purchases(const ExactProblem& problem, const Counts& counts,
   problem.poll();
   const double funds = budget - cost(problem, counts);
   if (funds < problem.costs.minCoeff()) return {};
-  work += candidates(problem) + 200;
+  work += effort(problem);
   const Vector gains =
       (problem.costs.array() <= funds)
           .select(-variance_left(problem, counts).array().log(), -kInfinity);
@@ -277,8 +304,8 @@ Counts restarted(const ExactProblem& problem, const Counts& start,
        restart < kRestarts && work < kWorkLimit && !best.counts.empty();
        ++restart) {
     Counts disturbed = best.counts;
-    for (Index move = 2 + restart % (2 * problem.targets.rows() + 2); move > 0;
-         --move) {
+    for (Index move = 2 + restart % (2 * problem.nodes[0].targets.rows() + 2);
+         move > 0; --move) {
       const Index from =
           std::next(disturbed.begin(), draw(count(disturbed)))->first;
       const Index to = draw(candidates(problem));

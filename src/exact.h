@@ -3,7 +3,9 @@
 #define ELFVING_EXACT_H_
 
 #include <map>
+#include <vector>
 
+#include "nodes.h"
 #include "types.h"
 
 namespace elfving {
@@ -11,13 +13,19 @@ namespace elfving {
 // For each candidate in use, its positive number of observations.
 using Counts = std::map<Index, Index>;
 
-struct ExactProblem {
-  Matrix blocks;  // the whitened F of all candidates side by side
-  Index k;
-  Matrix settled;    // the whitened F of observations that are made in any case
-  Matrix targets;    // whitened, and of a size near 1
-  bool determinant;  // the criterion: see loss()
+// One value of the parameters. All is whitened.
+struct ExactNode {
+  Matrix blocks;     // the F of all candidates side by side
+  Matrix settled;    // the F of observations that are made in any case
+  Matrix targets;    // from scaled_targets()
   double tolerance;  // of estimability: see estimate()
+};
+
+struct ExactProblem {
+  std::vector<ExactNode> nodes;
+  Mixture mixture;
+  Index k;
+  bool determinant;  // the criterion: see loss()
   Poll poll;
   Vector costs;  // of each candidate; the aim is the variance times the cost
   double settled_cost;

@@ -64,6 +64,28 @@ Factors::Extremes Factors::extremes() const {
   return found;
 }
 
+std::vector<Factors> Factors::split(Index nodes) const {
+  const Index width = p() / nodes;
+  std::vector<Factors> parts;
+  for (Index j = 0; j < nodes; ++j) {
+    std::vector<MatrixView> views;
+    views.reserve(matrices_.size());
+    for (const MatrixView& matrix : matrices_)
+      views.emplace_back(matrix.data() + j * width * n(), n(), width);
+    parts.emplace_back(views);
+  }
+  return parts;
+}
+
+Vector mixed_sensitivity(const std::vector<Factors>& nodes,
+                         const Matrix& directions, int threads) {
+  const Index p = nodes.front().p();
+  Vector scores = nodes.front().sensitivity(directions.topRows(p), threads);
+  for (Index j = 1; j < count(nodes); ++j)
+    scores += nodes[j].sensitivity(directions.middleRows(j * p, p), threads);
+  return scores;
+}
+
 Rows even_rows(Index n, Index size) {
   Rows rows(std::min(n, size));
   for (Index i = 0; i < count(rows); ++i)

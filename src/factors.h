@@ -23,6 +23,9 @@ class Factors {
 
   Rows all_rows() const;
 
+  // The factors of each of the nodes that stand side by side.
+  std::vector<Factors> split(Index nodes) const;
+
   // The F of the given rows side by side, p x (k rows).
   Matrix gather(const Rows& rows) const;
 
@@ -41,6 +44,11 @@ class Factors {
  private:
   std::vector<MatrixView> matrices_;
 };
+
+// The sum of the nodes' sensitivities. Their directions stand one above
+// another.
+Vector mixed_sensitivity(const std::vector<Factors>& nodes,
+                         const Matrix& directions, int threads = 1);
 
 // At most `size` of the rows 0 to n - 1, evenly spread and with both ends.
 Rows even_rows(Index n, Index size);

@@ -57,3 +57,5 @@ warfarin <- function(fim = "reduced", ...) {
   )
 }
 warfarin_times <- c(0.5, 1, 2, 6, 24, 36, 72, 120)
+
+oral_prior <- function(...) prior_uniform(ka = c(3.298, 5.298), ke = c(0.04884, 0.06884), ...)

@@ -1,0 +1,55 @@
+# Rules for integrating over several dimensions.
+
+#' The Gauss rule for the uniform distribution on (-1, 1), or the standard normal one
+#'
+#' Its nodes are the eigenvalues of the Jacobi matrix (Golub and Welsch, 1969).
+#' @return A list of `nodes` and `weights`.
+#' @noRd
+gauss_rule <- function(n, normal) {
+  i <- seq_len(n - 1)
+  jacobi <- diag(0, n)
+  jacobi[cbind(i + 1, i)] <- if (normal) sqrt(i) else i / sqrt(4 * i^2 - 1)
+  parts <- eigen(jacobi, symmetric = TRUE)
+  list(nodes = rev(parts$values), weights = rev(parts$vectors[1, ]^2))
+}
+
+#' @return A list of a matrix of `nodes`, with a column for each dimension, and their `weights`.
+#' @noRd
+product_rule <- function(n, dimensions, normal) {
+  rule <- gauss_rule(n, normal)
+  list(
+    nodes = unname(as.matrix(expand.grid(rep(list(rule$nodes), dimensions)))),
+    weights = c(Reduce(outer, rep(list(rule$weights), dimensions)))
+  )
+}
+
+#' Points that fill the unit cube evenly: multiples of the powers of one root, modulo 1
+#' @noRd
+quasi_random <- function(n, dimensions) {
+  root <- stats::uniroot(function(x) x^(dimensions + 1) - x - 1, c(1, 2), tol = 1e-12)$root
+  (0.5 + outer(seq_len(n), root^-seq_len(dimensions))) %% 1
+}
+
+#' @param size Number of nodes, roughly; `NULL` for the default.
+#' @param finer Logical: give the rule against which that one is checked?
+#' @noRd
+standard_rule <- function(dimensions, normal, size = NULL, finer = FALSE) {
+  size <- size %||% c(12, 49, 125, 256, 243, 256)[min(dimensions, 6)]
+  each <- min(round(size^(1 / dimensions)), 60)
+  if (dimensions <= 5 && (each >= 3 || dimensions == 1)) {
+    return(product_rule(each + if (finer) 1 + (dimensions < 4) else 0, dimensions, normal))
+  }
+  # Mirrored pairs make every odd moment exact.
+  half <- 0.001 + 0.998 * quasi_random(ceiling(size / 2) * if (finer) 4 else 1, dimensions)
+  unit <- rbind(half, 1 - half)
+  list(nodes = if (normal) stats::qnorm(unit) else 2 * unit - 1, weights = rep(1 / nrow(unit), nrow(unit)))
+}
+
+#' A matrix R with R R' = `covariance`, and a column for each direction that varies
+#' @noRd
+covariance_root <- function(covariance) {
+  sizes <- sqrt(diag(covariance))
+  parts <- eigen(covariance / pmax(outer(sizes, sizes), 1e-300), symmetric = TRUE)
+  kept <- which(parts$values > 1e-12 | seq_along(sizes) == 1)
+  sizes * sweep(parts$vectors[, kept, drop = FALSE], 2, sqrt(pmax(parts$values[kept], 0)), `*`)
+}

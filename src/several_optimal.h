@@ -1,0 +1,41 @@
+// Designs for several targets, several nodes or capped weights, by the barrier
+// method on a working set and scans of the rest for rows that belong in it.
+#ifndef ELFVING_SEVERAL_OPTIMAL_H_
+#define ELFVING_SEVERAL_OPTIMAL_H_
+
+#include <optional>
+#include <vector>
+
+#include "c_optimal.h"
+#include "factors.h"
+#include "nodes.h"
+#include "types.h"
+
+namespace elfving {
+
+struct Aim {
+  Matrix targets;  // each node's K; for the determinant, of independent columns
+  bool determinant;  // else the trace
+  Mixture mixture;
+  double cap;   // the largest weight of a row, which all rows together can meet
+  Matrix hint;  // the direction of a like problem, or empty
+};
+
+// The direction holds each node's H, and the sensitivity is the sum of their
+// |F'H|^2. With a cap, `max_sensitivity` is its highest capped average. Rows
+// that the optimum does not need keep tiny weights.
+struct SeveralSolution : Solution {
+  std::vector<Whitening>
+      whitenings;  // the last one's node missed its target, if any did
+  Vector shares;   // see BarrierResult
+  Vector losses;   // in the user's units, without the mixture's offsets
+};
+
+// There is no result if a factor is not finite.
+std::optional<SeveralSolution> several_optimal(const Factors& factors,
+                                               const Aim& aim,
+                                               const Settings& settings);
+
+}  // namespace elfving
+
+#endif  // ELFVING_SEVERAL_OPTIMAL_H_
