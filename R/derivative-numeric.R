@@ -7,13 +7,14 @@
 #' @param at Number: the parameter's value.
 #' @param rows Integer vector.
 #' @param enough Number: the relative rounding error at which the step need not grow.
+#' @param longest Number: the step beyond which it does not grow.
 #' @return A numeric vector, `NaN` where `f` jumps. Its attribute `rounding` is its
 #'   error, which a derivative of this derivative must allow for.
 #' @noRd
-numeric_derivative <- function(f, at, rows, enough = 1e-10) {
+numeric_derivative <- function(f, at, rows, enough = 1e-10, longest = Inf) {
   step <- 1e-3 * if (at == 0) 1 else abs(at)
   first <- richardson(f, at, step, rows)
-  slope <- with_longer_steps(first, f, at, step, rows, enough)
+  slope <- with_longer_steps(first, f, at, step, rows, enough, longest)
   rounding <- first$rounding
   open <- which(!first$settled)
   coarse <- lapply(first, `[`, open)
@@ -53,12 +54,13 @@ richardson <- function(f, at, step, rows) {
 #' For a guess that is tiny beside the parameter's natural scale
 #' @param best The result of `richardson()` for `step`.
 #' @noRd
-with_longer_steps <- function(best, f, at, step, rows, enough) {
+with_longer_steps <- function(best, f, at, step, rows, enough, longest) {
   slope <- best$slope
   open <- which(best$settled)
   rounding <- best$rounding[open]
   for (level in 1:5) {
     if (!any(rounding > enough * max(0, abs(slope), na.rm = TRUE))) break
+    if (step * 100^level > longest) break
     longer <- tryCatch(richardson(f, at, step * 100^level, rows[open]), elfving_error = function(error) NULL)
     better <- which(longer$gap <= rounding & abs(longer$slope - slope[open]) <= 20 * rounding)
     open <- open[better]

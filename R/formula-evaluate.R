@@ -9,7 +9,8 @@
 term_evaluator <- function(expr, constants, points, arg) {
   all_rows <- seq_len(nrow(points) %||% 1)
   columns <- as.list(points)
-  vectorised <- calls_only(expr, known_functions) || is_vectorised(expr, constants, columns, arg)
+  notes <- term_notes(expr)
+  vectorised <- notes$plain || is_vectorised(expr, constants, columns, arg)
   evaluate <- function(expr, constants, rows) {
     chosen <- if (length(rows) == length(all_rows)) columns else lapply(columns, `[`, rows)
     evaluate_term(expr, constants, chosen, length(rows), vectorised, arg)
@@ -18,7 +19,7 @@ term_evaluator <- function(expr, constants, points, arg) {
     if (length(variables) == 0) {
       return(evaluate(expr, constants, rows))
     }
-    derivative <- Reduce(function(e, name) if (!is.null(e)) symbolic_derivative(e, name), variables, expr)
+    derivative <- notes$derivative(variables)
     result <- if (is.null(derivative)) rep(NaN, length(rows)) else evaluate(derivative, constants, rows)
     if (is.finite(sum(result))) {
       return(result)
@@ -35,6 +36,24 @@ term_evaluator <- function(expr, constants, points, arg) {
     structure(replace(result, open, slopes), rounding = replace(0 * rows, open, attr(slopes, "rounding")))
   }
   function(variables = character()) as.vector(partial(variables, constants, all_rows))
+}
+
+#' What is worked out once for a term that is evaluated many times
+#' @return A list: whether it is `plain`, calling known functions only; and a function that gives
+#'   its `derivative` in some variables, as `symbolic_derivative()` does.
+#' @noRd
+term_notes <- function(expr) {
+  remembered("term", expr, 12, function() {
+    known <- list()
+    derivative <- function(variables) {
+      key <- paste(variables, collapse = "\n")
+      if (is.null(known[[key]])) {
+        known[[key]] <<- list(Reduce(function(e, name) if (!is.null(e)) symbolic_derivative(e, name), variables, expr))
+      }
+      known[[key]][[1]]
+    }
+    list(plain = calls_only(expr, known_functions), derivative = derivative)
+  })
 }
 
 #' @param evaluator The result of `term_evaluator()`.

@@ -100,15 +100,18 @@ local_optimum <- function(problem, model) {
 #' @return Those `values`; the targets' `gradient` at each, one above another; and their `mixture`.
 #' @noRd
 as_nodes <- function(problem, rule) {
-  gradients <- over_values(problem$model, rule$values, function(model) as.matrix(checked_gradient(problem$target, model)))
-  width <- max(vapply(gradients, ncol, 0))
   relative <- is_relative(problem)
-  optima <- if (relative) unlist(over_values(problem$model, rule$values, function(model) local_optimum(problem, model)))
+  nodes <- over_values(problem$model, rule$values, function(model) {
+    gradient <- as.matrix(checked_gradient(problem$target, model))
+    list(gradient = gradient, offset = if (relative) -log(local_optimum(problem, model)) else 0)
+  })
+  gradients <- lapply(nodes, `[[`, "gradient")
+  width <- max(vapply(gradients, ncol, 0))
   list(
     values = rule$values,
     gradient = do.call(rbind, lapply(gradients, function(k) cbind(k, matrix(0, nrow(k), width - ncol(k))))),
     mixture = list(
-      weights = rule$weights, offsets = if (relative) -log(optima) else 0 * rule$weights,
+      weights = rule$weights, offsets = vapply(nodes, `[[`, 0, "offset"),
       temperature = if (problem$constraints$robust == "maximin") 0 else if (is_determinant(problem$target)) Inf else 1
     )
   )

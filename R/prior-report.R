@@ -71,7 +71,7 @@ describe_prior <- function(design) {
   }
   error <- design[["integration_error"]]
   c(
-    paragraph0("Planned for ", format(prior), ".", if (searches_range(design)) " The worst case rests on a search of that."),
+    paragraph0("Prior: ", format(prior), ".", if (searches_range(design)) " The worst case rests on a search of it."),
     if (prior$kind != "draws" && !is.null(error)) {
       paragraph0(
         "The prior was replaced by ", nrow(design$nodes), " nodes. ",

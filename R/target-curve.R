@@ -142,6 +142,7 @@ curve_gradient <- function(target, model) {
   rounding <- abs(target_value(target, model)) * if (differenced) 1e4 * curve$noise else curve$noise
   # The same cells for every guess save a trace each, unless a corner moves with the guess.
   cells <- if (target$measure == "auc" && has_ode(model) && model$exact) trace_curve(curve, target$range, target)$x
+  enough <- if (has_ode(model)) 1e-6 else 1e-10
   vapply(names(theta), function(name) {
     if (!name %in% all.vars(model$terms[[1]])) {
       return(0)
@@ -151,7 +152,7 @@ curve_gradient <- function(target, model) {
       moved <- c(mean_curve(target, model), list(cells = cells))
       structure(curve_measures[[target$measure]](moved, target), rounding = rounding)
     }
-    slope <- numeric_derivative(varied, theta[[name]], 1, 1e4 * curve$noise * if (has_ode(model)) 10 else 1)
+    slope <- numeric_derivative(varied, theta[[name]], 1, enough, longest = 10 * max(1, abs(curve$landmarks)))
     if (isTRUE(abs(slope) < attr(slope, "rounding"))) 0 else as.vector(slope)
   }, 0)
 }
@@ -191,7 +192,7 @@ mean_curve <- function(target, model) {
     model_evaluator(model, "mean", points, model$theta)()
   }
   inverse_link <- model$family$linkinv %||% identity
-  derivative <- if (is.null(model$family)) symbolic_derivative(model$terms$mean, paste0(model[["prefix"]], along))
+  derivative <- if (is.null(model$family)) term_notes(model$terms$mean)$derivative(paste0(model[["prefix"]], along))
   term <- model$terms[[1]]
   curve <- list(
     at = function(x) inverse_link(evaluate(term, x)),

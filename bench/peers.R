@@ -34,3 +34,17 @@ solve_optedr <- function() {
   x <- found$Point
   solve(crossprod(cbind(x / (1.7 + x), -3 * x / (1.7 + x)^2) * sqrt(found$Weight)))[2, 2]
 }
+
+# The Bayesian oral AUC design by a general optimiser, which is told that three points suffice.
+solve_optim <- function(nodes) {
+  mean_variance <- function(par) {
+    x <- exp(par[1:3])
+    weights <- proportions(exp(c(par[4:5], 0)))
+    sum(nodes$.weight * mapply(function(ka, ke) {
+      f <- cbind(exp(-ke * x) - exp(-ka * x), -21.8 * x * exp(-ke * x), 21.8 * x * exp(-ka * x))
+      gradient <- c(1 / ke - 1 / ka, -21.8 / ke^2, 21.8 / ka^2)
+      sum(solve(t(f), gradient, tol = 0)^2 / weights)
+    }, nodes$ka, nodes$ke))
+  }
+  stats::optim(c(log(c(0.5, 2, 12)), 0, 0), mean_variance, control = list(maxit = 5000, reltol = 1e-10))$value
+}

@@ -109,3 +109,15 @@ for (peer in peers) {
     function() solve_elfving(factors, target), peer$name, function() peer$solve(factors, target)
   )
 }
+
+oral <- model_normal(~ a * (exp(-ke * x) - exp(-ka * x)), theta = c(a = 21.8, ke = 0.05884, ka = 4.298))
+bayesian <- function(nodes) {
+  prior <- prior_uniform(ka = c(3.298, 5.298), ke = c(0.04884, 0.06884), .nodes = nodes)
+  c_optimal(oral, ~ a * (1 / ke - 1 / ka), c(0, 48), prior = prior)
+}
+nodes <- bayesian(100)$nodes
+race("Bayesian oral AUC, 100 nodes", function() bayesian(100)$value, "`optim()`", function() solve_optim(nodes), 1e-3)
+report(
+  "The same with 400 nodes", "%.1f times the time",
+  timed(function() bayesian(400), 3)$seconds / timed(function() bayesian(100), 3)$seconds
+)
