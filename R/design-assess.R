@@ -35,22 +35,42 @@ assess_design <- function(design, model = NULL, target = NULL, space = NULL, cri
   if (!is.null(criterion)) target <- criterion_target(criterion, design, model, target, space)
   problem <- design_problem(design, model, target, space, changes = list(cost = cost, prior = prior, robust = robust))
   check_in_space(problem$points, problem$space)
-  solved <- solved_problem(problem, design_control())
-  problem <- solved$problem
-  found <- solved$found
-  scorer <- if (is.null(problem$constraints$reserve)) solved$criterion else problem_criterion(without_reserve(problem))
-  shares <- budget_shares(problem$points, design$weights, without_reserve(problem)$constraints)
-  score <- score_design(problem$points, shares, scorer, found$dual)
-  score$value <- as.vector(value_over_ranges(score$value, problem, problem$points, shares, scorer, found$dual))
-  efficiency <- min(1, solved$criterion$value(found$points, found$weights, found$dual) / score$value)
+  yardstick <- new_yardstick(problem)
+  score <- yardstick$score(problem$points, design$weights)
+  slack <- if (score$rounded) rounding_slack else if (identical(problem$constraints$robust, "maximin")) 1e-4 else 1e-5
   structure(
     list(
-      value = reported_value(score$value, problem, scorer),
-      efficiency = efficiency, estimable = is.finite(score$value),
-      optimal = efficiency >= 1 - if (score$rounded) rounding_slack else if (scorer$mixture$temperature == 0) 1e-4 else 1e-5,
-      rounded = score$rounded, optimum = solved$design
+      value = score$reported, efficiency = score$efficiency, estimable = is.finite(score$value),
+      optimal = score$efficiency >= 1 - slack, rounded = score$rounded, optimum = yardstick$optimum
     ),
     class = "elfving_assessment"
+  )
+}
+
+#' Solve a problem once, to measure any design against it
+#' @return A list of the `optimum`, and functions of points and their shares of the observations:
+#'   `score()` for all that an assessment needs, and a quick `efficiency()` for points from `evaluate()`.
+#' @noRd
+new_yardstick <- function(problem) {
+  solved <- solved_problem(problem, design_control())
+  problem <- without_reserve(solved$problem)
+  dual <- solved$found$dual
+  scorer <- if (is.null(solved$problem$constraints$reserve)) solved$criterion else problem_criterion(problem)
+  best <- solved$criterion$value(solved$found$points, solved$found$weights, dual)
+  list(
+    optimum = solved$design, evaluate = scorer$evaluate,
+    efficiency = function(points, weights) {
+      best / scorer$value(points, budget_shares(points, weights, problem$constraints), dual)
+    },
+    score = function(points, weights) {
+      shares <- budget_shares(points, weights, problem$constraints)
+      score <- score_design(points, shares, scorer, dual)
+      value <- as.vector(value_over_ranges(score$value, problem, points, shares, scorer, dual))
+      list(
+        value = value, reported = reported_value(value, problem, scorer), efficiency = min(1, best / value),
+        rounded = score$rounded, singular = scorer$is_singular(points, dual)
+      )
+    }
   )
 }
 

@@ -138,7 +138,7 @@ resolve_schedules <- function(space, model, most = 5e5) {
 }
 
 schedules_within_limits <- function(space, points) {
-  if (length(space$limits) > 0) points$.samples <- sample_counts(points, space$sampling$time)
+  if (length(space$limits) > 0 && !is.null(space$sampling)) points$.samples <- sample_counts(points, space$sampling$time)
   within_limits(space$limits, points)
 }
 

@@ -1,0 +1,98 @@
+#' Several designs side by side
+#'
+#' All are scored for one problem: that of the first design that has one, unless you give another.
+#' Its `cost`, `existing` and `prior` count. A `reserve` or a `max_weight` does not, so the table shows
+#' what those cost.
+#'
+#' @param ... Designs, with names; or one list of them.
+#' @inheritParams assess_design
+#' @return A data frame of class `elfving_comparison`, which has a plot. For each `design` it holds
+#' * `variance`: that of the estimate, for one observation. For several targets it is the criterion
+#'   on the scale of a variance: for D, the geometric mean of the variances along the principal axes.
+#' * `efficiency`: against the best design in the space, as in [assess_design()].
+#' * `extra`: the further observations that it needs to match that design, as a share of its own.
+#' * `n` and `extra_n`: its observations and those further ones, if it has counts.
+#' @examples
+#' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
+#' best <- c_optimal(model, "k", c(0, 12))
+#' comparison <- compare_designs(best = best, usual = as_design(c(1, 2, 4, 8), n = rep(3, 4)))
+#' comparison
+#' plot(comparison)
+#' @export
+compare_designs <- function(..., model = NULL, target = NULL, space = NULL, criterion = NULL,
+                            cost = NULL, prior = NULL, robust = NULL) {
+  designs <- named_designs(list(...), as.list(substitute(list(...)))[-1])
+  first <- Find(function(design) !is.null(design$model), designs) %||% designs[[1]]
+  first <- unrestricted(first)
+  if (!is.null(criterion)) target <- criterion_target(criterion, first, model, target, space)
+  problem <- design_problem(first, model, target, space, changes = list(cost = cost, prior = prior, robust = robust))
+  yardstick <- new_yardstick(problem)
+  scores <- Map(function(design, name) {
+    points <- widen_schedules(design_points(design, problem$model, name), space_factors(problem$space))
+    check_in_space(points, problem$space, name)
+    yardstick$score(points, design$weights)
+  }, designs, names(designs))
+  efficiency <- vapply(scores, `[[`, 0, "efficiency", USE.NAMES = FALSE)
+  n <- vapply(designs, function(design) sum(design$n %||% NA_integer_), 0L, USE.NAMES = FALSE)
+  table <- data.frame(
+    design = names(designs), variance = vapply(scores, `[[`, 0, "value", USE.NAMES = FALSE), efficiency = efficiency,
+    extra = 1 / efficiency - 1, n = n, extra_n = pmax(0, ceiling(n / efficiency * (1 - 1e-7) - n))
+  )
+  structure(table, label = problem$target$label, class = c("elfving_comparison", "data.frame"))
+}
+
+#' @param code List of the expressions that gave the designs.
+#' @noRd
+named_designs <- function(designs, code) {
+  if (length(designs) == 1 && is.list(designs[[1]]) && !is.object(designs[[1]])) {
+    designs <- designs[[1]]
+    code <- vector("list", length(designs))
+  }
+  if (length(designs) == 0) abort_input("There are no designs.", i = "Write {.code compare_designs(best = a, usual = b)}.")
+  given <- rlang::names2(designs)
+  fallback <- ifelse(vapply(code, is.symbol, NA), as.character(code), paste("design", seq_along(designs)))
+  names(designs) <- ifelse(nzchar(given), given, fallback)
+  check_names(names(designs), "...", "compare_designs(best = a, usual = b)")
+  for (name in names(designs)) check_design(designs[[name]], name)
+  designs
+}
+
+#' A design that no longer asks its rivals to keep a reserve or a cap
+#' @noRd
+unrestricted <- function(design) {
+  if (!is.null(design[["constraints"]]$cap)) design$constraints$nodes <- NULL
+  design$constraints[c("reserve", "cap")] <- design$settings[c("reserve", "max_weight")] <- NULL
+  design
+}
+
+#' Plot a comparison, a profile or windows
+#'
+#' @param object,x The result of [compare_designs()], [efficiency_profile()] or [sampling_windows()].
+#' @param ... Must be empty.
+#' @return A ggplot; `plot()` draws it, and returns it invisibly.
+#' @examples
+#' design <- d_optimal(model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5)), c(0, 12))
+#' autoplot(sampling_windows(design)) + ggplot2::labs(x = "Hours")
+#' @name what-if-plots
+#' @export
+autoplot.elfving_comparison <- function(object, ...) {
+  check_no_dots(...)
+  table <- as.data.frame(object)
+  table$design <- factor(table$design, rev(table$design))
+  needs <- paste0("needs ", format_number(signif(100 * table$extra, 2)), "% more")
+  needs[table$efficiency == 0] <- "cannot estimate it"
+  table$note <- ifelse(table$extra < 5e-4, "100%", paste0(format_share(table$efficiency), ": ", needs))
+  ggplot2::ggplot(table, aes(.data$efficiency, .data$design)) +
+    ggplot2::geom_col(fill = ink[["band"]], width = 0.6) +
+    ggplot2::geom_text(aes(label = .data$note, hjust = ifelse(.data$efficiency > 0.5, 1.05, -0.05)), size = 3.6) +
+    ggplot2::scale_x_continuous(limits = c(0, 1), labels = format_share) +
+    ggplot2::labs(
+      x = "Efficiency", y = NULL, title = wrap_text(paste("Designs for", attr(object, "label")), 60),
+      subtitle = "Each label says how many more observations match the best design."
+    ) +
+    theme_elfving()
+}
+
+#' @rdname what-if-plots
+#' @export
+plot.elfving_comparison <- function(x, ...) draw(autoplot(x, ...))

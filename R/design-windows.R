@@ -1,0 +1,206 @@
+#' How far off may a sample be?
+#'
+#' Finds a window round each of a design's settings, such that measuring anywhere within the
+#' windows keeps a given efficiency. Each observation may fall at its own place in its window.
+#'
+#' Each window reaches as far as a move of that setting alone loses a fixed amount. That amount is the
+#' largest with which the worst combination keeps the efficiency. The worst combination is searched
+#' for, not proven: from the windows' ends and from points within them, by moving one setting at a
+#' time. Spreading observations over a window is never worse than that, since the criterion is convex.
+#'
+#' @inheritParams assess_design
+#' @param efficiency A number between 0 and 1: the efficiency to keep, as [assess_design()] gives it
+#'   for this design's problem, its [constraints] included.
+#' @param factors A character vector: the factors that may be off. By default, the times of
+#'   schedules; else the continuous factors, or a table's numeric columns. Windows stay within each
+#'   factor's range, and do not cover settings that break a `where`.
+#' @return A data frame of class `elfving_windows`, which has a plot. A row gives a `point` of the
+#'   design, a `factor`, its `planned` value, the window's `lower` and `upper` end, and the point's
+#'   `weight`. The attribute `efficiency` is the worst that was found.
+#' @examples
+#' model <- model_normal(mean_one_compartment("oral", 70), theta = c(CL = 0.5, V = 8, ka = 1))
+#' windows <- sampling_windows(d_optimal(model, c(0, 72)))
+#' windows
+#' plot(windows)
+#' @export
+sampling_windows <- function(design, efficiency = 0.95, factors = NULL, model = NULL, target = NULL, space = NULL) {
+  check_given(design)
+  check_number(efficiency, "efficiency", above = 0, below = 1)
+  problem <- design_problem(design, model, target, space)
+  check_in_space(problem$points, problem$space)
+  yardstick <- new_yardstick(problem)
+  check_has_windows(yardstick$score(problem$points, design$weights), efficiency)
+  slots <- window_slots(problem, factors)
+  score <- moved_efficiency(problem, design$weights, slots, yardstick)
+  found <- widest_windows(slots, score, efficiency)
+  table <- data.frame(
+    point = slots$point, factor = slots$factor, lower = found$lower, planned = slots$planned, upper = found$upper,
+    weight = design$weights[slots$point]
+  )
+  structure(table, efficiency = found$worst, label = problem$target$label, class = c("elfving_windows", "data.frame"))
+}
+
+check_has_windows <- function(score, efficiency) {
+  if (score$singular) {
+    abort_input(
+      "{.arg design} is singular, so it has no windows: off its exact settings, it may not estimate the target at all.",
+      i = "Give the solver {.code reserve = 0.1}, and find windows for that design."
+    )
+  }
+  if (score$efficiency <= efficiency) {
+    abort_input(
+      "{.arg efficiency} cannot be kept: even as planned, the design has only {format_percent(score$efficiency)}.",
+      i = "Ask for less than that."
+    )
+  }
+}
+
+#' @return A data frame with a row for each number that may move: its `point`, `factor`, `planned`
+#'   value, the `least` and `most` that it may be, and whether it must be `whole`.
+#' @noRd
+window_slots <- function(problem, factors) {
+  space <- problem$space
+  points <- problem$points
+  time <- sampled_factor(points, problem$model)
+  numeric <- names(Filter(is.numeric, as.list(points)))
+  samples <- if (!is.null(time)) schedule_columns(numeric, time)
+  if (!is.null(factors)) check_known(factors, c(setdiff(numeric, samples), time), "factors", "a numeric factor")
+  factors <- factors %||% time %||% names(space$ranges) %||% numeric
+  columns <- intersect(numeric, c(factors, if (isTRUE(time %in% factors)) samples))
+  if (length(columns) == 0) abort_input("No numeric factor can move.", i = "Windows are for times, doses and the like.")
+  slots <- do.call(rbind, lapply(columns, function(name) {
+    table <- as.list(space$points %||% space$levels)
+    ends <- if (name %in% samples) {
+      range(space$sampling$grid, space$sampling$range, unlist(table[samples]), na.rm = TRUE)
+    } else {
+      space$ranges[[name]] %||% range(table[[name]])
+    }
+    x <- points[[name]]
+    data.frame(point = seq_along(x), factor = name, planned = x, least = pmin(ends[1], x), most = pmax(ends[2], x))
+  }))
+  slots$whole <- inherits(problem$model, "elfving_model_information")
+  slots <- slots[!is.na(slots$planned), ]
+  slots[order(slots$point), ]
+}
+
+#' @return A function of a matrix, with a column for each slot, that gives the efficiency for each
+#'   row. It is `NA` where a point breaks a limit of the space.
+#' @noRd
+moved_efficiency <- function(problem, weights, slots, yardstick) {
+  size <- length(weights)
+  function(x) {
+    points <- take_points(problem$points, rep(seq_len(size), nrow(x)))
+    first <- (seq_len(nrow(x)) - 1) * size
+    for (j in seq_len(nrow(slots))) points[[slots$factor[j]]][first + slots$point[j]] <- x[, j]
+    moved <- Reduce(`|`, Map(function(now, before) (now != before) %in% TRUE, points, problem$points))
+    allowed <- !moved | schedules_within_limits(problem$space, points)
+    points <- yardstick$evaluate(points)
+    finite <- has_finite_factors(points)
+    vapply(first, function(start) {
+      rows <- start + seq_len(size)
+      if (!all(allowed[rows])) NA else if (all(finite[rows])) yardstick$efficiency(take_points(points, rows), weights) else 0
+    }, 0)
+  }
+}
+
+#' For one slot and side, positions ever further out, and the most that a move so far has lost
+#' @noRd
+window_ladder <- function(slots, j, side, score) {
+  x <- slots$planned[j]
+  scale <- max(abs(slots$planned[slots$factor == slots$factor[j]]), 1e-300)
+  room <- min(abs((if (side < 0) slots$least[j] else slots$most[j]) - x), 1e3 * scale + (scale == 1e-300))
+  near <- 1e-4 * min(room, if (x == 0) 1e-4 * room else abs(x))
+  reach <- if (slots$whole[j]) seq_len(min(room, 300)) else if (room > 0) near * (room / near)^seq(0, 1, length.out = 70)
+  reach <- c(0, reach)
+  trials <- matrix(slots$planned, length(reach), nrow(slots), byrow = TRUE)
+  trials[, j] <- pmin(pmax(x + side * reach, slots$least[j]), slots$most[j])
+  efficiency <- score(trials)
+  kept <- cumsum(is.na(efficiency)) == 0
+  list(x = trials[kept, j], loss = cummax(efficiency[1] - efficiency[kept]))
+}
+
+widest_windows <- function(slots, score, efficiency) {
+  ladders <- lapply(c(lower = -1, upper = 1), function(side) lapply(seq_len(nrow(slots)), window_ladder, slots = slots, side = side, score = score))
+  end <- function(ladder, loss) {
+    i <- findInterval(loss, ladder$loss)
+    if (i == length(ladder$x) || slots$whole[1]) {
+      return(ladder$x[i])
+    }
+    ladder$x[i] + diff(ladder$x[i + 0:1]) * (loss - ladder$loss[i]) / diff(ladder$loss[i + 0:1])
+  }
+  planned <- score(rbind(slots$planned))
+  best <- list(lower = slots$planned, upper = slots$planned, worst = planned)
+  # A little is held back for what the search of the worst case misses.
+  floor <- efficiency + 0.01 * (planned - efficiency)
+  bracket <- c(0, sqrt(planned - floor))
+  for (step in cli::cli_progress_along(1:10, "Widening the windows")) {
+    windows <- lapply(ladders, vapply, end, 0, mean(bracket)^2)
+    windows$worst <- worst_within(windows$lower, windows$upper, slots$whole[1], score)
+    if (windows$worst >= floor) best <- windows
+    bracket[1 + (windows$worst < floor)] <- mean(bracket)
+  }
+  best
+}
+
+#' The lowest efficiency that a search finds between the windows' ends
+#' @noRd
+worst_within <- function(lower, upper, whole, score) {
+  m <- length(lower)
+  inner <- quasi_random(48, m)
+  corners <- if (m <= 7) as.matrix(expand.grid(rep(list(0:1), m))) else rbind(0, 1, round(quasi_random(126, m)))
+  starts <- t(lower + t(rbind(corners, inner)) * (upper - lower))
+  if (whole) starts <- round(starts)
+  scores <- score(starts)
+  worst <- min(scores, 1, na.rm = TRUE)
+  for (start in utils::head(order(scores, na.last = NA), 3)) {
+    x <- starts[start, ]
+    for (j in rep(seq_len(m), 2)) {
+      values <- c(x[j], if (whole) lower[j]:upper[j] else seq(lower[j], upper[j], length.out = 9))
+      trials <- matrix(x, length(values), m, byrow = TRUE)
+      trials[, j] <- values
+      found <- score(trials)
+      x <- trials[which.min(found), ]
+      worst <- min(worst, found, na.rm = TRUE)
+    }
+  }
+  worst
+}
+
+#' @export
+print.elfving_windows <- function(x, ...) {
+  NextMethod()
+  if (!is.null(attr(x, "efficiency"))) {
+    writeLines(paragraph0(
+      "Measuring anywhere in these windows keeps an efficiency of ", format_percent(attr(x, "efficiency")),
+      ". That is the worst that a search found, from the windows' ends and from points within them."
+    ))
+  }
+  invisible(x)
+}
+
+#' @rdname what-if-plots
+#' @export
+autoplot.elfving_windows <- function(object, ...) {
+  check_no_dots(...)
+  table <- as.data.frame(object)
+  time <- schedule_name(table$factor)
+  if (!is.null(time)) table$factor[table$factor %in% schedule_columns(table$factor, time)] <- time
+  rows <- paste0(table$point, " (", format_share(table$weight), ")")
+  table$row <- factor(rows, rev(unique(rows)))
+  single <- length(unique(table$factor)) == 1
+  log <- single && min(table$lower) > 0 && max(table$upper) > 50 * min(table$lower)
+  ggplot2::ggplot(table, aes(.data$planned, .data$row)) +
+    ggplot2::geom_linerange(aes(xmin = .data$lower, xmax = .data$upper), colour = ink[["band"]], linewidth = 5, alpha = 0.7) +
+    ggplot2::geom_point(colour = ink[["design"]], size = 2.5) +
+    list(if (log) ggplot2::scale_x_log10(labels = format_number), if (!single) ggplot2::facet_wrap("factor", scales = "free_x")) +
+    ggplot2::labs(
+      x = if (single) paste(table$factor[1], if (log) "(log scale)"), y = "Point of the design, and its share",
+      title = wrap_text(paste("Sampling windows for", attr(object, "label")), 60),
+      subtitle = paste0("Anywhere on the bars keeps an efficiency of ", format_percent(attr(object, "efficiency")), ".")
+    ) +
+    theme_elfving()
+}
+
+#' @rdname what-if-plots
+#' @export
+plot.elfving_windows <- plot.elfving_comparison
