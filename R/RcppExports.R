@@ -61,3 +61,11 @@ cpp_value <- function(factors, weights, targets, determinant, noise) {
     .Call(`_elfving_cpp_value`, factors, weights, targets, determinant, noise)
 }
 
+cpp_single_sample_information <- function(model, coarse) {
+    .Call(`_elfving_cpp_single_sample_information`, model, coarse)
+}
+
+cpp_schedule_information <- function(model, draws, rule) {
+    .Call(`_elfving_cpp_schedule_information`, model, draws, rule)
+}
+

@@ -42,6 +42,7 @@ continuous_candidates <- function(space, model, support, step) {
   axes <- lapply(stats::setNames(nm = names(space$ranges)), function(name) {
     range <- space$ranges[[name]]
     x <- grid$axes[[name]] %||% axis_points(range, model_landmarks(model))
+    if (uses_quadrature(model)) x <- x[unique(round(seq(1, length(x), length.out = 150)))]
     axis_candidates(x, range, support[[name]], if (name %in% names(step)) step[[name]], length(space$ranges))
   })
   points <- if (prod(lengths(axes)) <= 1e5) {

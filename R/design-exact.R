@@ -95,7 +95,7 @@ exact_planner <- function(problem, step) {
 #' @noRd
 best_shares <- function(problem, step) {
   criterion <- problem_criterion(problem)
-  found <- search_space(problem$space, criterion, design_control())
+  found <- search_problem(problem, criterion)
   step <- as_step(step, found$points)
   reserved <- problem$constraints$reserve$design$points
   support <- if (is.null(reserved)) found$points else bind_points(found$points, reserved)

@@ -9,7 +9,8 @@
 #' @return A data frame with a row for the target, if there is one, and for each
 #'   parameter: its `term`, its `estimate` at the guesses, its standard error `se`, and
 #'   `rse`, the standard error in per cent of the estimate. What the design cannot
-#'   estimate has the standard error `Inf`.
+#'   estimate has the standard error `Inf`. With `fim = "quadrature"`, the column `quadrature_error`
+#'   is the share by which `se` differs between the last two resolutions.
 #' @examples
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.3))
 #' expected_precision(c_optimal(model, ~ log(2) / k, c(0, 24)), n = 20)
@@ -34,7 +35,10 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL) {
   estimate <- unname(c(vapply(targets, target_value, 0, model), model$theta))
   se <- sqrt(variances / whole$total)
   term <- c(target_labels(targets), names(model$theta))
-  data.frame(term = term, estimate = estimate, se = se, rse = 100 * se / abs(estimate))
+  table <- data.frame(term = term, estimate = estimate, se = se, rse = 100 * se / abs(estimate))
+  errors <- function(model) sqrt(variances_of(whole, model, gradients))
+  table$quadrature_error <- quadrature_error(model, errors, sqrt(variances))
+  table
 }
 
 #' How many observations a precision takes

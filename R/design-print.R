@@ -19,6 +19,9 @@ format.elfving_design <- function(x, ...) {
     if (is_relative(x)) describe_relative(x),
     describe_constraints(x),
     paragraph(describe_proof(x)),
+    if (!is.null(x[["quadrature_error"]])) {
+      paragraph0("The last two resolutions of the quadrature differ by ", format_number(100 * x$quadrature_error, 2), "%.")
+    },
     describe_prior(x),
     describe_assumptions(x$model, prior_names(x[["constraints"]]$prior)),
     if (x$singular) paragraph(describe_singular(x))
@@ -77,7 +80,7 @@ describe_proof <- function(design) {
       "No better design was found in this space (%s). Efficiency is at least %s, a bound that rests on the search.",
       format(design$space), bound
     )
-  } else if (design$efficiency >= 1 - if (identical(design[["constraints"]]$robust, "maximin")) 1e-4 else 1e-6) {
+  } else if (design$efficiency >= 1 - max(1e-6, 100 * attainable(design_control(), design)$tolerance)) {
     sprintf(
       "Certified: no %sdesign in this space (%s) is better. Efficiency is at least %s.",
       if (length(design[["constraints"]]) > 0) "such " else "", format(design$space), bound

@@ -45,7 +45,7 @@ with_direction <- function(design, problem, own) {
       return(design$efficiency > 1 - 1e-3)
     }
     criterion <- problem_criterion(plain)
-    found <- search_space(plain$space, criterion, design_control())
+    found <- search_problem(plain, criterion)
     found[c("points", "weights")] <- plain[c("points", "shares")]
     proven_efficiency(found, criterion) > 1 - 1e-3
   }
@@ -57,7 +57,7 @@ with_direction <- function(design, problem, own) {
 #' @noRd
 design_direction <- function(problem) {
   criterion <- problem_criterion(problem)
-  dual <- search_space(problem$space, criterion, design_control())$dual
+  dual <- search_problem(problem, criterion)$dual
   points <- criterion$evaluate(problem$points)
   check_finite_factors(points, problem$model)
   family <- criterion$directions(points, problem$shares, dual, rounding_slack)
@@ -90,6 +90,6 @@ flattest_direction <- function(family, problem) {
   )
   criterion <- criterion_c(reduced, as_target("u1", reduced))
   criterion$model <- problem$model
-  coordinates <- search_space(problem$space, criterion, design_control())$dual$direction
+  coordinates <- search_problem(problem, criterion)$dual$direction
   drop(basis %*% coordinates) / coordinates[1]
 }

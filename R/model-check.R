@@ -130,6 +130,9 @@ abort_failing_point <- function(point, model) {
     } else if (!isTRUE(moments$variance > 0 & is.finite(moments$variance))) {
       cause <- "{.arg variance} must be positive and finite, but is {format_number(moments$variance)}"
       remedy <- "Leave that setting out of {.arg space}, or add a constant term to {.arg variance}."
+    } else if (uses_quadrature(model)) {
+      cause <- "The model cannot be evaluated for some subjects' random effects"
+      remedy <- "Use {.code random = \"lognormal\"}, or a smaller {.arg omega}."
     } else {
       cause <- "The model has no finite derivative in its parameters"
     }

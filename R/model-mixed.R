@@ -20,7 +20,15 @@
 #'   parameter of the residual variance is estimated by being in `theta`.
 #' @param fim A string: the form of the Fisher information. `"full"` is the paper's, and counts what
 #'   the linearised variance tells of the mean's parameters. It can be optimistic. `"reduced"` does
-#'   not count that; Nyberg and others (2015) found it closer to simulated standard errors.
+#'   not count that; Nyberg and others (2015) found it closer to simulated standard errors. `"quadrature"`
+#'   does not linearise: see below.
+#' @section Without linearisation:
+#' `fim = "quadrature"` integrates over up to three random effects. The residual variance is then that of
+#' each subject's own parameters. With one sample a subject, every solver takes it, and a design's field
+#' `quadrature_error` is the share by which its value differs between the last two resolutions.
+#'
+#' For schedules of up to 16 samples, or several responses, it evaluates a given design through
+#' [expected_precision()] and [information_matrix()], to a per cent or two. It takes no [mean_ode()].
 #' @references Nyberg, J. and others (2015). Methods and software tools for design evaluation in
 #'   population pharmacokinetics-pharmacodynamics studies. *British Journal of Clinical Pharmacology*, 79, 6-17.
 #' @return A model, of class `elfving_model`.
@@ -33,7 +41,7 @@
 #' c_optimal(model, ~ A / k, c(0, Inf))
 #' @export
 model_mixed <- function(mean, variance, theta, omega, fixed = NULL, random = c("normal", "lognormal"), ...,
-                        estimate = NULL, fim = c("full", "reduced")) {
+                        estimate = NULL, fim = c("full", "reduced", "quadrature")) {
   check_given(mean, variance, theta, omega)
   check_no_dots(...)
   random <- match_choice(random, "random", c("normal", "lognormal"))
@@ -54,6 +62,7 @@ model_mixed <- function(mean, variance, theta, omega, fixed = NULL, random = c("
     model$theta <- c(model$theta, replace(guesses, names(theta)[entries], theta[entries]))
     model$omega <- as_omega(omega_at(model, model$theta), effects)
   }
+  if (uses_quadrature(model)) check_quadrature(model)
   model
 }
 
@@ -136,7 +145,7 @@ describe_model.elfving_model_mixed <- function(model) {
   omega <- model$omega
   correlated <- any(omega[upper.tri(omega)] != 0)
   c(
-    "Model with random effects, linearised",
+    paste0("Model with random effects", if (!uses_quadrature(model)) ", linearised"),
     NextMethod()[-1],
     omega = paste0(format_named(diag(omega)), " (", model$random, if (correlated) ", correlated", ")"),
     information = describe_fim(model)
@@ -145,7 +154,8 @@ describe_model.elfving_model_mixed <- function(model) {
 
 describe_fim <- function(model) {
   switch(model$fim %||% "full",
-    full = "full, in which the variance also tells of the mean's parameters",
+    full = "full, as linearised in the random effects. It can be optimistic: check it with fim = \"quadrature\"",
+    quadrature = "that of the real mixed model, by quadrature",
     reduced = "reduced, in which the variance tells nothing of the mean's parameters"
   )
 }

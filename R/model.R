@@ -45,4 +45,6 @@ model_landmarks <- function(model) {
 
 #' The relative error of a model's factors
 #' @noRd
-model_noise <- function(model) if (has_ode(model)) 1e-11 else if (isFALSE(model$exact)) 1e-12 else 1e-16
+model_noise <- function(model) {
+  if (uses_quadrature(model)) 1e-9 else if (has_ode(model)) 1e-11 else if (isFALSE(model$exact)) 1e-12 else 1e-16
+}

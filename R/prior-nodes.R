@@ -92,7 +92,7 @@ local_optimum <- function(problem, model) {
   problem <- without_reserve(without_prior(problem))
   problem$model <- model
   criterion <- problem_criterion(problem)
-  found <- search_space(problem$space, criterion, design_control())
+  found <- search_problem(problem, criterion)
   criterion$value(found$points, found$weights, found$dual)
 }
 

@@ -53,3 +53,33 @@ covariance_root <- function(covariance) {
   kept <- which(parts$values > 1e-12 | seq_along(sizes) == 1)
   sizes * sweep(parts$vectors[, kept, drop = FALSE], 2, sqrt(pmax(parts$values[kept], 0)), `*`)
 }
+
+#' Quasi-random standard normal rows, weighted so that their moments are nearly exact to the fourth
+#' @return A list of `nodes` and `weights`.
+#' @noRd
+normal_draws <- function(n, dimensions) {
+  remembered("draws", c(n, dimensions), 4, function() {
+    # The Halton sequence: each column reverses the digits of 1, 2, ... in its own prime base.
+    primes <- c(2, 3, 5, 7, 11, 13, 17, 19, 23, 29, 31, 37, 41, 43, 47, 53, 59, 61, 67)
+    half <- vapply(primes[seq_len(dimensions)], function(base) {
+      places <- base^(0:ceiling(log(n, base)))
+      stats::qnorm(drop((outer(seq_len(n / 2), places, `%/%`) %% base) %*% (1 / (base * places))))
+    }, numeric(n / 2))
+    # Hermite products of even degree have the mean 0; mirroring sees to the odd ones.
+    moments <- cbind(1, even_hermite(half))
+    weights <- drop(moments %*% solve(crossprod(moments), c(1, numeric(ncol(moments) - 1))))
+    list(nodes = rbind(half, -half), weights = proportions(rep(pmax(weights, 0), 2)))
+  })
+}
+
+#' Products of Hermite polynomials of degree 2 and 4; in many dimensions, of two variables at most
+#' @noRd
+even_hermite <- function(x) {
+  powers <- list(x, x^2 - 1, x^3 - 3 * x, x^4 - 6 * x^2 + 3)
+  choices <- lapply(c(2, 4), function(degree) asplit(utils::combn(ncol(x) + degree - 1, degree) - 0:(degree - 1), 2))
+  choices <- Filter(function(variables) ncol(x) <= 8 || length(unique(variables)) <= 2, do.call(c, choices))
+  vapply(choices, function(variables) {
+    runs <- rle(as.vector(variables))
+    Reduce(`*`, Map(function(j, degree) powers[[degree]][, j], runs$values, runs$lengths))
+  }, numeric(nrow(x)))
+}

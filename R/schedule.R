@@ -95,6 +95,9 @@ schedule_factors.elfving_model <- function(model, samples, theta) {
 
 #' @export
 schedule_factors.elfving_model_mixed <- function(model, samples, theta) {
+  if (uses_quadrature(model)) {
+    return(quadrature_factors(model, samples, theta))
+  }
   moments <- mixed_moments(model, samples$points, theta)
   moments$variance[!(moments$variance >= 0 & is.finite(moments$mean))] <- NaN
   cpp_schedule_factors(moments, samples$index - 1L)

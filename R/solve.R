@@ -1,6 +1,7 @@
 #' @param problem List of `model`, `target`, `space` and `constraints`.
 #' @noRd
 problem_criterion <- function(problem, control = design_control()) {
+  check_searchable(problem$model, problem$space)
   cap <- problem$constraints$cap
   nodes <- problem$constraints$nodes
   if (is_several(problem$target) || !is.null(c(cap, nodes))) {
@@ -51,9 +52,12 @@ scored_design <- function(points, weights, criterion, dual, problem, bound) {
   fields <- if (is.finite(value)) prior_fields(problem, points, shares, criterion, dual)
   design[names(fields)] <- fields
   attr(design, "beyond") <- attr(worst, "beyond")
+  design$quadrature_error <- quadrature_error(problem$model, function(model) {
+    problem_criterion(replace(without_reserve(problem), "model", list(model)))$value(design$points, shares, dual)
+  }, criterion$value(points, shares, dual))
   reserve <- problem$constraints$reserve
   if (!is.null(reserve)) {
-    free <- search_space(problem$space, criterion, design_control())
+    free <- search_problem(problem, criterion)
     design$reserve <- c(reserve, efficiency = min(1, criterion$value(free$points, free$weights, free$dual) / value))
   }
   design
@@ -64,8 +68,7 @@ scored_design <- function(points, weights, criterion, dual, problem, bound) {
 #' @noRd
 solved_problem <- function(problem, control) {
   problem <- with_nodes(problem)
-  # The worst case is smoothed, which costs about this much.
-  if (identical(problem$constraints$robust, "maximin")) control$tolerance <- max(control$tolerance, 1e-6)
+  control <- attainable(control, problem)
   for (round in seq_len(min(control$max_rounds, 12))) {
     if (round > 1) problem <- add_nodes(problem, beyond)
     criterion <- problem_criterion(problem, control)
@@ -77,6 +80,18 @@ solved_problem <- function(problem, control) {
   warn_unless_converged(design$efficiency, control)
   list(design = structure(design, beyond = NULL), found = found, criterion = criterion, problem = problem)
 }
+
+#' A smoothed worst case, and a quadrature, leave errors of about 1e-6
+#' @noRd
+attainable <- function(control, problem) {
+  rough <- identical(problem$constraints$robust, "maximin") || uses_quadrature(problem$model)
+  if (rough) control$tolerance <- max(control$tolerance, 1e-6)
+  control
+}
+
+#' The best design in a problem's space, as `search_space()` gives it, with the default settings
+#' @noRd
+search_problem <- function(problem, criterion) search_space(problem$space, criterion, attainable(design_control(), problem))
 
 solve_problem <- function(problem, control) solved_problem(problem, control)$design
 

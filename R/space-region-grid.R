@@ -23,6 +23,7 @@ coarse_axis <- function(range, landmarks, even, crowded) {
 region_grid <- function(space, model) {
   q <- length(space$ranges)
   size <- list(c(401, 80), c(49, 26), c(15, 9), c(21, 5))[[min(q, 4)]]
+  if (uses_quadrature(model)) size <- ceiling(size / 3)
   axes <- lapply(space$ranges, coarse_axis, model_landmarks(model), size[1], size[2])
   index <- if (q <= 3) as.matrix(expand.grid(lapply(axes, seq_along))) else scattered_index(lengths(axes))
   spacing <- if (q <= 3) 1.8 else 1.5 * max(lengths(axes)) * nrow(index)^(-1 / q)

@@ -18,7 +18,8 @@ In a second stage it counts the new ones, and the precision is that of all toget
 A data frame with a row for the target, if there is one, and for each
 parameter: its \code{term}, its \code{estimate} at the guesses, its standard error \code{se}, and
 \code{rse}, the standard error in per cent of the estimate. What the design cannot
-estimate has the standard error \code{Inf}.
+estimate has the standard error \code{Inf}. With \code{fim = "quadrature"}, the column \code{quadrature_error}
+is the share by which \code{se} differs between the last two resolutions.
 }
 \description{
 The standard errors are those of maximum likelihood in large samples, at the guesses.

@@ -210,6 +210,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_single_sample_information
+Rcpp::NumericMatrix cpp_single_sample_information(const Rcpp::List& model, bool coarse);
+RcppExport SEXP _elfving_cpp_single_sample_information(SEXP modelSEXP, SEXP coarseSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< bool >::type coarse(coarseSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_single_sample_information(model, coarse));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_schedule_information
+Rcpp::NumericMatrix cpp_schedule_information(const Rcpp::List& model, const Rcpp::List& draws, const Rcpp::List& rule);
+RcppExport SEXP _elfving_cpp_schedule_information(SEXP modelSEXP, SEXP drawsSEXP, SEXP ruleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type draws(drawsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rule(ruleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_schedule_information(model, draws, rule));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 3},
@@ -227,6 +250,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_peaks", (DL_FUNC) &_elfving_cpp_peaks, 2},
     {"_elfving_cpp_schedule_factors", (DL_FUNC) &_elfving_cpp_schedule_factors, 2},
     {"_elfving_cpp_value", (DL_FUNC) &_elfving_cpp_value, 5},
+    {"_elfving_cpp_single_sample_information", (DL_FUNC) &_elfving_cpp_single_sample_information, 2},
+    {"_elfving_cpp_schedule_information", (DL_FUNC) &_elfving_cpp_schedule_information, 3},
     {NULL, NULL, 0}
 };
 

@@ -9,6 +9,7 @@
 #include "exact.h"
 #include "factors.h"
 #include "linalg.h"
+#include "marginal.h"
 #include "peaks.h"
 #include "schedule.h"
 #include "several_optimal.h"
@@ -106,6 +107,19 @@ elfving::Poll interrupt_poll() {
   return [calls = 0U]() mutable {
     if (++calls % 16 == 0) Rcpp::checkUserInterrupt();
   };
+}
+
+elfving::MixedModel as_mixed_model(const Rcpp::List& parts) {
+  const Rcpp::Function function = parts["conditional"];
+  const auto conditional = [function](const Matrix& z, bool gradients) {
+    const Rcpp::List at = function(to_r(z), gradients);
+    return elfving::Conditional{view(at[0]), view(at[1]), copy_all(at[2]),
+                                copy_all(at[3])};
+  };
+  const Rcpp::IntegerVector direct =
+      Rcpp::as<Rcpp::IntegerVector>(parts["direct"]) - 1;
+  return {conditional, view(parts["linear"]), copy_all(parts["quadratic"]),
+          elfving::Rows(direct.begin(), direct.end()), interrupt_poll()};
 }
 
 elfving::Settings as_settings(double tolerance, double noise, int threads) {
@@ -315,4 +329,20 @@ double cpp_value(const Rcpp::List& factors, SEXP weights, SEXP targets,
                  bool determinant, double noise) {
   return elfving::joint_value(view_factors(factors), view(weights),
                               view(targets), determinant, noise);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_single_sample_information(const Rcpp::List& model,
+                                                  bool coarse) {
+  return to_r(
+      elfving::single_sample_information(as_mixed_model(model), coarse));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_schedule_information(const Rcpp::List& model,
+                                             const Rcpp::List& draws,
+                                             const Rcpp::List& rule) {
+  return to_r(elfving::schedule_information(
+      as_mixed_model(model), {view(draws["nodes"]), view(draws["weights"])},
+      {view(rule["nodes"]), view(rule["weights"])}));
 }

@@ -1,0 +1,128 @@
+# The information of a mixed model without linearisation. C++ integrates, and calls back
+# for the mean and the variance of subjects whose random effects are given.
+
+uses_quadrature <- function(model) identical(model[["fim"]], "quadrature")
+
+check_quadrature <- function(model) {
+  refuse <- function(cause) {
+    abort_elfving("limit", paste("{.code fim = \"quadrature\"} cannot take", cause), i = "Use another {.arg fim}.")
+  }
+  variances <- diag(model$omega)
+  if (sum(variances > 0) > 3) refuse("more than three random effects.")
+  if (has_ode(model)) refuse("differential equations.")
+  if (!any(variances > 0) || any(variances == 0) && !is.null(model$estimate)) refuse("a variance of 0 in {.arg omega}.")
+  if (ncol(covariance_root(model$omega)) < sum(variances > 0)) refuse("random effects that are perfectly correlated.")
+}
+
+#' Solvers evaluate thousands of points, which only single samples are quick enough for
+#' @noRd
+check_searchable <- function(model, space) {
+  if (uses_quadrature(model) && (!is.null(model$responses) || !is.null(schedule_name(space_factors(space), model$factors)))) {
+    abort_elfving(
+      "limit", "{.code fim = \"quadrature\"} cannot search among schedules, or with several responses.",
+      i = "Find a design with {.code fim = \"reduced\"}, and check it with {.fn expected_precision}."
+    )
+  }
+}
+
+#' The random effects as functions of independent standard normal z
+#' @return A list of their `names`, and of a function that gives the subjects' `parameters` for a matrix of z.
+#' @noRd
+random_effects <- function(model, theta) {
+  omega <- omega_at(model, theta)
+  names <- rownames(omega)[diag(omega) > 0]
+  root <- covariance_root(omega[names, names, drop = FALSE])
+  typical <- c(theta, unlist(model$fixed))[names]
+  parameters <- function(z) {
+    effects <- z %*% t(root)
+    Map(function(value, j) if (model$random == "normal") value + effects[, j] else value * exp(effects[, j]), typical, seq_along(names))
+  }
+  list(names = names, root = root, typical = typical, parameters = parameters)
+}
+
+#' What `MixedModel` in src/marginal.h needs, for one subject's samples
+#' @return A function of a data frame of those samples.
+#' @noRd
+marginal_model <- function(model, theta) {
+  effects <- random_effects(model, theta)
+  random <- effects$names
+  inverse <- solve(effects$root, tol = 0)
+  linear <- inverse %*% (outer(random, names(theta), `==`) / if (model$random == "normal") 1 else effects$typical)
+  none <- replace(theta, TRUE, 0)
+  quadratic <- lapply(seq_along(theta), function(a) {
+    change <- (omega_at(model, replace(none, a, 1)) - omega_at(model, none))[random, random, drop = FALSE]
+    inverse %*% change %*% t(inverse)
+  })
+  direct <- setdiff(names(theta), c(random, rownames(model$entries)))
+  function(samples) {
+    conditional <- function(z, gradients) {
+      evaluators <- subject_evaluators(model, theta, samples, effects$parameters(z))
+      shaped <- function(x) matrix(x, nrow(z))
+      slopes <- function(evaluator) lapply(if (gradients) direct, function(name) shaped(evaluator(name)))
+      list(shaped(evaluators$mean()), shaped(evaluators$variance()), slopes(evaluators$mean), slopes(evaluators$variance))
+    }
+    list(conditional = conditional, linear = linear, quadratic = quadratic, direct = match(direct, names(theta)))
+  }
+}
+
+#' The `mean` and the residual `variance` of each sample, for one subject after another
+#' @param parameters Named list of vectors, with an entry for each subject.
+#' @noRd
+subject_evaluators <- function(model, theta, samples, parameters) {
+  size <- length(parameters[[1]])
+  if (!is.null(model[["prefix"]])) names(samples) <- paste0(model$prefix, names(samples))
+  columns <- new_points(c(lapply(samples, rep, each = size), lapply(parameters, rep, nrow(samples))))
+  constants <- c(as.list(theta), model$fixed)
+  constants <- constants[!names(constants) %in% names(parameters)]
+  Map(term_evaluator, model$terms, list(constants), list(columns), names(model$terms))
+}
+
+#' @export
+information_factors.elfving_model_mixed <- function(model, points, theta = model$theta) {
+  if (!uses_quadrature(model)) {
+    return(NextMethod())
+  }
+  quadrature_factors(model, list(points = points, index = cbind(seq_len(nrow(points)))), theta)
+}
+
+#' @param samples The result of `point_samples()`.
+#' @noRd
+quadrature_factors <- function(model, samples, theta) {
+  marginal <- marginal_model(model, theta)
+  coarse <- isTRUE(model[["coarse"]])
+  points <- carry_factors(samples$points, NULL)
+  roots <- lapply(cli::cli_progress_along(seq_len(nrow(samples$index)), "Integrating"), function(i) {
+    subject <- take_points(points, samples$index[i, ])
+    parts <- marginal(subject)
+    if (nrow(subject) == 1) {
+      return(cpp_single_sample_information(parts, coarse))
+    }
+    if (nrow(subject) > 16) {
+      abort_elfving("limit", "{.code fim = \"quadrature\"} takes at most 16 samples a subject.", i = "Use another {.arg fim}.")
+    }
+    q <- nrow(parts$linear)
+    rule <- product_rule(c(15, 9, 7)[q] - 2 * coarse, q, normal = TRUE)
+    cpp_schedule_information(parts, normal_draws(if (coarse) 4096 else 8192, q + nrow(subject)), rule)
+  })
+  lapply(seq_along(theta), function(l) do.call(rbind, lapply(roots, `[`, l, )))
+}
+
+#' By what share a result changes at the resolution before the last; `NULL` without quadrature
+#' @param f Function of a model that gives positive numbers.
+#' @param value What it gives for `model`.
+#' @noRd
+quadrature_error <- function(model, f, value = f(model)) {
+  if (!uses_quadrature(model)) {
+    return(NULL)
+  }
+  force(value)
+  model$coarse <- TRUE
+  error <- ifelse(is.finite(value), abs(f(model) / value - 1), NA)
+  if (any(error > 0.1, na.rm = TRUE)) {
+    warn_elfving(
+      "not_converged", "The quadrature has not settled: its last two resolutions differ by {format_share(max(error, na.rm = TRUE))}.",
+      i = "Treat the result as rough, or check it with {.fn simulate_precision}."
+    )
+  }
+  error
+}

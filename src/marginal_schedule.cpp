@@ -1,0 +1,137 @@
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+
+#include "linalg.h"
+#include "marginal.h"
+
+namespace elfving {
+namespace {
+
+using Array = Eigen::ArrayXXd;
+
+// log p(y, z) up to a constant, for each row; minus infinity where the model
+// fails.
+Vector log_joint(const Conditional& at, const Matrix& y, const Matrix& z) {
+  const Array terms = (y - at.mean).array().square() / at.variance.array() +
+                      at.variance.array().log();
+  const Vector values =
+      -(terms.rowwise().sum().matrix() + z.rowwise().squaredNorm()) / 2;
+  return values.array().isFinite().select(values, -kInfinity);
+}
+
+// Moves each row of z to the mode of p(y, z) by Fisher scoring. Returns each
+// subject's U, where U'U is the curvature there.
+std::vector<Matrix> find_modes(const MixedModel& model, const Matrix& y,
+                               Matrix& z) {
+  constexpr double kStep = 1e-5;
+  const Index q = model.q();
+  std::vector<Matrix> roots(z.rows(), Matrix::Identity(q, q));
+  Vector lengths = Vector::Ones(z.rows());
+  for (int iteration = 0; iteration < 10; ++iteration) {
+    const Conditional at = model.conditional(z, false);
+    std::vector<Conditional> near;
+    for (Index a = 0; a < q; ++a)
+      near.push_back(model.conditional(
+          z.rowwise() + kStep * Vector::Unit(q, a).transpose(), false));
+    Matrix trial = z;
+    Matrix slopes(2 * y.cols(), q);
+    Vector residuals(2 * y.cols());
+    for (Index i = 0; i < z.rows(); ++i) {
+      const Array variance = at.variance.row(i).transpose();
+      const Array errors =
+          (y.row(i) - at.mean.row(i)).transpose().array() / variance.sqrt();
+      residuals << errors, (errors.square() - 1) / std::sqrt(2.0);
+      for (Index a = 0; a < q; ++a) {
+        slopes.col(a)
+            << (near[a].mean.row(i) - at.mean.row(i)).transpose().array() /
+                   (kStep * variance.sqrt()),
+            (near[a].variance.row(i).transpose().array() - variance) /
+                (kStep * std::sqrt(2.0) * variance);
+      }
+      if (!slopes.allFinite()) continue;
+      const Eigen::LLT<Matrix> cholesky(Matrix::Identity(q, q) +
+                                        slopes.transpose() * slopes);
+      roots[i] = cholesky.matrixU();
+      trial.row(i) +=
+          lengths(i) *
+          cholesky.solve(slopes.transpose() * residuals - z.row(i).transpose())
+              .transpose();
+    }
+    const Vector gains = log_joint(model.conditional(trial, false), y, trial) -
+                         log_joint(at, y, z);
+    for (Index i = 0; i < z.rows(); ++i) {
+      if (gains(i) > 0) z.row(i) = trial.row(i);
+      lengths(i) =
+          gains(i) > 0 ? std::min(2 * lengths(i), 1.0) : lengths(i) / 4;
+    }
+  }
+  return roots;
+}
+
+// A subject's score is the mean, given its y, of the score that it would have
+// if its z were known.
+Matrix subject_scores(const MixedModel& model, const Matrix& draws,
+                      const NormalRule& rule) {
+  Matrix modes = draws.leftCols(model.q());
+  const Conditional truth = model.conditional(modes, false);
+  const Matrix y = truth.mean + truth.variance.cwiseSqrt().cwiseProduct(
+                                    draws.rightCols(draws.cols() - model.q()));
+  const std::vector<Matrix> roots = find_modes(model, y, modes);
+
+  const Index size = rule.weights.size();
+  Matrix z(draws.rows() * size, model.q());
+  Matrix repeated(z.rows(), y.cols());
+  for (Index i = 0; i < draws.rows(); ++i) {
+    z.middleRows(i * size, size) = roots[i]
+                                       .triangularView<Eigen::Upper>()
+                                       .solve(rule.nodes.transpose())
+                                       .transpose()
+                                       .rowwise() +
+                                   modes.row(i);
+    repeated.middleRows(i * size, size).rowwise() = y.row(i);
+  }
+  const Conditional at = model.conditional(z, true);
+  const Vector joint = log_joint(at, repeated, z);
+  const Array errors = (repeated - at.mean).array() / at.variance.array();
+  Matrix known = model.effect_scores(z);
+  for (Index j = 0; j < count(model.direct); ++j) {
+    known.col(model.direct[j]).array() +=
+        (errors * at.mean_gradients[j].array() +
+         (errors.square() - at.variance.array().inverse()) *
+             at.variance_gradients[j].array() / 2)
+            .rowwise()
+            .sum();
+  }
+  const Vector log_weights = rule.weights.array().log() +
+                             rule.nodes.rowwise().squaredNorm().array() / 2;
+  Matrix scores = Matrix::Zero(draws.rows(), model.p());
+  for (Index i = 0; i < draws.rows(); ++i) {
+    const Vector logs = joint.segment(i * size, size) + log_weights;
+    const Vector shares = (logs.array() - logs.maxCoeff()).exp();
+    for (Index node = 0; node < size; ++node) {
+      if (shares(node) > 1e-100)
+        scores.row(i) += shares(node) * known.row(i * size + node);
+    }
+    scores.row(i) /= shares.sum();
+  }
+  return scores;
+}
+
+}  // namespace
+
+Matrix schedule_information(const MixedModel& model, const NormalRule& draws,
+                            const NormalRule& rule) {
+  const Index batch =
+      std::max<Index>(200'000 / (rule.weights.size() * draws.nodes.cols()), 16);
+  Matrix scores(draws.nodes.rows(), model.p());
+  for (Index first = 0; first < draws.nodes.rows(); first += batch) {
+    model.poll();
+    const Index size = std::min(batch, draws.nodes.rows() - first);
+    scores.middleRows(first, size) =
+        subject_scores(model, draws.nodes.middleRows(first, size), rule);
+  }
+  return compressed(draws.weights.cwiseSqrt().asDiagonal() * scores);
+}
+
+}  // namespace elfving
