@@ -69,3 +69,7 @@ cpp_schedule_information <- function(model, draws, rule) {
     .Call(`_elfving_cpp_schedule_information`, model, draws, rule)
 }
 
+cpp_marginal_likelihood <- function(model, y, rule) {
+    .Call(`_elfving_cpp_marginal_likelihood`, model, y, rule)
+}
+

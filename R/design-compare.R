@@ -65,9 +65,10 @@ unrestricted <- function(design) {
   design
 }
 
-#' Plot a comparison, a profile or windows
+#' Plot a comparison, a profile, windows or a simulation
 #'
-#' @param object,x The result of [compare_designs()], [efficiency_profile()] or [sampling_windows()].
+#' @param object,x The result of [compare_designs()], [efficiency_profile()], [sampling_windows()] or
+#'   [simulate_precision()].
 #' @param ... Must be empty.
 #' @return A ggplot; `plot()` draws it, and returns it invisibly.
 #' @examples

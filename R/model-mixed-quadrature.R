@@ -10,8 +10,9 @@ check_quadrature <- function(model) {
   variances <- diag(model$omega)
   if (sum(variances > 0) > 3) refuse("more than three random effects.")
   if (has_ode(model)) refuse("differential equations.")
-  if (!any(variances > 0) || any(variances == 0) && !is.null(model$estimate)) refuse("a variance of 0 in {.arg omega}.")
-  if (ncol(covariance_root(model$omega)) < sum(variances > 0)) refuse("random effects that are perfectly correlated.")
+  if (!any(variances > 0) || !has_regular_omega(model, model$theta)) {
+    refuse("random effects that do not vary, or that are perfectly correlated.")
+  }
 }
 
 #' Solvers evaluate thousands of points, which only single samples are quick enough for

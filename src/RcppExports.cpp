@@ -233,6 +233,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_marginal_likelihood
+Rcpp::List cpp_marginal_likelihood(const Rcpp::List& model, SEXP y, const Rcpp::List& rule);
+RcppExport SEXP _elfving_cpp_marginal_likelihood(SEXP modelSEXP, SEXP ySEXP, SEXP ruleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type model(modelSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type y(ySEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type rule(ruleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_marginal_likelihood(model, y, rule));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 3},
@@ -252,6 +264,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_value", (DL_FUNC) &_elfving_cpp_value, 5},
     {"_elfving_cpp_single_sample_information", (DL_FUNC) &_elfving_cpp_single_sample_information, 2},
     {"_elfving_cpp_schedule_information", (DL_FUNC) &_elfving_cpp_schedule_information, 3},
+    {"_elfving_cpp_marginal_likelihood", (DL_FUNC) &_elfving_cpp_marginal_likelihood, 3},
     {NULL, NULL, 0}
 };
 

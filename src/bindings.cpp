@@ -346,3 +346,16 @@ Rcpp::NumericMatrix cpp_schedule_information(const Rcpp::List& model,
       as_mixed_model(model), {view(draws["nodes"]), view(draws["weights"])},
       {view(rule["nodes"]), view(rule["weights"])}));
 }
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_marginal_likelihood(const Rcpp::List& model, SEXP y,
+                                   const Rcpp::List& rule) {
+  const elfving::MixedModel mixed = as_mixed_model(model);
+  const elfving::SubjectLikelihoods subjects = elfving::subject_likelihoods(
+      mixed, view(y), Matrix::Zero(Rf_nrows(y), mixed.q()),
+      {view(rule["nodes"]), view(rule["weights"])});
+  return Rcpp::List::create(
+      Rcpp::Named("value") = subjects.values.sum(),
+      Rcpp::Named("score") =
+          to_r(Vector(subjects.scores.colwise().sum().transpose())));
+}

@@ -60,9 +60,20 @@ struct NormalRule {
   Vector weights;
 };
 
+// For subjects whose samples are the rows of `y`: the log likelihood of each,
+// up to a constant, and its gradient. Both are integrated by `rule`, moved to
+// the mode of the subject's z. The search for those starts at the rows of
+// `start`.
+struct SubjectLikelihoods {
+  Vector values;
+  Matrix scores;
+};
+SubjectLikelihoods subject_likelihoods(const MixedModel& model, const Matrix& y,
+                                       const Matrix& start,
+                                       const NormalRule& rule);
+
 // Several samples. Each node of `draws` is a subject: its z and its
-// standardised errors. Its score is integrated by `rule`, moved to the mode of
-// its z.
+// standardised errors.
 Matrix schedule_information(const MixedModel& model, const NormalRule& draws,
                             const NormalRule& rule);
 

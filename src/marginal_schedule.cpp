@@ -28,7 +28,7 @@ std::vector<Matrix> find_modes(const MixedModel& model, const Matrix& y,
   const Index q = model.q();
   std::vector<Matrix> roots(z.rows(), Matrix::Identity(q, q));
   Vector lengths = Vector::Ones(z.rows());
-  for (int iteration = 0; iteration < 10; ++iteration) {
+  for (int iteration = 0; iteration < 30; ++iteration) {
     const Conditional at = model.conditional(z, false);
     std::vector<Conditional> near;
     for (Index a = 0; a < q; ++a)
@@ -65,24 +65,21 @@ std::vector<Matrix> find_modes(const MixedModel& model, const Matrix& y,
       lengths(i) =
           gains(i) > 0 ? std::min(2 * lengths(i), 1.0) : lengths(i) / 4;
     }
+    if (!(gains.array().abs() > 1e-4).any()) break;
   }
   return roots;
 }
 
 // A subject's score is the mean, given its y, of the score that it would have
 // if its z were known.
-Matrix subject_scores(const MixedModel& model, const Matrix& draws,
-                      const NormalRule& rule) {
-  Matrix modes = draws.leftCols(model.q());
-  const Conditional truth = model.conditional(modes, false);
-  const Matrix y = truth.mean + truth.variance.cwiseSqrt().cwiseProduct(
-                                    draws.rightCols(draws.cols() - model.q()));
+SubjectLikelihoods batch_likelihoods(const MixedModel& model, const Matrix& y,
+                                     Matrix modes, const NormalRule& rule) {
   const std::vector<Matrix> roots = find_modes(model, y, modes);
 
   const Index size = rule.weights.size();
-  Matrix z(draws.rows() * size, model.q());
+  Matrix z(y.rows() * size, model.q());
   Matrix repeated(z.rows(), y.cols());
-  for (Index i = 0; i < draws.rows(); ++i) {
+  for (Index i = 0; i < y.rows(); ++i) {
     z.middleRows(i * size, size) = roots[i]
                                        .triangularView<Eigen::Upper>()
                                        .solve(rule.nodes.transpose())
@@ -105,8 +102,9 @@ Matrix subject_scores(const MixedModel& model, const Matrix& draws,
   }
   const Vector log_weights = rule.weights.array().log() +
                              rule.nodes.rowwise().squaredNorm().array() / 2;
-  Matrix scores = Matrix::Zero(draws.rows(), model.p());
-  for (Index i = 0; i < draws.rows(); ++i) {
+  Vector values(y.rows());
+  Matrix scores = Matrix::Zero(y.rows(), model.p());
+  for (Index i = 0; i < y.rows(); ++i) {
     const Vector logs = joint.segment(i * size, size) + log_weights;
     const Vector shares = (logs.array() - logs.maxCoeff()).exp();
     for (Index node = 0; node < size; ++node) {
@@ -114,24 +112,40 @@ Matrix subject_scores(const MixedModel& model, const Matrix& draws,
         scores.row(i) += shares(node) * known.row(i * size + node);
     }
     scores.row(i) /= shares.sum();
+    values(i) =
+        logs.maxCoeff() + std::log(shares.sum() / roots[i].diagonal().prod());
   }
-  return scores;
+  return {values, scores};
 }
 
 }  // namespace
 
+SubjectLikelihoods subject_likelihoods(const MixedModel& model, const Matrix& y,
+                                       const Matrix& start,
+                                       const NormalRule& rule) {
+  const Index batch =
+      std::max<Index>(200'000 / (rule.weights.size() * y.cols()), 16);
+  SubjectLikelihoods all{Vector(y.rows()), Matrix(y.rows(), model.p())};
+  for (Index first = 0; first < y.rows(); first += batch) {
+    model.poll();
+    const Index size = std::min(batch, y.rows() - first);
+    const SubjectLikelihoods part = batch_likelihoods(
+        model, y.middleRows(first, size), start.middleRows(first, size), rule);
+    all.values.segment(first, size) = part.values;
+    all.scores.middleRows(first, size) = part.scores;
+  }
+  return all;
+}
+
 Matrix schedule_information(const MixedModel& model, const NormalRule& draws,
                             const NormalRule& rule) {
-  const Index batch =
-      std::max<Index>(200'000 / (rule.weights.size() * draws.nodes.cols()), 16);
-  Matrix scores(draws.nodes.rows(), model.p());
-  for (Index first = 0; first < draws.nodes.rows(); first += batch) {
-    model.poll();
-    const Index size = std::min(batch, draws.nodes.rows() - first);
-    scores.middleRows(first, size) =
-        subject_scores(model, draws.nodes.middleRows(first, size), rule);
-  }
-  return compressed(draws.weights.cwiseSqrt().asDiagonal() * scores);
+  const Matrix z = draws.nodes.leftCols(model.q());
+  const Conditional truth = model.conditional(z, false);
+  const Matrix y =
+      truth.mean + truth.variance.cwiseSqrt().cwiseProduct(
+                       draws.nodes.rightCols(draws.nodes.cols() - model.q()));
+  return compressed(draws.weights.cwiseSqrt().asDiagonal() *
+                    subject_likelihoods(model, y, z, rule).scores);
 }
 
 }  // namespace elfving

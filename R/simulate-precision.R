@@ -1,0 +1,144 @@
+#' Does the promised precision hold?
+#'
+#' Standard errors from the information hold for large samples. This runs the experiment many
+#' times with [simulate()][simulate.elfving_design], fits each data set by maximum likelihood with
+#' the model's own variance, and compares.
+#'
+#' Fits start at the true values. One has `failed` if it finds no maximum with a regular
+#' information, as when an estimate runs off to infinity or a variance to zero. Failed fits are left
+#' out of the other columns, which then flatter the design.
+#'
+#' If the package future.apply is installed, the work runs on the workers of `future::plan()`. The
+#' result depends on `seed` alone.
+#'
+#' @inheritParams expected_precision
+#' @param design A design with counts that is not singular.
+#' @param nsim A whole number: how many experiments to simulate.
+#' @param seed A whole number. Your random seed is left alone.
+#' @param fit A string, for a [model_mixed()]: `"marginal"` for the likelihood of the real model, by
+#'   adaptive Gauss-Hermite quadrature, or `"linearised"` for that of the linearised one.
+#' @param level A number: the level of the Wald intervals, which use the observed information.
+#' @return A data frame of class `elfving_simulation`, which has a plot. It has a row for each target,
+#'   or for each parameter if the design has no targets, with the columns
+#' * `term` and its `true` value;
+#' * `predicted_se`, as from [expected_precision()];
+#' * `empirical_se`, the standard deviation of the estimates, and its Monte Carlo error `mc_error`;
+#' * `bias`, and `coverage`: the share of the intervals that hold the true value;
+#' * `failed`: the number of failed fits.
+#'
+#' Its attribute `estimates` is a matrix with a row for each experiment.
+#' @examples
+#' model <- model_normal(~ A * exp(-k * x), 0.25, theta = c(A = 10, k = 0.3))
+#' design <- exact_design(c_optimal(model, ~ log(2) / k, c(0, 24)), 20, step = 0.5)
+#' result <- simulate_precision(design, nsim = 100)
+#' result
+#' plot(result)
+#' @export
+simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal", "linearised"), level = 0.95,
+                               model = NULL, target = NULL) {
+  check_given(design)
+  check_design(design)
+  fit <- match_choice(fit, "fit", c("marginal", "linearised"))
+  check_number(level, "level", above = 0, below = 1)
+  check_number(nsim, "nsim", above = 1, whole = TRUE)
+  problem <- design_problem(design, model, target, needs = if (!is.null(target %||% design$target)) "target")
+  experiment <- as_experiment(design, problem)
+  model <- problem$model
+  targets <- if (is_several(problem$target)) problem$target$parts else Filter(length, list(problem$target))
+  if (length(targets) == 0) targets <- as_target_list(names(model$theta), model)
+  scaling <- error_scaling(experiment)
+  runs <- map_workers(
+    simulation_seeds(nsim, seed), simulator(experiment, group_likelihood(model, fit), scaling, targets),
+    "Simulating", list(model, targets)
+  )
+  part <- function(row) matrix(unlist(lapply(runs, `[`, row, )), nsim, byrow = TRUE, dimnames = list(NULL, target_labels(targets)))
+  table <- do.call(rbind, lapply(seq_along(targets), function(j) {
+    true <- target_value(targets[[j]], model)
+    data.frame(
+      term = targets[[j]]$label, true = true, predicted_se = sqrt(sum((target_gradient(targets[[j]], model) %*% scaling)^2)),
+      summarise_estimates(part(1)[, j], part(2)[, j], true, level)
+    )
+  }))
+  structure(table, estimates = part(1), class = c("elfving_simulation", "data.frame"))
+}
+
+#' A matrix S such that S S' is the predicted covariance of the estimates
+#' @noRd
+error_scaling <- function(experiment) {
+  design <- experiment$design
+  model <- experiment$model
+  factors <- lapply(finite_factors(model, design$points), `*`, sqrt(design$weights * design$total))
+  scaling <- cpp_whiten(list(do.call(rbind, factors)), model_noise(model))
+  if (ncol(scaling) < length(model$theta)) {
+    abort_elfving(
+      "not_estimable", "{.arg design} is singular: the model cannot be fitted to its data.",
+      i = "Give the solver {.code reserve = 0.1}."
+    )
+  }
+  scaling %*% solve(chol(crossprod(do.call(rbind, factors) %*% scaling)))
+}
+
+#' @return A function of a seed. It gives a matrix of the targets' estimates over their standard errors.
+#' @noRd
+simulator <- function(experiment, likelihood, scaling, targets) {
+  force(list(experiment, likelihood, scaling, targets))
+  function(seed) {
+    fitted <- fit_data(experiment, draw_data(experiment, seed), likelihood, scaling)
+    vapply(targets, function(target) {
+      if (is.null(fitted)) {
+        return(c(NA_real_, NA))
+      }
+      model <- at_values(experiment$model, fitted$theta)
+      tryCatch(
+        {
+          gradient <- target_gradient(target, model)
+          c(target_value(target, model), sqrt(sum(gradient * fitted$covariance %*% gradient)))
+        },
+        elfving_error = function(error) c(NA_real_, NA)
+      )
+    }, numeric(2), USE.NAMES = FALSE)
+  }
+}
+
+summarise_estimates <- function(estimates, errors, true, level) {
+  fitted <- is.finite(estimates + errors)
+  x <- estimates[fitted]
+  spread <- stats::sd(x)
+  # The delta method on the variance of the squares, which allows for heavy tails.
+  data.frame(
+    empirical_se = spread, mc_error = stats::sd(((x - mean(x)) / spread)^2) * spread / (2 * sqrt(length(x))),
+    bias = mean(x) - true, coverage = mean(abs(x - true) <= stats::qnorm((1 + level) / 2) * errors[fitted]),
+    failed = sum(!fitted)
+  )
+}
+
+#' @rdname what-if-plots
+#' @export
+autoplot.elfving_simulation <- function(object, ...) {
+  check_no_dots(...)
+  estimates <- attr(object, "estimates")[, object$term, drop = FALSE]
+  if (!any(is.finite(estimates))) abort_input("Every fit failed, so there is nothing to plot.", i = "Try more observations.")
+  panels <- sprintf(
+    "%s\nSE %s predicted, %s found", object$term, format_number(object$predicted_se, 3), format_number(object$empirical_se, 3)
+  )
+  panels <- factor(panels, unique(panels))
+  drawn <- data.frame(x = c(estimates), panel = rep(panels, each = nrow(estimates)))
+  z <- seq(-4, 4, 0.05)
+  promised <- data.frame(
+    x = c(t(object$true + outer(object$predicted_se, z))), y = c(outer(stats::dnorm(z), object$predicted_se, `/`)),
+    panel = rep(panels, each = length(z))
+  )
+  ggplot2::ggplot(drawn[is.finite(drawn$x), ], aes(.data$x)) +
+    ggplot2::geom_histogram(aes(y = ggplot2::after_stat(.data$density)), bins = 35, fill = ink[["band"]]) +
+    ggplot2::geom_line(aes(y = .data$y), promised, colour = ink[["design"]], linewidth = 0.8) +
+    ggplot2::facet_wrap("panel", scales = "free") +
+    ggplot2::labs(
+      x = "Estimate", y = "Density", title = "Does the promised precision hold?",
+      subtitle = sprintf("Bars: %d simulated experiments, of which %d failed. Curve: the prediction.", nrow(estimates), max(object$failed))
+    ) +
+    theme_elfving()
+}
+
+#' @rdname what-if-plots
+#' @export
+plot.elfving_simulation <- plot.elfving_comparison

@@ -1,0 +1,135 @@
+#' Draw data from a design
+#'
+#' The guesses are taken as true. Population data come from the real nonlinear model, whatever its
+#' `fim`: each subject gets its own parameters, and then its own errors. In a second stage, the
+#' `existing` observations are drawn too.
+#'
+#' @param object A design with counts, from [exact_design()] or [as_design()].
+#' @param nsim A whole number: how many data sets to draw.
+#' @param seed A whole number, which fixes the data and leaves your random seed alone. With `NULL`, as
+#'   in [stats::simulate()], the data follow from your random seed and advance it.
+#' @param model A model. By default, the one that the design was made for.
+#' @param ... Must be empty.
+#' @return A data frame with a row for each measurement: the number of its observation or subject
+#'   `.run`, its settings, and a column `sim_1`, `sim_2` and so on for each data set.
+#' @seealso [simulate_precision()]
+#' @examples
+#' model <- model_normal(~ A * exp(-k * x), 0.25, theta = c(A = 10, k = 0.3))
+#' simulate(exact_design(c_optimal(model, "k", c(0, 24)), 5, step = 0.5), nsim = 2, seed = 1)
+#' @importFrom stats simulate
+#' @export
+simulate.elfving_design <- function(object, nsim = 1, seed = NULL, ..., model = NULL) {
+  check_no_dots(...)
+  experiment <- as_experiment(object, design_problem(object, model, needs = NULL))
+  seeds <- simulation_seeds(nsim, seed %||% sample.int(.Machine$integer.max, 1))
+  groups <- experiment$groups
+  sizes <- vapply(groups, function(group) nrow(group$samples), 0L)
+  counts <- vapply(groups, `[[`, 0, "n")
+  if (sum(sizes * counts) * nsim > 2e8) {
+    abort_elfving("limit", "These data sets hold over 200 million numbers.", i = "Lower {.arg nsim}.")
+  }
+  settings <- Reduce(bind_points, lapply(groups, function(group) take_points(group$samples, rep(seq_len(nrow(group$samples)), group$n))))
+  data <- lapply(seeds, function(seed) unlist(lapply(draw_data(experiment, seed), t)))
+  new_points(c(list(.run = rep(seq_len(sum(counts)), rep(sizes, counts))), settings, stats::setNames(data, paste0("sim_", seq_len(nsim)))))
+}
+
+#' @param problem List from `design_problem()`.
+#' @return A list of the `model`, the whole `design`, and for each of its points a group: the
+#'   `samples` that a subject gives, and the number `n` of subjects.
+#' @noRd
+as_experiment <- function(design, problem) {
+  if (is.null(design$n)) {
+    abort_input("The design has shares, not counts.", i = "Choose the counts with {.fn exact_design} first.")
+  }
+  model <- problem$model
+  if (is.null(model$terms)) {
+    abort_input(
+      "{.arg model} is given by its information alone, so there is nothing to draw data from.",
+      i = "Describe it with {.fn model_normal}, {.fn model_glm} or {.fn model_mixed}."
+    )
+  }
+  whole <- with_existing(design, problem, sum(design$n))
+  if (whole$total > 1e7) abort_elfving("limit", "A simulation takes at most ten million observations.", i = "Use fewer.")
+  finite_factors(if (uses_quadrature(model)) replace(model, "fim", "full") else model, whole$points)
+  samples <- point_samples(whole$points, model) %||% list(points = whole$points, index = cbind(seq_along(whole$weights)))
+  groups <- lapply(seq_along(whole$weights), function(i) {
+    list(samples = take_points(samples$points, samples$index[i, ]), n = round(whole$weights[i] * whole$total))
+  })
+  list(model = model, design = whole, groups = groups, family = if (!is.null(model$family)) family_sampler(model))
+}
+
+#' A seed for each data set, so that it does not matter which worker draws it
+#' @noRd
+simulation_seeds <- function(nsim, seed) {
+  check_number(nsim, "nsim", above = 0, below = 1e6 + 1, whole = TRUE)
+  check_number(seed, "seed", above = -2^31, below = 2^31, whole = TRUE)
+  with_seed(seed, sample.int(.Machine$integer.max, nsim))
+}
+
+#' Run code with R's default generators, and put the user's state back
+#' @noRd
+with_seed <- function(seed, code) {
+  home <- globalenv()
+  state <- home$.Random.seed
+  kinds <- RNGkind()
+  on.exit({
+    if (is.null(state)) suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3]))
+    if (is.null(state)) rm(".Random.seed", envir = home) else home$.Random.seed <- state
+  })
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  code
+}
+
+#' @return For each group, a matrix with a row for each subject and a column for each sample.
+#' @noRd
+draw_data <- function(experiment, seed) {
+  model <- experiment$model
+  with_seed(seed, lapply(experiment$groups, function(group) {
+    moments <- subject_moments(model, group)
+    if (!all(is.finite(moments$mean + moments$variance) & moments$variance >= 0)) {
+      abort_model(
+        "The model has no mean or no variance for some of the subjects that were drawn.",
+        i = "Use {.code random = \"lognormal\"}, or a smaller {.arg omega}."
+      )
+    }
+    draw <- experiment$family %||% function(mean) stats::rnorm(length(mean), mean, sqrt(moments$variance))
+    matrix(as.double(draw(moments$mean)), group$n)
+  }))
+}
+
+#' The `mean` and `variance` of a group's samples, for subjects drawn at random
+#' @noRd
+subject_moments <- function(model, group) {
+  if (!any(model[["omega"]] > 0)) {
+    return(lapply(model_moments(model, group$samples)[c("mean", "variance")], rep, each = group$n))
+  }
+  effects <- random_effects(model, model$theta)
+  z <- matrix(stats::rnorm(group$n * ncol(effects$root)), group$n)
+  lapply(subject_evaluators(model, model$theta, group$samples, effects$parameters(z)), function(evaluator) evaluator())
+}
+
+#' @return A function that draws one response for each mean.
+#' @noRd
+family_sampler <- function(model) {
+  family <- sub("\\(.*", "", model$family$family)
+  dispersion <- model$dispersion
+  sampler <- switch(family,
+    binomial = if (dispersion == 1) function(mean) stats::rbinom(length(mean), 1, mean),
+    poisson = if (dispersion == 1) function(mean) stats::rpois(length(mean), mean),
+    "Negative Binomial" = if (dispersion == 1) {
+      function(mean) stats::rnbinom(length(mean), 1 / (model$family$variance(1) - 1), mu = mean)
+    },
+    gaussian = function(mean) stats::rnorm(length(mean), mean, sqrt(dispersion)),
+    Gamma = function(mean) stats::rgamma(length(mean), 1 / dispersion, scale = mean * dispersion),
+    # One of the two roots, as in Michael, Schucany and Haas (1976).
+    inverse.gaussian = function(mean) {
+      w <- mean * dispersion * stats::rchisq(length(mean), 1) / 2
+      ratio <- 1 + w + sqrt(w * (w + 2))
+      mean * ifelse(stats::runif(length(mean)) < ratio / (1 + ratio), 1 / ratio, ratio)
+    }
+  )
+  sampler %||% abort_input(
+    "The family {.val {family}} with the dispersion {dispersion} is no distribution to draw data from.",
+    i = "Use a binomial or Poisson family with the dispersion 1, or a normal, gamma or inverse Gaussian one."
+  )
+}
