@@ -50,6 +50,10 @@ standard_rule <- function(dimensions, normal, size = NULL, finer = FALSE) {
 covariance_root <- function(covariance) {
   sizes <- sqrt(diag(covariance))
   parts <- eigen(covariance / pmax(outer(sizes, sizes), 1e-300), symmetric = TRUE)
+  # Unlike eigenvectors, the Cholesky factor changes smoothly with the matrix.
+  if (all(parts$values > 1e-12)) {
+    return(unname(t(chol(covariance))))
+  }
   kept <- which(parts$values > 1e-12 | seq_along(sizes) == 1)
   sizes * sweep(parts$vectors[, kept, drop = FALSE], 2, sqrt(pmax(parts$values[kept], 0)), `*`)
 }

@@ -106,13 +106,27 @@ fit_data <- function(experiment, data, likelihood, scaling) {
   if (is.infinite(start$loss)) {
     return(NULL)
   }
-  u <- stats::nlminb(start$u, function(u) at(u)$loss - start$loss - 1, function(u) at(u)$slope, control = list(rel.tol = 1e-8))$par
-  slope <- at(u)$slope
-  near <- lapply(seq_along(u), function(j) at(replace(u, j, u[j] + 1e-4)))
-  curvature <- matrix(vapply(near, function(point) (point$slope - slope) / 1e-4, slope), length(u))
-  parts <- eigen((curvature + t(curvature)) / 2, symmetric = TRUE)
-  regular <- all(is.finite(vapply(near, `[[`, 0, "loss"))) && min(parts$values) > 1e-6
-  if (regular && sum(crossprod(parts$vectors, slope)^2 / parts$values) < 0.01) {
-    list(theta = theta_at(u), covariance = tcrossprod(sweep(scaling %*% parts$vectors, 2, sqrt(parts$values), `/`)))
+  found <- stats::nlminb(start$u, function(u) at(u)$loss - start$loss - 1, function(u) at(u)$slope, control = list(rel.tol = 1e-8))
+  maximum <- confirm_maximum(found$par, at)
+  if (!is.null(maximum)) list(theta = theta_at(maximum$u), covariance = tcrossprod(scaling %*% maximum$root))
+}
+
+#' Newton steps on the score, which quadrature gives more exactly than the likelihood
+#' @param at Function of `u` that gives the `loss` and its `slope`.
+#' @return A list of `u` and a `root` of the inverse curvature, or `NULL` if that is not regular.
+#' @noRd
+confirm_maximum <- function(u, at) {
+  for (step in 1:5) {
+    slope <- at(u)$slope
+    near <- lapply(seq_along(u), function(j) at(replace(u, j, u[j] + 1e-4)))
+    curvature <- matrix(vapply(near, function(point) (point$slope - slope) / 1e-4, slope), length(u))
+    parts <- eigen((curvature + t(curvature)) / 2, symmetric = TRUE)
+    if (!all(is.finite(vapply(near, `[[`, 0, "loss"))) || min(parts$values) <= 1e-6) break
+    root <- sweep(parts$vectors, 2, sqrt(parts$values), `/`)
+    distance <- crossprod(root, slope)
+    if (sum(distance^2) < 0.01) {
+      return(list(u = u, root = root))
+    }
+    u <- u - drop(root %*% distance) / max(1, sqrt(sum(distance^2)))
   }
 }

@@ -28,13 +28,14 @@ std::vector<Matrix> find_modes(const MixedModel& model, const Matrix& y,
   const Index q = model.q();
   std::vector<Matrix> roots(z.rows(), Matrix::Identity(q, q));
   Vector lengths = Vector::Ones(z.rows());
-  for (int iteration = 0; iteration < 30; ++iteration) {
+  for (int iteration = 0; iteration < 50; ++iteration) {
     const Conditional at = model.conditional(z, false);
     std::vector<Conditional> near;
     for (Index a = 0; a < q; ++a)
       near.push_back(model.conditional(
           z.rowwise() + kStep * Vector::Unit(q, a).transpose(), false));
     Matrix trial = z;
+    bool settled = true;
     Matrix slopes(2 * y.cols(), q);
     Vector residuals(2 * y.cols());
     for (Index i = 0; i < z.rows(); ++i) {
@@ -50,22 +51,28 @@ std::vector<Matrix> find_modes(const MixedModel& model, const Matrix& y,
                 (kStep * std::sqrt(2.0) * variance);
       }
       if (!slopes.allFinite()) continue;
+      const Vector ascent =
+          slopes.transpose() * residuals - z.row(i).transpose();
+      // Far from the data, the variance bends the likelihood more than
+      // expected.
+      slopes.bottomRows(y.cols()).array().colwise() *=
+          (errors.col(0).square() / 9).max(1).sqrt();
       const Eigen::LLT<Matrix> cholesky(Matrix::Identity(q, q) +
                                         slopes.transpose() * slopes);
       roots[i] = cholesky.matrixU();
+      const Vector step = cholesky.solve(ascent);
+      if (step.dot(ascent) > 1e-4) settled = false;
       trial.row(i) +=
-          lengths(i) *
-          cholesky.solve(slopes.transpose() * residuals - z.row(i).transpose())
-              .transpose();
+          lengths(i) / std::max(step.norm(), 1.0) * step.transpose();
     }
+    if (settled) break;
     const Vector gains = log_joint(model.conditional(trial, false), y, trial) -
                          log_joint(at, y, z);
     for (Index i = 0; i < z.rows(); ++i) {
       if (gains(i) > 0) z.row(i) = trial.row(i);
       lengths(i) =
-          gains(i) > 0 ? std::min(2 * lengths(i), 1.0) : lengths(i) / 4;
+          gains(i) > 0 ? std::min(2 * lengths(i), 1.0) : lengths(i) / 3;
     }
-    if (!(gains.array().abs() > 1e-4).any()) break;
   }
   return roots;
 }

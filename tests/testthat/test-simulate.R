@@ -91,3 +91,10 @@ test_that("what cannot be simulated says why", {
   expect_error(simulate_precision(as_design(1, n = 9), model = oral()), "singular", class = "elfving_error_not_estimable")
   expect_error(simulate_precision(plan, nsim = 1), "nsim", class = "elfving_error_input")
 })
+
+test_that("a nonlinear population model is fitted with its variances", {
+  skip_on_cran()
+  result <- simulate_precision(as_design(list(c(0.5, 6, 24, 120)), n = 40), 3, model = warfarin())
+  expect_equal(result$failed, rep(0, 7))
+  expect_lt(max(abs(result$bias / result$predicted_se)), 2.5)
+})
