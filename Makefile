@@ -8,11 +8,18 @@ INCLUDES = $(shell Rscript -e 'cat(paste("-isystem", c(R.home("include"), \
   sapply(c("Rcpp", "RcppEigen"), function(x) system.file("include", package = x)))))')
 WARNINGS := -std=c++17 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Werror
 
-.PHONY: test demo bench install document format lint check check-install clean
+.PHONY: test stress sanitize demo bench install document format lint check check-install clean
 
 test: install
 	@Rscript tools/dependencies.R Suggests
 	@NOT_CRAN=true $(RSCRIPT) tools/test.R $(if $(ONLY),'$(ONLY)')
+
+stress: install
+	@$(RSCRIPT) tools/stress.R $(PROBLEMS)
+
+sanitize:
+	@Rscript tools/dependencies.R Suggests
+	tools/sanitize.sh
 
 demo: install
 	@$(RSCRIPT) tools/demo.R

@@ -5,12 +5,12 @@ cpp_sensitivity <- function(factors, direction, nodes = 1L) {
     .Call(`_elfving_cpp_sensitivity`, factors, direction, nodes)
 }
 
-cpp_optimal <- function(factors, target, tolerance, noise, threads) {
-    .Call(`_elfving_cpp_optimal`, factors, target, tolerance, noise, threads)
+cpp_optimal <- function(factors, target, settings) {
+    .Call(`_elfving_cpp_optimal`, factors, target, settings)
 }
 
-cpp_several_optimal <- function(factors, targets, determinant, mixture, cap, hint, tolerance, noise, threads) {
-    .Call(`_elfving_cpp_several_optimal`, factors, targets, determinant, mixture, cap, hint, tolerance, noise, threads)
+cpp_several_optimal <- function(factors, targets, determinant, mixture, cap, hint, settings) {
+    .Call(`_elfving_cpp_several_optimal`, factors, targets, determinant, mixture, cap, hint, settings)
 }
 
 cpp_node_estimates <- function(factors, weights, targets, whitenings, determinant, slack) {

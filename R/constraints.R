@@ -84,7 +84,7 @@ as_existing <- function(existing, n, model) {
     abort_input("{.arg existing} has shares, not counts.", i = "Give them with {.code as_design(points, n = )}.")
   }
   if (is.null(n)) abort_input("{.arg n} is missing.", i = "Say how many observations to add to {.arg existing}.")
-  check_number(n, "n", above = 0, below = 1e9, whole = TRUE)
+  check_observations(n)
   list(existing = new_design(design_points(existing, model, "existing"), existing$weights, n = existing$n), added = n)
 }
 

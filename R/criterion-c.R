@@ -28,7 +28,6 @@
 #' @noRd
 criterion_c <- function(model, target, control = design_control()) {
   gradient <- target_gradient(target, model)
-  threads <- control$threads %||% design_control()$threads
   shared <- criterion_base(model, gradient)
   estimate <- function(points, weights, dual, slack = 0) {
     whitening <- dual$whitenings[[1]]
@@ -41,7 +40,7 @@ criterion_c <- function(model, target, control = design_control()) {
     outside = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$outside[TRUE],
     solve = function(points) {
       points <- shared$evaluate(points)
-      found <- cpp_optimal(carried_factors(points), gradient, control$tolerance / 10, model_noise(model), threads)
+      found <- cpp_optimal(carried_factors(points), gradient, solver_settings(control, model))
       design <- found_design(found, points, model, target)
       check_representable(sum(gradient * found$direction)^2)
       design
@@ -91,6 +90,15 @@ criterion_base <- function(model, gradient, mixture = single_node, cap = 1) {
     sensitivity = function(dual, points) {
       cpp_sensitivity(carried_factors(evaluate(points)), dual$direction, node_count(model))
     }
+  )
+}
+
+#' What `Settings` in src/c_optimal.h holds
+#' @noRd
+solver_settings <- function(control, model) {
+  list(
+    tolerance = control$tolerance / 10, noise = model_noise(model), threads = control$threads %||% 2,
+    seconds = time_left(control)
   )
 }
 

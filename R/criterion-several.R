@@ -14,20 +14,19 @@ criterion_several <- function(model, target, control = design_control(), cap = 1
   estimate <- function(points, weights, dual, slack = 0) {
     cpp_node_estimates(factors_at(points), weights, gradient, dual$whitenings, determinant, slack)
   }
-  optimal <- function(points, tolerance, hint = NULL) {
-    threads <- control$threads %||% 1
-    cpp_several_optimal(factors_at(points), gradient, determinant, mixture, cap, hint, tolerance, model_noise(model), threads)
+  optimal <- function(points, control, hint = NULL) {
+    cpp_several_optimal(factors_at(points), gradient, determinant, mixture, cap, hint, solver_settings(control, model))
   }
   last_direction <- NULL
   criterion <- c(shared, list(
     solve = function(points) {
       points <- shared$evaluate(points)
-      found <- optimal(points, control$tolerance / 10, last_direction)
+      found <- optimal(points, control, last_direction)
       design <- found_design(found, points, model, target)
       if (!determinant) check_representable(exp(max(found$losses)))
       if (length(mixture$weights) > 1) last_direction <<- found$direction
       design <- drop_dust(design, criterion, slack = control$tolerance)
-      if (cap < 1) design else fewest_points(design)
+      if (cap < 1 || time_left(control) <= 0) design else fewest_points(design)
     },
     losses = function(points, weights, dual) estimate(points, weights, dual)$losses,
     value = function(points, weights, dual, slack = 0) {
@@ -47,7 +46,7 @@ criterion_several <- function(model, target, control = design_control(), cap = 1
       if (nrow(points) * cap < 1 - 1e-12) {
         return(NULL)
       }
-      found <- optimal(points, 1e-11)
+      found <- optimal(points, replace(control, "tolerance", 1e-10))
       if (length(found$rows) > 0) pmax(replace(0 * weights, found$rows, found$weights), 1e-15) else weights
     },
     certify = function(design) {

@@ -10,17 +10,34 @@
 #' @param max_rounds A whole number: how often a continuous space may be refined.
 #' @param threads A whole number: how many threads may scan millions of candidates, where
 #'   the package was built with OpenMP. The result is the same for any number.
+#' @param max_time A number of seconds, after which the search returns its best design so far. It
+#'   still makes one pass over the space, which the bound needs, and prepares the nodes of a prior.
+#' @seealso [limits]
 #' @return A list of class `elfving_control`.
 #' @examples
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
 #' c_optimal(model, "k", c(0, 24), control = design_control(tolerance = 1e-4))
 #' @export
-design_control <- function(tolerance = 1e-9, max_rounds = 40, threads = 2) {
+design_control <- function(tolerance = 1e-9, max_rounds = 40, threads = 2, max_time = Inf) {
   check_number(tolerance, "tolerance", above = 0, below = 1)
   check_number(max_rounds, "max_rounds", above = 0, below = 1e6, whole = TRUE)
   check_number(threads, "threads", above = 0, below = 257, whole = TRUE)
-  structure(list(tolerance = tolerance, max_rounds = max_rounds, threads = threads), class = "elfving_control")
+  if (!identical(max_time, Inf)) check_number(max_time, "max_time", above = 0)
+  structure(
+    list(tolerance = tolerance, max_rounds = max_rounds, threads = threads, max_time = max_time),
+    class = "elfving_control"
+  )
 }
+
+now <- function() proc.time()[["elapsed"]]
+
+#' Seconds until the `deadline` that a solver has set
+#' @noRd
+time_left <- function(control) (control$deadline %||% Inf) - now()
+
+#' Must a search that is in this round stop?
+#' @noRd
+is_last_round <- function(round, control) round >= control$max_rounds || time_left(control) <= 0
 
 warn_unless_converged <- function(efficiency, control) {
   if (efficiency >= 1 - max(1e-7, 100 * control$tolerance)) {
@@ -29,6 +46,10 @@ warn_unless_converged <- function(efficiency, control) {
   warn_elfving(
     "not_converged",
     "The search stopped short: the design is only shown to be {format_bound(efficiency)} efficient.",
-    i = "Raise {.arg max_rounds} in {.fn design_control}, or narrow {.arg space}."
+    i = if (time_left(control) <= 0) {
+      "Raise {.arg max_time} in {.fn design_control}."
+    } else {
+      "Raise {.arg max_rounds} in {.fn design_control}, or narrow {.arg space}. Parameters that are hard to tell apart also limit the bound."
+    }
   )
 }

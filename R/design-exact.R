@@ -32,7 +32,7 @@ exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, sp
   }
   n <- n %||% problem$constraints$added
   if (is.null(n)) abort_input("{.arg n} is missing, and has no default.", i = "Say how many observations there are.")
-  check_number(n, "n", above = 0, below = 1e9, whole = TRUE)
+  check_observations(n)
   planner <- exact_planner(problem, step)
   planner$plan(n) %||% abort_too_few(n, planner)
 }
@@ -77,7 +77,7 @@ exact_planner <- function(problem, step) {
   }
   spend <- function(budget) {
     n <- budget / mean_cost(observation_shares(best$points, best$shares, constraints), constraints)
-    if (n >= 1e9) abort_elfving("limit", "{.arg budget} pays for over a billion observations.", i = "Lower it.")
+    check_limit(floor(n), "observations", "budget")
     reserved <- reserved_counts(best, floor(n))
     counts <- floor(max(n - sum(reserved), 0) * best$weights)
     counted_design(best, reserved, counts, budget = budget)

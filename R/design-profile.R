@@ -35,7 +35,7 @@ efficiency_profile <- function(design, ..., model = NULL, target = NULL, space =
   check_in_space(problem$points, problem$space)
   grid <- profile_grid(values, problem$model)
   rows <- lapply(seq_len(nrow(grid)), take_points, points = grid)
-  scores <- map_workers(rows, profile_scorer(problem, design$weights), "Profiling the efficiency", problem)
+  scores <- map_workers(rows, profile_scorer(problem, design$weights), "Profiling the efficiency")
   structure(
     cbind(grid, do.call(rbind, scores)),
     label = problem$target$label, guesses = c(problem$model$theta, problem$model$fixed)[names(grid)],
@@ -50,7 +50,7 @@ profile_grid <- function(values, model) {
     x <- values[[name]]
     if (!is.numeric(x) || length(x) == 0 || !all(is.finite(x))) abort_type(x, name, "a vector of finite numbers")
   }
-  if (prod(lengths(values)) > 1e6) abort_elfving("limit", "There are over a million combinations.", i = "Try fewer values.")
+  check_limit(prod(lengths(values)), "runs", "...")
   expand.grid(lapply(values, function(x) unique(as.double(x))), KEEP.OUT.ATTRS = FALSE)
 }
 

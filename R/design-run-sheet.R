@@ -18,9 +18,7 @@ run_sheet <- function(design, seed = 1) {
   if (is.null(design$n)) {
     abort_input("{.arg design} has shares, not counts.", i = "Choose the counts with {.fn exact_design} first.")
   }
-  if (sum(design$n) > 1e7) {
-    abort_elfving("limit", "A run sheet holds at most ten million observations.", i = "Use {.fn as.data.frame}.")
-  }
+  check_limit(sum(design$n), "rows", "design")
   rows <- rep(seq_along(design$n), design$n)
   rows <- rows[order(cpp_random_keys(length(rows), seed))]
   new_points(c(list(.run = seq_along(rows)), take_points(design$points, rows)))

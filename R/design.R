@@ -99,8 +99,9 @@ check_amounts <- function(weights, n, size) {
   if (!is.finite(sum(amounts)) || any(amounts < 0) || !any(amounts > 0)) {
     abort_input("{.arg {arg}} must be finite, not negative, and not all zero.", i = "Correct those entries.")
   }
-  if (!is.null(n) && (any(n != round(n)) || sum(n) > .Machine$integer.max)) {
-    abort_input("{.arg n} must be whole numbers, below 2e9 in all.", i = "For shares, use {.arg weights}.")
+  if (sum(n, 0) > .Machine$integer.max) check_limit(sum(n, 0), "observations", "n", also = "input")
+  if (!is.null(n) && any(n != round(n))) {
+    abort_input("{.arg n} must be whole numbers.", i = "For shares, use {.arg weights}.")
   }
   as.double(amounts)
 }
@@ -144,7 +145,7 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL, ne
   )
   problem$points <- widen_schedules(problem$points, as.character(space_factors(problem$space)))
   changes <- Filter(Negate(is.null), changes)
-  problem$settings[names(changes)] <- changes
+  problem$settings[names(changes)] <- portable_settings(changes, problem$space)
   moved <- !identical(list(model, space), list(design$model, design$space))
   if (!is.null(problem$space) && (moved || length(changes) > 0)) {
     problem$constraints <- as_constraints(problem$settings, model, problem$space, design_control())

@@ -51,7 +51,7 @@ bind_function <- function(name, env, arg) {
   }
   home <- environment(found)
   exported <- isNamespace(home) && name %in% getNamespaceExports(home)
-  if (exported) call("::", as.symbol(getNamespaceName(home)), as.symbol(name)) else found
+  if (exported) call("::", as.symbol(getNamespaceName(home)), as.symbol(name)) else portable(found)
 }
 
 #' Where terms are evaluated: base, stats, the columns of fits and the states of ODEs, and nothing of the workspace

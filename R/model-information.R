@@ -26,6 +26,8 @@ model_information <- function(factors, theta = NULL) {
     return(new_model("function", theta, NULL, compute = factors))
   }
   matrices <- as_factor_list(factors, "`factors`")
+  check_limit(nrow(matrices[[1]]), "candidates", "factors")
+  check_limit(ncol(matrices[[1]]), "parameters", "factors")
   model <- new_model("information", column_guesses(matrices[[1]], theta), "row", matrices = matrices)
   if (!cpp_all_finite(matrices)) {
     abort_input(

@@ -6,7 +6,8 @@
 #'
 #' Every name in the formulas that is not in `theta` or `fixed`, `pi` aside, is a
 #' design factor: something that you set in the experiment. Nothing is taken from
-#' the workspace but functions. These may be your own, vectorised or not.
+#' the workspace but functions. These may be your own, vectorised or not. The model keeps
+#' a copy of each, and of the helpers and variables that it uses, so it can be saved and opened elsewhere.
 #' Derivatives are exact for arithmetic and the usual mathematical functions, as
 #' well as `ifelse()`, `pmax()`, `pmin()`, `abs()` and `plogis()`. For others they
 #' are numerical, and good to about nine digits.
@@ -49,6 +50,7 @@ model_normal <- function(mean, variance = ~1, theta, fixed = NULL) {
 new_formula_model <- function(kind, mean, variance, theta, fixed, ...) {
   parts <- if (is.list(mean)) as_responses(mean, variance) else list(mean = mean, variance = as_variance(variance))
   theta <- as_named_numbers(theta, "theta")
+  check_limit(length(theta), "parameters", "theta")
   fixed <- if (length(fixed) > 0) as_named_numbers(fixed, "fixed")
   pair <- function(mean, variance) {
     check_formula(mean, "mean")

@@ -5,8 +5,14 @@
 #' @param ... The fields of this kind of model.
 #' @noRd
 new_model <- function(kind, theta, factors, ...) {
+  check_limit(length(theta), "parameters", "theta")
+  fields <- list(...)
+  formulas <- names(fields) %in% c("mean", "variance", "predictor")
+  functions <- names(fields) %in% c("compute", "family")
+  fields[formulas] <- lapply(fields[formulas], portable_formula)
+  fields[functions] <- lapply(fields[functions], portable)
   structure(
-    list(theta = theta, factors = factors, ..., format = 1L),
+    c(list(theta = theta, factors = factors), fields, format = 1L),
     class = c(paste0("elfving_model_", kind), "elfving_model")
   )
 }

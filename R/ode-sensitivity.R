@@ -35,13 +35,7 @@ total_derivative <- function(expr, name, argument) {
   chain_rule(c(further, 1), lapply(c(states, name), symbolic_derivative, expr = expr))
 }
 
-#' The stepwise calls within a term
-#' @noRd
-jump_calls <- function(expr) {
-  if (is.call(expr)) {
-    c(if (called_name(expr) %in% stepwise_functions) list(expr), do.call(c, lapply(as.list(expr)[-1], jump_calls)))
-  }
-}
+jump_calls <- function(expr) find_calls(expr, stepwise_functions)
 
 jump_variables <- function(expr) unlist(lapply(jump_calls(expr), all.vars))
 

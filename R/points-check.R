@@ -9,6 +9,7 @@
 #' @noRd
 as_points <- function(x, factors, arg, categorical = factors, optional = later_samples(names(x))) {
   x <- as_table(x, factors, arg)
+  check_limit(nrow(x), "candidates", arg)
   if (is.null(factors)) factors <- categorical <- names(x)
   check_factor_names(names(x), factors, arg)
   if (nrow(x) == 0 || length(factors) == 0) {

@@ -100,6 +100,7 @@ local_optimum <- function(problem, model) {
 #' @return Those `values`; the targets' `gradient` at each, one above another; and their `mixture`.
 #' @noRd
 as_nodes <- function(problem, rule) {
+  check_limit(nrow(rule$values) * length(problem$model$theta), "node_parameters", "prior")
   relative <- is_relative(problem)
   nodes <- over_values(problem$model, rule$values, function(model) {
     gradient <- as.matrix(checked_gradient(problem$target, model))

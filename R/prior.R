@@ -48,12 +48,12 @@ new_prior <- function(kind, ...) structure(list(kind = kind, ...), class = "elfv
 prior_draws <- function(draws, weights = NULL) {
   check_given(draws)
   table <- draws_table(draws)
+  check_limit(nrow(table), "nodes", "draws")
   if (is.null(weights) && !is.null(table[[".log_weight"]])) weights <- exp(table$.log_weight - max(table$.log_weight))
   weights <- check_amounts(weights %||% table[[".weight"]], NULL, nrow(table))
   parameters <- names(table)[!startsWith(names(table), ".") & !endsWith(names(table), "__")]
   values <- as_points(table, parameters, "draws", character(), NULL)
   if (nrow(values) < nrow(table)) abort_input("{.arg draws} has blank rows.", i = "Remove them.")
-  if (nrow(values) > 2e4) abort_elfving("limit", "{.arg draws} has over 20,000 rows.", i = "Keep a few hundred of them.")
   new_prior("draws", values = take_points(values, weights > 0), weights = proportions(weights[weights > 0]))
 }
 
@@ -79,7 +79,8 @@ prior_uniform <- function(..., .nodes = NULL) {
     check_range(ranges[[name]], name)
     if (any(is.infinite(ranges[[name]]))) abort_input("{.arg {name}} must be bounded.", i = "Give two finite ends.")
   }
-  if (!is.null(.nodes)) check_number(.nodes, ".nodes", above = 0, below = 20001, whole = TRUE)
+  check_limit(.nodes, "nodes", ".nodes")
+  if (!is.null(.nodes)) check_number(.nodes, ".nodes", above = 0, whole = TRUE)
   new_prior("uniform", ranges = lapply(ranges, as.double), size = .nodes)
 }
 
@@ -89,7 +90,8 @@ prior_normal <- function(mean, vcov, log = FALSE, nodes = NULL) {
   check_given(mean, vcov)
   mean <- as_named_numbers(mean, "mean")
   check_flag(log, "log")
-  if (!is.null(nodes)) check_number(nodes, "nodes", above = 0, below = 20001, whole = TRUE)
+  check_limit(nodes, "nodes", "nodes")
+  if (!is.null(nodes)) check_number(nodes, "nodes", above = 0, whole = TRUE)
   if (isS4(vcov)) vcov <- as.matrix(vcov)
   if (is.numeric(vcov) && NROW(vcov) == length(mean) && NCOL(vcov) %in% c(1, length(mean))) {
     if (!is.matrix(vcov)) names(vcov) <- names(vcov) %||% names(mean)

@@ -49,7 +49,7 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
   scaling <- error_scaling(experiment)
   runs <- map_workers(
     simulation_seeds(nsim, seed), simulator(experiment, group_likelihood(model, fit), scaling, targets),
-    "Simulating", list(model, targets)
+    "Simulating"
   )
   part <- function(row) matrix(unlist(lapply(runs, `[`, row, )), nsim, byrow = TRUE, dimnames = list(NULL, target_labels(targets)))
   table <- do.call(rbind, lapply(seq_along(targets), function(j) {

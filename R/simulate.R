@@ -49,7 +49,7 @@ as_experiment <- function(design, problem) {
     )
   }
   whole <- with_existing(design, problem, sum(design$n))
-  if (whole$total > 1e7) abort_elfving("limit", "A simulation takes at most ten million observations.", i = "Use fewer.")
+  check_limit(whole$total, "rows", "design")
   finite_factors(if (uses_quadrature(model)) replace(model, "fim", "full") else model, whole$points)
   samples <- point_samples(whole$points, model) %||% list(points = whole$points, index = cbind(seq_along(whole$weights)))
   groups <- lapply(seq_along(whole$weights), function(i) {
@@ -61,7 +61,8 @@ as_experiment <- function(design, problem) {
 #' A seed for each data set, so that it does not matter which worker draws it
 #' @noRd
 simulation_seeds <- function(nsim, seed) {
-  check_number(nsim, "nsim", above = 0, below = 1e6 + 1, whole = TRUE)
+  check_limit(nsim, "runs", "nsim")
+  check_number(nsim, "nsim", above = 0, whole = TRUE)
   check_number(seed, "seed", above = -2^31, below = 2^31, whole = TRUE)
   with_seed(seed, sample.int(.Machine$integer.max, nsim))
 }

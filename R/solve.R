@@ -75,7 +75,7 @@ solved_problem <- function(problem, control) {
     found <- search_space(problem$space, criterion, control)
     design <- certified_design(found, criterion, problem, control)
     beyond <- attr(design, "beyond")
-    if (NROW(beyond) == 0 || design$efficiency > 1 - 30 * control$tolerance) break
+    if (NROW(beyond) == 0 || design$efficiency > 1 - 30 * control$tolerance || time_left(control) <= 0) break
   }
   warn_unless_converged(design$efficiency, control)
   list(design = structure(design, beyond = NULL), found = found, criterion = criterion, problem = problem)
@@ -95,6 +95,12 @@ search_problem <- function(problem, criterion) search_space(problem$space, crite
 
 solve_problem <- function(problem, control) solved_problem(problem, control)$design
 
+portable_settings <- function(settings, space) {
+  cost <- settings[["cost"]]
+  if (rlang::is_formula(cost)) settings$cost <- portable_formula(cost, setdiff(all.vars(cost), space_factors(space)))
+  settings
+}
+
 #' What every solver does with its arguments
 #' @param make_target Function from a problem that lacks its target to that target.
 #' @param envir The solver's frame, which holds `control` and the constraints.
@@ -105,7 +111,9 @@ solve_call <- function(model, space, make_target, envir = parent.frame()) {
   control <- settings$control
   check_class(control, "control", "elfving_control", "the settings of a search", "design_control")
   model <- as_model(model)
-  problem <- list(model = model, space = as_space(space, model), settings = settings)
+  space <- as_space(space, model)
+  problem <- list(model = model, space = space, settings = portable_settings(settings, space))
+  control$deadline <- now() + (control$max_time %||% Inf)
   problem$constraints <- as_constraints(settings, model, problem$space, control)
   problem$target <- make_target(problem)
   solve_problem(problem, control)

@@ -13,7 +13,7 @@ search_space.elfving_space_interval <- function(space, criterion, control) {
     design$max_sensitivity <- max(peaks$bound)
     limit <- max(scores, 1) + max(control$tolerance, rounding_noise(design$dual))
     fresh <- cut_cells(pool[[1]], peaks, limit)
-    if (length(fresh) == 0 || round == control$max_rounds) break
+    if (length(fresh) == 0 || is_last_round(round, control)) break
     pool <- bind_points(pool, at(fresh))
     pool <- take_points(pool, order(pool[[1]]))
   }

@@ -20,8 +20,10 @@
 space_grid <- function(..., where = NULL) {
   values <- list(...)
   check_names(names(values), "...", "space_grid(x = 0:10)")
-  tables <- Map(function(x, name) unique(as_points(x, name, name)), values, names(values))
-  new_region(list(), Reduce(cross_points, tables), as_limits(where, names(values)))
+  check_limit(lengths(values), "candidates", "space")
+  distinct <- function(points) take_points(points, !duplicated(points[[1]]))
+  tables <- Map(function(x, name) distinct(as_points(x, name, name)), values, names(values))
+  new_region(list(), cross_all(tables), as_limits(where, names(values)))
 }
 
 #' @rdname space_grid
@@ -38,7 +40,7 @@ space_product <- function(..., where = NULL) {
   check_names(c(factors, if (length(sampling) > 0) sampling[[1]]$time %||% ".time"),
     "...", "space_product(space_box(t = c(0, 24)), space_grid(arm = 1:2))")
   tables <- lapply(parts, function(part) if (is.null(part$sampling)) part$points %||% part$levels else part$levels)
-  levels <- Reduce(cross_points, Filter(length, tables))
+  levels <- cross_all(Filter(length, tables))
   limits <- c(do.call(c, lapply(parts, `[[`, "limits")), as_limits(where, c(factors, if (length(sampling)) ".samples")))
   ranges <- do.call(c, lapply(parts, `[[`, "ranges"))
   if (length(sampling) == 0) {
@@ -69,6 +71,8 @@ new_region <- function(ranges, levels, limits) {
     if (nrow(points) == 0) abort_no_room()
     return(new_space("finite", points = points))
   }
+  check_limit(length(ranges), "ranges", "space")
+  check_limit(nrow(levels), "levels", "space")
   if (any(vapply(limits, has_equation, NA, names(ranges)))) {
     abort_input(
       "{.arg where} has an equation in a continuous factor, which leaves no room to search.",
@@ -83,15 +87,18 @@ abort_no_room <- function() {
   abort_input("No setting was found that satisfies {.arg where}.", i = "Loosen it, or fit the ranges closer to it.")
 }
 
+cross_all <- function(tables) {
+  check_limit(prod(vapply(tables, nrow, 0)), "candidates", "space")
+  Reduce(cross_points, tables)
+}
+
 #' Every row of one data frame with every row of another, which may be `NULL`
 #' @noRd
 cross_points <- function(first, second) {
   if (is.null(second)) {
     return(first)
   }
-  if (as.double(nrow(first)) * nrow(second) > 5e7) {
-    abort_elfving("limit", "The space has over 50 million settings.", i = "Use {.fn space_box} for continuous factors.")
-  }
+  check_limit(as.double(nrow(first)) * nrow(second), "candidates", "space")
   new_points(c(lapply(first, rep, nrow(second)), lapply(second, rep, each = nrow(first))))
 }
 

@@ -16,7 +16,7 @@ search_space.elfving_space_box <- function(space, criterion, control) {
     check_no_runaway(tops)
     design$max_sensitivity <- max(design$max_sensitivity, tops$scores)
     limit <- max(5 * control$tolerance, rounding_noise(design$dual))
-    if (max(tops$scores) <= 1 + limit) break
+    if (max(tops$scores) <= 1 + limit || is_last_round(round, control)) break
     pool <- bind_points(pool, criterion$evaluate(take_points(tops$points, tops$scores > 1 + limit / 10)))
   }
   flat <- 1 - max(1e-6, 50 * control$tolerance)

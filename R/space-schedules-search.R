@@ -25,7 +25,7 @@ search_space.elfving_space_schedules <- function(space, criterion, control) {
       done <- max(tops$scores) <= 1 + max(limit, rounding_noise(design$dual))
       if (!done) break
     }
-    if (done) break
+    if (done || is_last_round(round, control)) break
     better <- take_points(tops$points, tops$scores > 1 + limit / 10 & !duplicated(tops$points))
     pool <- bind_points(pool, criterion$evaluate(better))
   }
@@ -267,7 +267,7 @@ schedules_on_steps <- function(space, step, model) {
   multiples <- function(range, size) {
     first <- ceiling(range[1] / size - 1e-9)
     count <- floor(range[2] / size + 1e-9) - first + 1
-    if (count > 1e6) abort_elfving("limit", "{.arg step} has over a million multiples.", i = "Use a coarser one.")
+    check_limit(count, "times", "step")
     pmin(pmax(signif((first + seq_len(count) - 1) * size, 15), range[1]), range[2])
   }
   size <- step[sample_columns(sampling$time, 1)]

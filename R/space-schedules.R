@@ -30,6 +30,8 @@
 #' @export
 space_schedules <- function(space, samples, min_gap = 0) {
   check_given(space, samples)
+  check_limit(samples, "samples", "samples")
+  if (is.numeric(space)) check_limit(length(space), "times", "space")
   if (!is.numeric(samples) || length(samples) == 0 || !all(samples %in% 1:50)) {
     abort_type(samples, "samples", "whole numbers from 1 to 50")
   }
@@ -60,6 +62,7 @@ as_sampling_times <- function(space) {
     }
     times <- list(time = space_factors(space), grid = space$points[[1]], range = space$ranges[[1]])
   }
+  check_limit(length(times$grid), "times", "space")
   if (!is.null(times$grid)) {
     return(list(time = times$time, grid = distinct_points(as.double(times$grid))))
   }
@@ -149,8 +152,8 @@ sample_space <- function(space) {
   if (is.null(sampling$grid)) {
     return(new_region(c(stats::setNames(list(sampling$range), sampling$time), space$ranges), space$levels, NULL))
   }
-  grid <- new_points(stats::setNames(list(sampling$grid), sampling$time))
-  new_region(space$ranges, cross_points(grid, space$levels), NULL)
+  levels <- cross_points(new_points(stats::setNames(list(sampling$grid), sampling$time)), space$levels)
+  if (length(space$ranges) == 0) new_space("finite", points = levels) else new_space("box", ranges = space$ranges, levels = levels)
 }
 
 #' @export

@@ -4,7 +4,7 @@
 \alias{design_control}
 \title{Settings of the search}
 \usage{
-design_control(tolerance = 1e-09, max_rounds = 40, threads = 2)
+design_control(tolerance = 1e-09, max_rounds = 40, threads = 2, max_time = Inf)
 }
 \arguments{
 \item{tolerance}{A number: the search stops once it has shown that the design
@@ -14,6 +14,9 @@ is within this share of the optimum.}
 
 \item{threads}{A whole number: how many threads may scan millions of candidates, where
 the package was built with OpenMP. The result is the same for any number.}
+
+\item{max_time}{A number of seconds, after which the search returns its best design so far. It
+still makes one pass over the space, which the bound needs, and prepares the nodes of a prior.}
 }
 \value{
 A list of class \code{elfving_control}.
@@ -27,4 +30,7 @@ best design with its true efficiency bound, and warns with class
 \examples{
 model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
 c_optimal(model, "k", c(0, 24), control = design_control(tolerance = 1e-4))
+}
+\seealso{
+\link{limits}
 }

@@ -31,7 +31,8 @@ them, which the design uses.
 \details{
 Every name in the formulas that is not in \code{theta} or \code{fixed}, \code{pi} aside, is a
 design factor: something that you set in the experiment. Nothing is taken from
-the workspace but functions. These may be your own, vectorised or not.
+the workspace but functions. These may be your own, vectorised or not. The model keeps
+a copy of each, and of the helpers and variables that it uses, so it can be saved and opened elsewhere.
 Derivatives are exact for arithmetic and the usual mathematical functions, as
 well as \code{ifelse()}, \code{pmax()}, \code{pmin()}, \code{abs()} and \code{plogis()}. For others they
 are numerical, and good to about nine digits.

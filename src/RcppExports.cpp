@@ -24,22 +24,20 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_optimal
-Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP target, double tolerance, double noise, int threads);
-RcppExport SEXP _elfving_cpp_optimal(SEXP factorsSEXP, SEXP targetSEXP, SEXP toleranceSEXP, SEXP noiseSEXP, SEXP threadsSEXP) {
+Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP target, const Rcpp::List& settings);
+RcppExport SEXP _elfving_cpp_optimal(SEXP factorsSEXP, SEXP targetSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
-    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
-    Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_optimal(factors, target, tolerance, noise, threads));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_optimal(factors, target, settings));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_several_optimal
-Rcpp::List cpp_several_optimal(const Rcpp::List& factors, SEXP targets, bool determinant, const Rcpp::List& mixture, double cap, SEXP hint, double tolerance, double noise, int threads);
-RcppExport SEXP _elfving_cpp_several_optimal(SEXP factorsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP mixtureSEXP, SEXP capSEXP, SEXP hintSEXP, SEXP toleranceSEXP, SEXP noiseSEXP, SEXP threadsSEXP) {
+Rcpp::List cpp_several_optimal(const Rcpp::List& factors, SEXP targets, bool determinant, const Rcpp::List& mixture, double cap, SEXP hint, const Rcpp::List& settings);
+RcppExport SEXP _elfving_cpp_several_optimal(SEXP factorsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP mixtureSEXP, SEXP capSEXP, SEXP hintSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
@@ -48,10 +46,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
     Rcpp::traits::input_parameter< double >::type cap(capSEXP);
     Rcpp::traits::input_parameter< SEXP >::type hint(hintSEXP);
-    Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
-    Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
-    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_several_optimal(factors, targets, determinant, mixture, cap, hint, tolerance, noise, threads));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_several_optimal(factors, targets, determinant, mixture, cap, hint, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -248,8 +244,8 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 3},
-    {"_elfving_cpp_optimal", (DL_FUNC) &_elfving_cpp_optimal, 5},
-    {"_elfving_cpp_several_optimal", (DL_FUNC) &_elfving_cpp_several_optimal, 9},
+    {"_elfving_cpp_optimal", (DL_FUNC) &_elfving_cpp_optimal, 3},
+    {"_elfving_cpp_several_optimal", (DL_FUNC) &_elfving_cpp_several_optimal, 7},
     {"_elfving_cpp_node_estimates", (DL_FUNC) &_elfving_cpp_node_estimates, 6},
     {"_elfving_cpp_estimate", (DL_FUNC) &_elfving_cpp_estimate, 6},
     {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},

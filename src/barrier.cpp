@@ -163,7 +163,7 @@ BarrierResult minimise(const BarrierProblem& problem, double gap,
     if (worst) mixture.temperature = std::max(mu * size, kColdest);
     const bool last = size * mu < gap;
     for (int step = 0; step < (worst ? 100 : 30); ++step) {
-      poll();
+      if (poll()) return result_at(state, mixture);
       const double decrement =
           newton_step(problem, mixture, state, mu, step == 0 ? previous : mu);
       if (decrement < (last ? 1e-8 : 0.5) * mu) break;

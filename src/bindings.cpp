@@ -1,6 +1,7 @@
 // Converts between R and the numerics. R has checked the arguments.
 #include <Rcpp.h>
 
+#include <chrono>
 #include <random>
 
 #include "boundary.h"
@@ -103,9 +104,16 @@ Rcpp::List to_r(const elfving::Whitening& whitening) {
       Rcpp::Named("tolerance") = whitening.tolerance);
 }
 
-elfving::Poll interrupt_poll() {
-  return [calls = 0U]() mutable {
-    if (++calls % 16 == 0) Rcpp::checkUserInterrupt();
+elfving::Poll interrupt_poll(double seconds = elfving::kInfinity) {
+  using Clock = std::chrono::steady_clock;
+  return [seconds, start = Clock::now(), checked = 0.0]() mutable {
+    const double elapsed =
+        std::chrono::duration<double>(Clock::now() - start).count();
+    if (elapsed > checked + 0.02) {
+      checked = elapsed;
+      Rcpp::checkUserInterrupt();
+    }
+    return elapsed > seconds;
   };
 }
 
@@ -122,12 +130,12 @@ elfving::MixedModel as_mixed_model(const Rcpp::List& parts) {
           elfving::Rows(direct.begin(), direct.end()), interrupt_poll()};
 }
 
-elfving::Settings as_settings(double tolerance, double noise, int threads) {
+elfving::Settings as_settings(const Rcpp::List& given) {
   elfving::Settings settings;
-  settings.threads = threads;
-  settings.noise = noise;
-  settings.tolerance = tolerance;
-  settings.poll = interrupt_poll();
+  settings.threads = Rcpp::as<int>(given["threads"]);
+  settings.noise = Rcpp::as<double>(given["noise"]);
+  settings.tolerance = Rcpp::as<double>(given["tolerance"]);
+  settings.poll = interrupt_poll(Rcpp::as<double>(given["seconds"]));
   return settings;
 }
 
@@ -150,10 +158,10 @@ Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP target, double tolerance,
-                       double noise, int threads) {
+Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP target,
+                       const Rcpp::List& settings) {
   const auto found = elfving::c_optimal(view_factors(factors), view(target),
-                                        as_settings(tolerance, noise, threads));
+                                        as_settings(settings));
   if (!found) return {};
   Rcpp::List result = to_r(*found);
   result["whitenings"] = Rcpp::List::create(to_r(found->whitening));
@@ -163,12 +171,12 @@ Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP target, double tolerance,
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_several_optimal(const Rcpp::List& factors, SEXP targets,
                                bool determinant, const Rcpp::List& mixture,
-                               double cap, SEXP hint, double tolerance,
-                               double noise, int threads) {
+                               double cap, SEXP hint,
+                               const Rcpp::List& settings) {
   const elfving::Aim aim{view(targets), determinant, as_mixture(mixture), cap,
                          Rf_isNull(hint) ? Matrix() : Matrix(view(hint))};
-  const auto found = elfving::several_optimal(
-      view_factors(factors), aim, as_settings(tolerance, noise, threads));
+  const auto found = elfving::several_optimal(view_factors(factors), aim,
+                                              as_settings(settings));
   if (!found) return {};
   Rcpp::List whitenings(found->whitenings.size());
   for (R_xlen_t j = 0; j < whitenings.size(); ++j)

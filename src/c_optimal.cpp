@@ -74,7 +74,7 @@ class WorkingSet {
       Rows entering =
           worst_rows(scores, 1 + settings_.tolerance, 16 + 4 * factors_.p());
       for (Index& row : entering) row = rows[row];
-      if (!add(entering)) break;
+      if (settings_.poll() || !add(entering)) break;
     }
     return round > 0;
   }
@@ -123,7 +123,7 @@ std::optional<Solution> solve_from(const Sample& sample, const Factors& factors,
     if (std::isnan(scores.sum()) || solution.max_sensitivity > largest)
       return std::nullopt;
     if (solution.max_sensitivity <= 1 + settings.tolerance ||
-        round == settings.max_rounds)
+        round == settings.max_rounds || settings.poll())
       break;
     const bool grown = many ? set.exhaust(promising_rows(scores))
                             : set.add(worst_rows(scores, 1 + settings.tolerance,

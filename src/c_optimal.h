@@ -16,7 +16,7 @@ struct Settings {
   double noise = 1e-16;      // the relative error of the factors
   Index max_rounds = 100;
   int threads = 1;
-  Poll poll = [] {};
+  Poll poll = [] { return false; };
 };
 
 struct Solution {

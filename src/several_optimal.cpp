@@ -120,6 +120,7 @@ std::optional<SeveralSolution> several_optimal(const Factors& factors,
           solution.whitenings[j].transform * best.directions[j];
     Vector scores = mixed_sensitivity(nodes, direction, settings.threads);
     const double highest = fill(scores, aim.cap).average;
+    const bool late = settings.poll();
     if (highest + gap < solution.max_sensitivity + solved_gap) {
       solution.rows = rows;
       solution.weights = best.weights;
@@ -137,7 +138,7 @@ std::optional<SeveralSolution> several_optimal(const Factors& factors,
     const double level = fill(inside, aim.cap).level;
     const Rows entering =
         entering_rows(scores, level + settings.tolerance, p, aim);
-    if (entering.empty() && gap <= settings.tolerance) break;
+    if (late || (entering.empty() && gap <= settings.tolerance)) break;
     Rows next = spanning;
     // Late rounds drop nothing, so that they cannot cycle.
     for (Index i = 0; i < inside.size(); ++i) {

@@ -48,7 +48,6 @@ Representation simplex(const Matrix& blocks, Index k, const Vector& c,
   Vector u;
   Vector d;
   for (Index pivot = 0;; ++pivot) {
-    poll();
     const Matrix basis_inverse = inverse(basis.columns);
     // One step of refinement makes up for the explicit inverse.
     u = basis_inverse * c;
@@ -62,7 +61,7 @@ Representation simplex(const Matrix& blocks, Index k, const Vector& c,
     Index entering = 0;
     const double worst =
         projections.colwise().squaredNorm().maxCoeff(&entering);
-    if (worst < 1 + tolerance || pivot == max_pivots) break;
+    if (worst < 1 + tolerance || pivot == max_pivots || poll()) break;
 
     const Vector unit = projections.col(entering).normalized();
     const Vector column = blocks.middleCols(entering * k, k) * unit;

@@ -23,7 +23,7 @@ struct Representation {
 };
 
 // `blocks` holds the whitened F of m points side by side, r x (k m), and has
-// rank r. The result is feasible even if the pivots run out before every
+// rank r. The result is feasible even if pivots or time run out before every
 // |F'd|^2 is below 1 + tolerance. `basis` is empty, or from a solution on the
 // first of these points.
 Representation simplex(const Matrix& blocks, Index k, const Vector& c,

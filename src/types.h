@@ -15,8 +15,9 @@ using Vector = Eigen::VectorXd;
 using MatrixView = Eigen::Map<const Matrix>;
 using Rows = std::vector<Index>;
 
-// Called often during long work. It may throw, to interrupt that work.
-using Poll = std::function<void()>;
+// Called often during long work. It may throw, to interrupt that work. It
+// returns true once time is up: a solver then returns the best that it has.
+using Poll = std::function<bool()>;
 
 constexpr double kInfinity = std::numeric_limits<double>::infinity();
 
