@@ -59,3 +59,14 @@ warfarin <- function(fim = "reduced", ...) {
 warfarin_times <- c(0.5, 1, 2, 6, 24, 36, 72, 120)
 
 oral_prior <- function(...) prior_uniform(ka = c(3.298, 5.298), ke = c(0.04884, 0.06884), ...)
+
+# Runs code in a new R process that has this package, and returns its value.
+in_new_process <- function(code) {
+  files <- withr::local_tempfile(fileext = c(".R", ".rds"))
+  writeLines(c(
+    deparse(bquote(.libPaths(.(.libPaths())))), "library(elfving)",
+    deparse(bquote(saveRDS(.(code), .(files[2]))), control = "digits17")
+  ), files[1])
+  system2(file.path(R.home("bin"), "Rscript"), shQuote(files[1]), stdout = FALSE, stderr = FALSE, timeout = 120)
+  readRDS(files[2])
+}
