@@ -6,6 +6,7 @@ model <- model_mixed(~ A * exp(-k * x), ~0.04, c(A = 30, k = 1.7), c(A = 1, k = 
 cat("| `fim` | Design | Subjects | Fit | Predicted SE | Empirical SE | Bias | Coverage | Failed |\n|", strrep("---|", 9), "\n", sep = "")
 for (fim in c("full", "reduced", "quadrature")) {
   best <- c_optimal(update(model, fim = fim), ~ A / k, c(0, 10))
+  if (best$singular) best <- update(best, reserve = 0.1)
   for (n in c(400, if (fim == "quadrature") 4000)) {
     design <- exact_design(best, n)
     for (fit in c("marginal", if (n == 400) "linearised")) {

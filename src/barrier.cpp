@@ -111,9 +111,12 @@ double newton_step(const BarrierProblem& problem, const Mixture& mixture,
                        stiffness * (1 + fullness.square());
   const Eigen::LLT<Matrix> cholesky(hessian);
   if (cholesky.info() != Eigen::Success) return 0;
-  Vector step = cholesky.solve(descent);
+  // The multiplier of sum w = 1 comes off first, or the step would cancel away.
   const Vector correction = cholesky.solve(state.weights);
-  step -= state.weights.dot(step) / state.weights.dot(correction) * correction;
+  const double reach = state.weights.dot(correction);
+  descent -= descent.dot(correction) / reach * state.weights;
+  Vector step = cholesky.solve(descent);
+  step -= state.weights.dot(step) / reach * correction;
 
   const double decrement = descent.dot(step);
   const double loss = mixture.combine(state.losses);

@@ -6,6 +6,7 @@
 #include <unordered_set>
 #include <utility>
 
+#include "several_optimal.h"
 #include "simplex.h"
 
 namespace elfving {
@@ -85,7 +86,7 @@ class WorkingSet {
     const Vector masses = found_.z.colwise().norm();
     std::vector<double> weights;
     for (Index i = 0; i < masses.size(); ++i) {
-      if (masses(i) == 0) continue;
+      if (masses(i) <= 1e-17 * masses.sum()) continue;
       solution.rows.push_back(rows_[i]);
       weights.push_back(masses(i) / masses.sum());
     }
@@ -102,6 +103,26 @@ class WorkingSet {
   std::unordered_set<Index> known_;
   Representation found_;
 };
+
+// Where the optimum touches a single ellipsoid, the simplex can stall with a
+// poor dual. The barrier method does not.
+void polish(Solution& solution, const Factors& factors, const Vector& c,
+            const Settings& settings) {
+  const double allowed =
+      10 * std::max(settings.tolerance, 10 * solution.whitening.noise);
+  if (solution.max_sensitivity <= 1 + allowed || settings.poll()) return;
+  const Aim aim{c, false, {Vector::Ones(1), Vector::Zero(1)}, 1, {}};
+  const std::optional<SeveralSolution> other =
+      several_optimal(factors, aim, settings);
+  if (!other || other->max_sensitivity >= solution.max_sensitivity) return;
+  const double value = std::pow(c.dot(solution.direction.col(0)), 2);
+  if (std::exp(other->losses(0)) < value * (1 - allowed)) {
+    solution.rows = other->rows;
+    solution.weights = other->weights;
+  }
+  solution.direction = other->direction;
+  solution.max_sensitivity = other->max_sensitivity;
+}
 
 // Gives up if some row's sensitivity is above `largest`.
 std::optional<Solution> solve_from(const Sample& sample, const Factors& factors,
@@ -131,6 +152,7 @@ std::optional<Solution> solve_from(const Sample& sample, const Factors& factors,
     if (!grown) break;
   }
   set.write_support(solution);
+  polish(solution, factors, c, settings);
   return solution;
 }
 

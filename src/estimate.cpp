@@ -29,6 +29,8 @@ Estimate estimate(const Matrix& blocks, const Vector& weights,
   Matrix a = range.transpose() * blocks;
   for (Index i = 0; i < roots.size(); ++i) a.middleCols(i * k, k) *= roots(i);
   const LeastNorm solution = least_norm(a, range.transpose() * targets);
+  // A weight can be so small that its point is lost in rounding.
+  if (!solution.z.allFinite()) return result;
   result.variance = solution.z.squaredNorm();
   result.root = solution.z;
   result.z =
