@@ -53,12 +53,20 @@ cpp_peaks <- function(places, most) {
     .Call(`_elfving_cpp_peaks`, places, most)
 }
 
-cpp_schedule_factors <- function(moments, schedules) {
-    .Call(`_elfving_cpp_schedule_factors`, moments, schedules)
-}
-
 cpp_value <- function(factors, weights, targets, determinant, noise) {
     .Call(`_elfving_cpp_value`, factors, weights, targets, determinant, noise)
+}
+
+cpp_mix <- function(losses, mixture) {
+    .Call(`_elfving_cpp_mix`, losses, mixture)
+}
+
+cpp_shares <- function(losses, mixture) {
+    .Call(`_elfving_cpp_shares`, losses, mixture)
+}
+
+cpp_schedule_factors <- function(moments, schedules) {
+    .Call(`_elfving_cpp_schedule_factors`, moments, schedules)
 }
 
 cpp_single_sample_information <- function(model, coarse) {

@@ -9,7 +9,9 @@ working_model <- function(problem) {
   constraints <- problem$constraints
   if (!is.null(constraints$nodes)) {
     local <- without_prior(problem)
-    return(stacked_model(model, constraints$nodes$values, function(node) working_model(replace(local, "model", list(node)))))
+    return(
+      stacked_model(model, constraints$nodes$values, function(node) working_model(replace(local, "model", list(node))))
+    )
   }
   parts <- settled_parts(constraints)
   if (length(parts) == 0 && is.null(constraints[["cost"]])) {

@@ -150,27 +150,3 @@ identifying_design <- function(problem, control) {
   problem$target <- several_target("D", problem)
   solve_problem(problem, control)
 }
-
-#' @return Lines that say which constraints a design obeys.
-#' @noRd
-describe_constraints <- function(design) {
-  constraints <- design[["constraints"]]
-  reserve <- design[["reserve"]]
-  unit <- unit_name(design)
-  c(
-    if (is_priced(design)) paragraph0("One ", unit, " costs ", constraints$cost_label, "."),
-    if (!is.null(constraints$existing)) {
-      paragraph(sprintf(
-        "These are the %s new %ss, to add to the %s that exist.",
-        format(constraints$added), unit, format(sum(constraints$existing$n))
-      ))
-    },
-    if (!is.null(constraints$cap)) paragraph0("No setting may have more than ", format_share(constraints$cap), "."),
-    if (!is.null(reserve)) {
-      paragraph0(
-        "Reserve: ", format_share(reserve$share), " of the ", unit, "s make sure that the whole model can be fitted. ",
-        "This leaves ", format_percent(reserve$efficiency), " of the efficiency of the best design without a reserve."
-      )
-    }
-  )
-}

@@ -1,6 +1,6 @@
 #' The trace of K'M^-K, or the q-th root of its determinant, mixed over nodes
 #'
-#' It has the functions of `criterion_c()`, and also serves one target whose weights are capped or
+#' It also serves one target whose weights are capped or
 #' whose parameters are uncertain. `losses(points, weights, dual)` gives each node's logarithm.
 #' @param cap Number: the largest weight of a point.
 #' @param nodes List from `as_nodes()`, with which `model` is stacked; or `NULL` for the guesses alone.
@@ -30,7 +30,7 @@ criterion_several <- function(model, target, control = design_control(), cap = 1
     },
     losses = function(points, weights, dual) estimate(points, weights, dual)$losses,
     value = function(points, weights, dual, slack = 0) {
-      exp(mix_losses(estimate(points, weights, dual, slack)$losses, mixture))
+      exp(cpp_mix(estimate(points, weights, dual, slack)$losses, mixture))
     },
     outside = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$outside,
     is_singular = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$singular,
@@ -38,7 +38,8 @@ criterion_several <- function(model, target, control = design_control(), cap = 1
     directions = function(points, weights, dual, slack) {
       best <- estimate(points, weights, dual, slack)
       if (all(is.finite(best$losses))) {
-        shares <- rep(node_shares(best$losses, mixture), each = length(model$theta))
+        warm <- replace(mixture, "temperature", max(mixture$temperature, 1e-4))
+        shares <- rep(cpp_shares(best$losses, warm), each = length(model$theta))
         list(direction = sqrt(shares) * best$direction, ambiguous = best$singular || mixture$temperature == 0)
       }
     },
@@ -57,23 +58,6 @@ criterion_several <- function(model, target, control = design_control(), cap = 1
     }
   ))
   criterion
-}
-
-#' As `Mixture::combine()` in src/nodes.h
-#' @param mixture List of the nodes' `weights` and `offsets`, and the `temperature`.
-#' @noRd
-mix_losses <- function(losses, mixture) {
-  losses <- losses + mixture$offsets
-  worst <- max(losses)
-  if (mixture$temperature == 0 || is.infinite(worst)) {
-    return(worst)
-  }
-  if (is.infinite(mixture$temperature)) sum(mixture$weights * losses) else worst + log(sum(mixture$weights * exp(losses - worst)))
-}
-
-node_shares <- function(losses, mixture) {
-  losses <- losses + mixture$offsets
-  proportions(mixture$weights * exp((losses - max(losses)) / max(mixture$temperature, 1e-4)))
 }
 
 #' The least value of any design over which the dual's sensitivity averages 1

@@ -48,7 +48,9 @@ named_designs <- function(designs, code) {
     designs <- designs[[1]]
     code <- vector("list", length(designs))
   }
-  if (length(designs) == 0) abort_input("There are no designs.", i = "Write {.code compare_designs(best = a, usual = b)}.")
+  if (length(designs) == 0) {
+    abort_input("There are no designs.", i = "Write {.code compare_designs(best = a, usual = b)}.")
+  }
   given <- rlang::names2(designs)
   fallback <- ifelse(vapply(code, is.symbol, NA), as.character(code), paste("design", seq_along(designs)))
   names(designs) <- ifelse(nzchar(given), given, fallback)
@@ -64,36 +66,3 @@ unrestricted <- function(design) {
   design$constraints[c("reserve", "cap")] <- design$settings[c("reserve", "max_weight")] <- NULL
   design
 }
-
-#' Plot a comparison, a profile, windows or a simulation
-#'
-#' @param object,x The result of [compare_designs()], [efficiency_profile()], [sampling_windows()] or
-#'   [simulate_precision()].
-#' @param ... Must be empty.
-#' @return A ggplot; `plot()` draws it, and returns it invisibly.
-#' @examples
-#' design <- d_optimal(model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5)), c(0, 12))
-#' autoplot(sampling_windows(design)) + ggplot2::labs(x = "Hours")
-#' @name what-if-plots
-#' @export
-autoplot.elfving_comparison <- function(object, ...) {
-  check_no_dots(...)
-  table <- as.data.frame(object)
-  table$design <- factor(table$design, rev(table$design))
-  needs <- paste0("needs ", format_number(signif(100 * table$extra, 2)), "% more")
-  needs[table$efficiency == 0] <- "cannot estimate it"
-  table$note <- ifelse(table$extra < 5e-4, "100%", paste0(format_share(table$efficiency), ": ", needs))
-  ggplot2::ggplot(table, aes(.data$efficiency, .data$design)) +
-    ggplot2::geom_col(fill = ink[["band"]], width = 0.6) +
-    ggplot2::geom_text(aes(label = .data$note, hjust = ifelse(.data$efficiency > 0.5, 1.05, -0.05)), size = 3.6) +
-    ggplot2::scale_x_continuous(limits = c(0, 1), labels = format_share) +
-    ggplot2::labs(
-      x = "Efficiency", y = NULL, title = wrap_text(paste("Designs for", attr(object, "label")), 60),
-      subtitle = "Each label says how many more observations match the best design."
-    ) +
-    theme_elfving()
-}
-
-#' @rdname what-if-plots
-#' @export
-plot.elfving_comparison <- function(x, ...) draw(autoplot(x, ...))

@@ -49,7 +49,8 @@ warn_unless_converged <- function(efficiency, control) {
     i = if (time_left(control) <= 0) {
       "Raise {.arg max_time} in {.fn design_control}."
     } else {
-      "Raise {.arg max_rounds} in {.fn design_control}, or narrow {.arg space}. Parameters that are hard to tell apart also limit the bound."
+      "Raise {.arg max_rounds} in {.fn design_control}, or narrow {.arg space}.
+      Parameters that are hard to tell apart also limit the bound."
     }
   )
 }

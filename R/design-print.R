@@ -20,7 +20,9 @@ format.elfving_design <- function(x, ...) {
     describe_constraints(x),
     paragraph(describe_proof(x)),
     if (!is.null(x[["quadrature_error"]])) {
-      paragraph0("The last two resolutions of the quadrature differ by ", format_number(100 * x$quadrature_error, 2), "%.")
+      paragraph0(
+        "The last two resolutions of the quadrature differ by ", format_number(100 * x$quadrature_error, 2), "%."
+      )
     },
     describe_prior(x),
     describe_assumptions(x$model, prior_names(x[["constraints"]]$prior)),
@@ -113,5 +115,50 @@ describe_singular <- function(design) {
   paste(
     "Singular: the full model cannot be fitted from these settings alone. They estimate the target only",
     "if the guesses are right. Give the solver `reserve = 0.1` to keep a tenth of the observations for that."
+  )
+}
+
+describe_several <- function(design) {
+  meaning <- switch(design$target$criterion,
+    D = "the log determinant of the information",
+    L = "the weighted sum of the variances",
+    A = "the sum of the parameters' variances",
+    I = "the average variance of the fitted mean"
+  )
+  unit <- if (is_priced(design)) "unit of cost" else unit_name(design)
+  verb <- if (is.null(design[["nodes"]])) " is " else " averages "
+  table <- design[["targets"]]
+  c(
+    if (!is_relative(design)) {
+      paragraph0("Precision: for one ", unit, ", ", meaning, verb, format_number(design$value, 6), ".")
+    },
+    if (!is.null(table)) {
+      table$efficiency <- format_percent(table$efficiency)
+      c("Each target, against the design that is best for it alone:", format_table(table))
+    }
+  )
+}
+
+#' @return Lines that say which constraints a design obeys.
+#' @noRd
+describe_constraints <- function(design) {
+  constraints <- design[["constraints"]]
+  reserve <- design[["reserve"]]
+  unit <- unit_name(design)
+  c(
+    if (is_priced(design)) paragraph0("One ", unit, " costs ", constraints$cost_label, "."),
+    if (!is.null(constraints$existing)) {
+      paragraph(sprintf(
+        "These are the %s new %ss, to add to the %s that exist.",
+        format(constraints$added), unit, format(sum(constraints$existing$n))
+      ))
+    },
+    if (!is.null(constraints$cap)) paragraph0("No setting may have more than ", format_share(constraints$cap), "."),
+    if (!is.null(reserve)) {
+      paragraph0(
+        "Reserve: ", format_share(reserve$share), " of the ", unit, "s make sure that the whole model can be fitted. ",
+        "This leaves ", format_percent(reserve$efficiency), " of the efficiency of the best design without a reserve."
+      )
+    }
   )
 }

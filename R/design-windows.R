@@ -98,7 +98,13 @@ moved_efficiency <- function(problem, weights, slots, yardstick) {
     finite <- has_finite_factors(points)
     vapply(first, function(start) {
       rows <- start + seq_len(size)
-      if (!all(allowed[rows])) NA else if (all(finite[rows])) yardstick$efficiency(take_points(points, rows), weights) else 0
+      if (!all(allowed[rows])) {
+        NA
+      } else if (all(finite[rows])) {
+        yardstick$efficiency(take_points(points, rows), weights)
+      } else {
+        0
+      }
     }, 0)
   }
 }
@@ -110,7 +116,11 @@ window_ladder <- function(slots, j, side, score) {
   scale <- max(abs(slots$planned[slots$factor == slots$factor[j]]), 1e-300)
   room <- min(abs((if (side < 0) slots$least[j] else slots$most[j]) - x), 1e3 * scale + (scale == 1e-300))
   near <- 1e-4 * min(room, if (x == 0) 1e-4 * room else abs(x))
-  reach <- if (slots$whole[j]) seq_len(min(room, 300)) else if (room > 0) near * (room / near)^seq(0, 1, length.out = 70)
+  reach <- if (slots$whole[j]) {
+    seq_len(min(room, 300))
+  } else if (room > 0) {
+    near * (room / near)^seq(0, 1, length.out = 70)
+  }
   reach <- c(0, reach)
   trials <- matrix(slots$planned, length(reach), nrow(slots), byrow = TRUE)
   trials[, j] <- pmin(pmax(x + side * reach, slots$least[j]), slots$most[j])
@@ -120,7 +130,9 @@ window_ladder <- function(slots, j, side, score) {
 }
 
 widest_windows <- function(slots, score, efficiency) {
-  ladders <- lapply(c(lower = -1, upper = 1), function(side) lapply(seq_len(nrow(slots)), window_ladder, slots = slots, side = side, score = score))
+  ladders <- lapply(c(lower = -1, upper = 1), function(side) {
+    lapply(seq_len(nrow(slots)), window_ladder, slots = slots, side = side, score = score)
+  })
   end <- function(ladder, loss) {
     i <- findInterval(loss, ladder$loss)
     if (i == length(ladder$x) || slots$whole[1]) {
@@ -177,30 +189,3 @@ print.elfving_windows <- function(x, ...) {
   }
   invisible(x)
 }
-
-#' @rdname what-if-plots
-#' @export
-autoplot.elfving_windows <- function(object, ...) {
-  check_no_dots(...)
-  table <- as.data.frame(object)
-  time <- schedule_name(table$factor)
-  if (!is.null(time)) table$factor[table$factor %in% schedule_columns(table$factor, time)] <- time
-  rows <- paste0(table$point, " (", format_share(table$weight), ")")
-  table$row <- factor(rows, rev(unique(rows)))
-  single <- length(unique(table$factor)) == 1
-  log <- single && min(table$lower) > 0 && max(table$upper) > 50 * min(table$lower)
-  ggplot2::ggplot(table, aes(.data$planned, .data$row)) +
-    ggplot2::geom_linerange(aes(xmin = .data$lower, xmax = .data$upper), colour = ink[["band"]], linewidth = 5, alpha = 0.7) +
-    ggplot2::geom_point(colour = ink[["design"]], size = 2.5) +
-    list(if (log) ggplot2::scale_x_log10(labels = format_number), if (!single) ggplot2::facet_wrap("factor", scales = "free_x")) +
-    ggplot2::labs(
-      x = if (single) paste(table$factor[1], if (log) "(log scale)"), y = "Point of the design, and its share",
-      title = wrap_text(paste("Sampling windows for", attr(object, "label")), 60),
-      subtitle = paste0("Anywhere on the bars keeps an efficiency of ", format_percent(attr(object, "efficiency")), ".")
-    ) +
-    theme_elfving()
-}
-
-#' @rdname what-if-plots
-#' @export
-plot.elfving_windows <- plot.elfving_comparison

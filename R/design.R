@@ -144,12 +144,24 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL, ne
     space = if ("space" %in% needs || !is.null(space) && "any_space" %in% needs) as_space(space, model)
   )
   problem$points <- widen_schedules(problem$points, as.character(space_factors(problem$space)))
-  changes <- Filter(Negate(is.null), changes)
-  problem$settings[names(changes)] <- portable_settings(changes, problem$space)
   moved <- !identical(list(model, space), list(design$model, design$space))
+  with_constraints(
+    problem, Filter(Negate(is.null), changes), moved, !is.null(target) && !identical(target, design$target)
+  )
+}
+
+#' The design's constraints, made anew where the problem is no longer its own
+#' @param moved,retargeted Logicals: is the model or the space another, and is the target?
+#' @noRd
+with_constraints <- function(problem, changes, moved, retargeted) {
+  problem$settings[names(changes)] <- portable_settings(changes, problem$space)
   if (!is.null(problem$space) && (moved || length(changes) > 0)) {
-    problem$constraints <- as_constraints(problem$settings, model, problem$space, design_control())
+    problem$constraints <- as_constraints(problem$settings, problem$model, problem$space, design_control())
   }
-  if (moved || !is.null(target)) problem$constraints$nodes <- NULL
+  if (moved || retargeted) problem$constraints$nodes <- NULL
+  # Maximin over the design's targets says nothing of another target.
+  if (retargeted && is.null(problem$constraints$prior) && is.null(changes$robust)) {
+    problem$constraints$robust <- problem$settings$robust <- NULL
+  }
   problem
 }

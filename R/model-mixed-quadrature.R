@@ -18,7 +18,10 @@ check_quadrature <- function(model) {
 #' Solvers evaluate thousands of points, which only single samples are quick enough for
 #' @noRd
 check_searchable <- function(model, space) {
-  if (uses_quadrature(model) && (!is.null(model$responses) || !is.null(schedule_name(space_factors(space), model$factors)))) {
+  if (!uses_quadrature(model)) {
+    return(invisible())
+  }
+  if (!is.null(c(model$responses, schedule_name(space_factors(space), model$factors)))) {
     abort_elfving(
       "limit", "{.code fim = \"quadrature\"} cannot search among schedules, or with several responses.",
       i = "Find a design with {.code fim = \"reduced\"}, and check it with {.fn expected_precision}."
@@ -36,7 +39,10 @@ random_effects <- function(model, theta) {
   typical <- c(theta, unlist(model$fixed))[names]
   parameters <- function(z) {
     effects <- z %*% t(root)
-    Map(function(value, j) if (model$random == "normal") value + effects[, j] else value * exp(effects[, j]), typical, seq_along(names))
+    Map(
+      function(value, j) if (model$random == "normal") value + effects[, j] else value * exp(effects[, j]), typical,
+      seq_along(names)
+    )
   }
   list(names = names, root = root, typical = typical, parameters = parameters)
 }
@@ -60,7 +66,9 @@ marginal_model <- function(model, theta) {
       evaluators <- subject_evaluators(model, theta, samples, effects$parameters(z))
       shaped <- function(x) matrix(x, nrow(z))
       slopes <- function(evaluator) lapply(if (gradients) direct, function(name) shaped(evaluator(name)))
-      list(shaped(evaluators$mean()), shaped(evaluators$variance()), slopes(evaluators$mean), slopes(evaluators$variance))
+      list(
+        shaped(evaluators$mean()), shaped(evaluators$variance()), slopes(evaluators$mean), slopes(evaluators$variance)
+      )
     }
     list(conditional = conditional, linear = linear, quadratic = quadratic, direct = match(direct, names(theta)))
   }
@@ -99,7 +107,9 @@ quadrature_factors <- function(model, samples, theta) {
       return(cpp_single_sample_information(parts, coarse))
     }
     if (nrow(subject) > 16) {
-      abort_elfving("limit", "{.code fim = \"quadrature\"} takes at most 16 samples a subject.", i = "Use another {.arg fim}.")
+      abort_elfving(
+        "limit", "{.code fim = \"quadrature\"} takes at most 16 samples a subject.", i = "Use another {.arg fim}."
+      )
     }
     q <- nrow(parts$linear)
     rule <- product_rule(c(15, 9, 7)[q] - 2 * coarse, q, normal = TRUE)
@@ -121,7 +131,8 @@ quadrature_error <- function(model, f, value = f(model)) {
   error <- ifelse(is.finite(value), abs(f(model) / value - 1), NA)
   if (any(error > 0.1, na.rm = TRUE)) {
     warn_elfving(
-      "not_converged", "The quadrature has not settled: its last two resolutions differ by {format_share(max(error, na.rm = TRUE))}.",
+      "not_converged",
+      "The quadrature has not settled: two resolutions differ by {format_share(max(error, na.rm = TRUE))}.",
       i = "Treat the result as rough, or check it with {.fn simulate_precision}."
     )
   }

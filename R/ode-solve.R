@@ -83,7 +83,9 @@ integrate_system <- function(system, plan, arguments, size, times, slope) {
     breaks <- sort(unique(breaks[breaks >= 0]))
     # Rounding in the rates can make the tightest absolute tolerance impossible.
     for (floor in c(1e-30, 1e-18, 1e-14)) {
-      tried <- follow_doses(change, start, doses, breaks, times, floor * reference, max(floor, 1e-24) * reference, slope)
+      tried <- follow_doses(
+        change, start, doses, breaks, times, floor * reference, max(floor, 1e-24) * reference, slope
+      )
       if (is.null(path) || sum(is.na(tried)) < sum(is.na(path)) - ncol(path)) path <- tried else break
       if (!anyNA(path)) break
     }

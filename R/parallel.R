@@ -10,6 +10,8 @@ map_workers <- function(items, f, label) {
   size <- max(min(workers, 1000), ceiling(length(items) / 8))
   batches <- unname(split(items, (seq_along(items) - 1) %/% size))
   do.call(c, lapply(cli::cli_progress_along(batches, label), function(i) {
-    future.apply::future_lapply(batches[[i]], f, future.globals = FALSE, future.packages = "elfving", future.seed = NULL)
+    future.apply::future_lapply(
+      batches[[i]], f, future.globals = FALSE, future.packages = "elfving", future.seed = NULL
+    )
   }))
 }

@@ -23,7 +23,9 @@ portable <- function(x, seen = list()) {
   tied <- "<<-" %in% words || "..." %in% words && !"..." %in% names(formals(x))
   copy <- utils::removeSource(x)
   environment(copy) <- new.env(parent = if (tied) home else topenv(home))
-  names <- setdiff(used_names(x), if (tied) unlist(lapply(find_calls(body(x), "<<-"), function(call) all.vars(call[[2]]))))
+  names <- setdiff(
+    used_names(x), if (tied) unlist(lapply(find_calls(body(x), "<<-"), function(call) all.vars(call[[2]])))
+  )
   copy_variables(names, home, environment(copy), c(seen, list(list(old = x, new = copy))))
   copy
 }
@@ -33,7 +35,9 @@ portable <- function(x, seen = list()) {
 used_names <- function(f) {
   globals <- suppressWarnings(codetools::findGlobals(f))
   # Formulas, and calls by name, hide them from the analysis.
-  by_name <- find_calls(body(f), c("get", "get0", "mget", "exists", "do.call", "match.fun", "lapply", "sapply", "vapply"))
+  by_name <- find_calls(
+    body(f), c("get", "get0", "mget", "exists", "do.call", "match.fun", "lapply", "sapply", "vapply")
+  )
   strings <- unlist(lapply(by_name, function(call) Filter(is.character, as.list(call))))
   quoted <- unlist(lapply(find_calls(body(f), c("~", "quote", "bquote", "expression", "with")), all.names))
   # A variable that is read before it is assigned counts as local to the analysis.
@@ -49,7 +53,10 @@ used_names <- function(f) {
 find_calls <- function(expr, names) {
   if (is.call(expr)) {
     parts <- as.list(expr)
-    c(if (called_name(expr) %in% names) list(expr), do.call(c, lapply(parts[vapply(parts, is.call, NA)], find_calls, names)))
+    c(
+      if (called_name(expr) %in% names) list(expr),
+      do.call(c, lapply(parts[vapply(parts, is.call, NA)], find_calls, names))
+    )
   }
 }
 
@@ -58,7 +65,9 @@ find_calls <- function(expr, names) {
 copy_variables <- function(names, from, to, seen = list(), mode = "any") {
   for (name in names) {
     value <- tryCatch(list(get(name, from, mode = mode)), error = function(error) NULL)
-    if (!is.null(value) && !identical(value[[1]], get0(name, baseenv(), ifnotfound = to))) to[[name]] <- portable(value[[1]], seen)
+    if (!is.null(value) && !identical(value[[1]], get0(name, baseenv(), ifnotfound = to))) {
+      to[[name]] <- portable(value[[1]], seen)
+    }
   }
 }
 

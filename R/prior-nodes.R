@@ -37,13 +37,18 @@ prior_rule <- function(prior, finer = FALSE) {
   rule <- standard_rule(ncol(root), TRUE, prior$size, finer)
   shifts <- root %*% t(rule$nodes)
   values <- if (prior$log) prior$mean * exp(shifts / prior$mean) else prior$mean + shifts
-  list(values = new_points(stats::setNames(lapply(seq_along(prior$mean), function(i) values[i, ]), names(prior$mean))), weights = rule$weights)
+  list(
+    values = new_points(stats::setNames(lapply(seq_along(prior$mean), function(i) values[i, ]), names(prior$mean))),
+    weights = rule$weights
+  )
 }
 
 #' @param unit Matrix of numbers from 0 to 1, with a column for each range.
 #' @noRd
 within_ranges <- function(unit, ranges) {
-  new_points(Map(function(range, j) unname(range[1] * (1 - unit[, j]) + range[2] * unit[, j]), ranges, seq_along(ranges)))
+  new_points(
+    Map(function(range, j) unname(range[1] * (1 - unit[, j]) + range[2] * unit[, j]), ranges, seq_along(ranges))
+  )
 }
 
 #' The model with other values of some parameters or constants
@@ -72,7 +77,8 @@ over_values <- function(model, values, f, arg = "prior") {
 abort_at_node <- function(values, j, error, arg = "prior") {
   kind <- sub("elfving_error_", "", class(error)[1])
   abort_elfving(
-    if (kind == "input") "model" else kind, "The problem fails at {describe_point(values, j)}, which {.arg {arg}} allows.",
+    if (kind == "input") "model" else kind,
+    "The problem fails at {describe_point(values, j)}, which {.arg {arg}} allows.",
     i = "Keep {.arg {arg}} away from there.",
     i = if (arg == "prior") "For parameters that must be positive, {.fn prior_normal} has {.code log = TRUE}.",
     parent = error
@@ -139,7 +145,9 @@ with_nodes <- function(problem) {
 target_nodes <- function(problem) {
   target <- problem$target
   if (!identical(target[["criterion"]], "L") || problem$constraints$robust != "maximin") {
-    abort_input("{.arg robust} needs a {.arg prior}.", i = "Say how uncertain the guesses are, as with {.fn prior_uniform}.")
+    abort_input(
+      "{.arg robust} needs a {.arg prior}.", i = "Say how uncertain the guesses are, as with {.fn prior_uniform}."
+    )
   }
   size <- length(target$parts)
   list(

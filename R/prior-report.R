@@ -15,7 +15,10 @@ prior_fields <- function(problem, points, shares, criterion, dual) {
     return(list(nodes = table, integration_error = integration_error(problem, points, shares, losses)))
   }
   held <- dual$shares > 1e-4
-  list(nodes = table, least_favourable = new_points(c(take_points(nodes$values, held), list(.weight = proportions(dual$shares[held])))))
+  list(
+    nodes = table,
+    least_favourable = new_points(c(take_points(nodes$values, held), list(.weight = proportions(dual$shares[held]))))
+  )
 }
 
 #' @param losses Numeric vector: the logarithm of the design's criterion at each node.
@@ -23,7 +26,7 @@ prior_fields <- function(problem, points, shares, criterion, dual) {
 integration_error <- function(problem, points, shares, losses) {
   prior <- problem$constraints$prior
   mixture <- problem$constraints$nodes$mixture
-  mixed <- mix_losses(losses, mixture)
+  mixed <- cpp_mix(losses, mixture)
   if (prior$kind == "draws") {
     deviations <- losses + mixture$offsets - mixed
     return(sqrt(sum((mixture$weights * if (mixture$temperature == 1) expm1(deviations) else deviations)^2)))
@@ -36,7 +39,8 @@ integration_error <- function(problem, points, shares, losses) {
     })),
     elfving_error = function(error) Inf
   )
-  abs(expm1(mix_losses(log(finer), list(weights = rule$weights, offsets = 0, temperature = mixture$temperature)) - mixed))
+  mixture[c("weights", "offsets")] <- list(rule$weights, 0 * rule$weights)
+  if (all(is.finite(finer))) abs(expm1(cpp_mix(log(finer), mixture) - mixed)) else Inf
 }
 
 #' @return Lines on what a design with a relative value achieves.

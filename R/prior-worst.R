@@ -10,7 +10,11 @@ searches_range <- function(problem) {
 range_grid <- function(ranges) {
   d <- length(ranges)
   lattice <- function(n) as.matrix(expand.grid(rep(list(seq(0, 1, length.out = n)), d)))
-  unit <- if (d <= 4) lattice(c(17, 7, 4, 3)[d]) else rbind(quasi_random(48, d), if (d <= 6) lattice(2) else round(quasi_random(64, d)))
+  unit <- if (d <= 4) {
+    lattice(c(17, 7, 4, 3)[d])
+  } else {
+    rbind(quasi_random(48, d), if (d <= 6) lattice(2) else round(quasi_random(64, d)))
+  }
   list(values = within_ranges(unique(unit), ranges), weights = rep(1 / nrow(unique(unit)), nrow(unique(unit))))
 }
 
@@ -50,7 +54,9 @@ worst_values <- function(problem, points, shares, losses) {
       control = list(fnscale = -1, ndeps = rep(2e-4, ncol(unit)), factr = 1e9, maxit = 15)
     )
   })
-  list(values = within_ranges(do.call(rbind, lapply(tops, `[[`, "par")), ranges), losses = vapply(tops, `[[`, 0, "value"))
+  list(
+    values = within_ranges(do.call(rbind, lapply(tops, `[[`, "par")), ranges), losses = vapply(tops, `[[`, 0, "value")
+  )
 }
 
 #' A design's value, which for maximin over ranges is the worst that a search of them finds
@@ -75,7 +81,9 @@ add_nodes <- function(problem, values) {
   new <- as_nodes(problem, list(values = values, weights = rep(1, nrow(values))))
   problem$constraints$nodes <- list(
     values = bind_points(old$values, values), gradient = rbind(old$gradient, new$gradient),
-    mixture = list(weights = rep(1 / size, size), offsets = c(old$mixture$offsets, new$mixture$offsets), temperature = 0)
+    mixture = list(
+      weights = rep(1 / size, size), offsets = c(old$mixture$offsets, new$mixture$offsets), temperature = 0
+    )
   )
   problem
 }

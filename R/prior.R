@@ -95,7 +95,9 @@ prior_normal <- function(mean, vcov, log = FALSE, nodes = NULL) {
   if (isS4(vcov)) vcov <- as.matrix(vcov)
   if (is.numeric(vcov) && NROW(vcov) == length(mean) && NCOL(vcov) %in% c(1, length(mean))) {
     if (!is.matrix(vcov)) names(vcov) <- names(vcov) %||% names(mean)
-    if (is.matrix(vcov) && is.null(dimnames(vcov))) dimnames(vcov) <- rep(list(names(mean)), ncol(vcov) %/% nrow(vcov) + 1)
+    if (is.matrix(vcov) && is.null(dimnames(vcov))) {
+      dimnames(vcov) <- rep(list(names(mean)), ncol(vcov) %/% nrow(vcov) + 1)
+    }
   }
   vcov <- as_covariance(vcov, "vcov")
   check_known(names(mean), rownames(vcov), "mean", "in `vcov`")
@@ -113,7 +115,9 @@ format.elfving_prior <- function(x, ...) {
     draws = paste(format(length(x$weights), big.mark = ","), "values of", toString(prior_names(x))),
     uniform = paste(format.elfving_space_box(x), "(uniform)"),
     normal = paste0(
-      toString(sprintf("%s about %s with SD %s", names(x$mean), format_number(x$mean, 4), format_number(sqrt(diag(x$vcov)), 3))),
+      toString(
+        sprintf("%s about %s with SD %s", names(x$mean), format_number(x$mean, 4), format_number(sqrt(diag(x$vcov)), 3))
+      ),
       if (x$log) " (log-normal)" else " (normal)"
     )
   )

@@ -15,7 +15,8 @@ group_likelihood <- function(model, fit) {
   q <- sum(diag(model$omega) > 0)
   if (q > 6 || has_ode(model) || !has_regular_omega(model, model$theta)) {
     abort_elfving(
-      "limit", "A marginal fit takes no differential equations, and at most six random effects with a regular {.arg omega}.",
+      "limit",
+      "A marginal fit takes no differential equations, and at most six random effects with a regular {.arg omega}.",
       i = "Use {.code fit = \"linearised\"}."
     )
   }
@@ -106,7 +107,9 @@ fit_data <- function(experiment, data, likelihood, scaling) {
   if (is.infinite(start$loss)) {
     return(NULL)
   }
-  found <- stats::nlminb(start$u, function(u) at(u)$loss - start$loss - 1, function(u) at(u)$slope, control = list(rel.tol = 1e-8))
+  found <- stats::nlminb(
+    start$u, function(u) at(u)$loss - start$loss - 1, function(u) at(u)$slope, control = list(rel.tol = 1e-8)
+  )
   maximum <- confirm_maximum(found$par, at)
   if (!is.null(maximum)) list(theta = theta_at(maximum$u), covariance = tcrossprod(scaling %*% maximum$root))
 }

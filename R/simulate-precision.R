@@ -51,11 +51,14 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
     simulation_seeds(nsim, seed), simulator(experiment, group_likelihood(model, fit), scaling, targets),
     "Simulating"
   )
-  part <- function(row) matrix(unlist(lapply(runs, `[`, row, )), nsim, byrow = TRUE, dimnames = list(NULL, target_labels(targets)))
+  part <- function(row) {
+    matrix(unlist(lapply(runs, `[`, row, )), nsim, byrow = TRUE, dimnames = list(NULL, target_labels(targets)))
+  }
   table <- do.call(rbind, lapply(seq_along(targets), function(j) {
     true <- target_value(targets[[j]], model)
     data.frame(
-      term = targets[[j]]$label, true = true, predicted_se = sqrt(sum((target_gradient(targets[[j]], model) %*% scaling)^2)),
+      term = targets[[j]]$label, true = true,
+      predicted_se = sqrt(sum((target_gradient(targets[[j]], model) %*% scaling)^2)),
       summarise_estimates(part(1)[, j], part(2)[, j], true, level)
     )
   }))
@@ -111,34 +114,3 @@ summarise_estimates <- function(estimates, errors, true, level) {
     failed = sum(!fitted)
   )
 }
-
-#' @rdname what-if-plots
-#' @export
-autoplot.elfving_simulation <- function(object, ...) {
-  check_no_dots(...)
-  estimates <- attr(object, "estimates")[, object$term, drop = FALSE]
-  if (!any(is.finite(estimates))) abort_input("Every fit failed, so there is nothing to plot.", i = "Try more observations.")
-  panels <- sprintf(
-    "%s\nSE %s predicted, %s found", object$term, format_number(object$predicted_se, 3), format_number(object$empirical_se, 3)
-  )
-  panels <- factor(panels, unique(panels))
-  drawn <- data.frame(x = c(estimates), panel = rep(panels, each = nrow(estimates)))
-  z <- seq(-4, 4, 0.05)
-  promised <- data.frame(
-    x = c(t(object$true + outer(object$predicted_se, z))), y = c(outer(stats::dnorm(z), object$predicted_se, `/`)),
-    panel = rep(panels, each = length(z))
-  )
-  ggplot2::ggplot(drawn[is.finite(drawn$x), ], aes(.data$x)) +
-    ggplot2::geom_histogram(aes(y = ggplot2::after_stat(.data$density)), bins = 35, fill = ink[["band"]]) +
-    ggplot2::geom_line(aes(y = .data$y), promised, colour = ink[["design"]], linewidth = 0.8) +
-    ggplot2::facet_wrap("panel", scales = "free") +
-    ggplot2::labs(
-      x = "Estimate", y = "Density", title = "Does the promised precision hold?",
-      subtitle = sprintf("Bars: %d simulated experiments, of which %d failed. Curve: the prediction.", nrow(estimates), max(object$failed))
-    ) +
-    theme_elfving()
-}
-
-#' @rdname what-if-plots
-#' @export
-plot.elfving_simulation <- plot.elfving_comparison

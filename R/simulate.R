@@ -28,9 +28,16 @@ simulate.elfving_design <- function(object, nsim = 1, seed = NULL, ..., model = 
   if (sum(sizes * counts) * nsim > 2e8) {
     abort_elfving("limit", "These data sets hold over 200 million numbers.", i = "Lower {.arg nsim}.")
   }
-  settings <- Reduce(bind_points, lapply(groups, function(group) take_points(group$samples, rep(seq_len(nrow(group$samples)), group$n))))
+  settings <- Reduce(
+    bind_points, lapply(groups, function(group) take_points(group$samples, rep(seq_len(nrow(group$samples)), group$n)))
+  )
   data <- lapply(seeds, function(seed) unlist(lapply(draw_data(experiment, seed), t)))
-  new_points(c(list(.run = rep(seq_len(sum(counts)), rep(sizes, counts))), settings, stats::setNames(data, paste0("sim_", seq_len(nsim)))))
+  new_points(
+    c(
+      list(.run = rep(seq_len(sum(counts)), rep(sizes, counts))), settings,
+      stats::setNames(data, paste0("sim_", seq_len(nsim)))
+    )
+  )
 }
 
 #' @param problem List from `design_problem()`.
@@ -51,7 +58,9 @@ as_experiment <- function(design, problem) {
   whole <- with_existing(design, problem, sum(design$n))
   check_limit(whole$total, "rows", "design")
   finite_factors(if (uses_quadrature(model)) replace(model, "fim", "full") else model, whole$points)
-  samples <- point_samples(whole$points, model) %||% list(points = whole$points, index = cbind(seq_along(whole$weights)))
+  samples <- point_samples(whole$points, model) %||% list(
+    points = whole$points, index = cbind(seq_along(whole$weights))
+  )
   groups <- lapply(seq_along(whole$weights), function(i) {
     list(samples = take_points(samples$points, samples$index[i, ]), n = round(whole$weights[i] * whole$total))
   })

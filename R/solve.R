@@ -91,7 +91,9 @@ attainable <- function(control, problem) {
 
 #' The best design in a problem's space, as `search_space()` gives it, with the default settings
 #' @noRd
-search_problem <- function(problem, criterion) search_space(problem$space, criterion, attainable(design_control(), problem))
+search_problem <- function(problem, criterion) {
+  search_space(problem$space, criterion, attainable(design_control(), problem))
+}
 
 solve_problem <- function(problem, control) solved_problem(problem, control)$design
 

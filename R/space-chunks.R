@@ -33,7 +33,8 @@ solve_in_chunks <- function(points, criterion, control, size = chunk_rows) {
     })
     design$max_sensitivity <- max(vapply(scans, `[[`, 0, "top"))
     fresh <- setdiff(unlist(lapply(scans, `[[`, "rows")), kept)
-    if (design$max_sensitivity <= 1 + control$tolerance / 2 || length(fresh) == 0 || is_last_round(round, control)) break
+    done <- design$max_sensitivity <= 1 + control$tolerance / 2 || length(fresh) == 0
+    if (done || is_last_round(round, control)) break
     kept <- sort(c(kept, fresh))
     design <- solve_on(kept)
   }

@@ -141,7 +141,9 @@ resolve_schedules <- function(space, model, most = 5e5) {
 }
 
 schedules_within_limits <- function(space, points) {
-  if (length(space$limits) > 0 && !is.null(space$sampling)) points$.samples <- sample_counts(points, space$sampling$time)
+  if (length(space$limits) > 0 && !is.null(space$sampling)) {
+    points$.samples <- sample_counts(points, space$sampling$time)
+  }
   within_limits(space$limits, points)
 }
 
@@ -153,7 +155,11 @@ sample_space <- function(space) {
     return(new_region(c(stats::setNames(list(sampling$range), sampling$time), space$ranges), space$levels, NULL))
   }
   levels <- cross_points(new_points(stats::setNames(list(sampling$grid), sampling$time)), space$levels)
-  if (length(space$ranges) == 0) new_space("finite", points = levels) else new_space("box", ranges = space$ranges, levels = levels)
+  if (length(space$ranges) == 0) {
+    new_space("finite", points = levels)
+  } else {
+    new_space("box", ranges = space$ranges, levels = levels)
+  }
 }
 
 #' @export

@@ -58,7 +58,7 @@ range_space <- function(range, model) {
 
 #' Find the best design in a space
 #' @param space An `elfving_space`.
-#' @param criterion List of functions: see `criterion_c()`.
+#' @param criterion List of functions: see R/criterion.R.
 #' @param control An `elfving_control`.
 #' @return A list of `points`, `weights`, the `dual`, and the `max_sensitivity`
 #'   of that dual over the space.

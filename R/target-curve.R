@@ -178,7 +178,8 @@ mean_curve <- function(target, model) {
   check_known(c(names(held), target$along), model$factors, "target", "a factor of the model")
   free <- setdiff(model$factors, names(held))
   pointwise <- is.null(target$range)
-  if (length(free) != !pointwise || target$measure == "slope" && length(target$along %||% setdiff(model$factors, ".response")) > 1) {
+  directions <- target$along %||% setdiff(model$factors, ".response")
+  if (length(free) != !pointwise || target$measure == "slope" && length(directions) > 1) {
     abort_input(
       "{.arg target} does not say which curve is meant: the model's factors are {.code {model$factors}}.",
       i = if (pointwise) "Give each a value in {.arg at}; for a slope, name one in {.arg along}.",

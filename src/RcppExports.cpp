@@ -181,17 +181,6 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_schedule_factors
-Rcpp::List cpp_schedule_factors(const Rcpp::List& moments, const Rcpp::IntegerMatrix& schedules);
-RcppExport SEXP _elfving_cpp_schedule_factors(SEXP momentsSEXP, SEXP schedulesSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type moments(momentsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type schedules(schedulesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_schedule_factors(moments, schedules));
-    return rcpp_result_gen;
-END_RCPP
-}
 // cpp_value
 double cpp_value(const Rcpp::List& factors, SEXP weights, SEXP targets, bool determinant, double noise);
 RcppExport SEXP _elfving_cpp_value(SEXP factorsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP noiseSEXP) {
@@ -203,6 +192,39 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
     Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_value(factors, weights, targets, determinant, noise));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_mix
+double cpp_mix(SEXP losses, const Rcpp::List& mixture);
+RcppExport SEXP _elfving_cpp_mix(SEXP lossesSEXP, SEXP mixtureSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type losses(lossesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_mix(losses, mixture));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_shares
+Rcpp::NumericVector cpp_shares(SEXP losses, const Rcpp::List& mixture);
+RcppExport SEXP _elfving_cpp_shares(SEXP lossesSEXP, SEXP mixtureSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type losses(lossesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_shares(losses, mixture));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_schedule_factors
+Rcpp::List cpp_schedule_factors(const Rcpp::List& moments, const Rcpp::IntegerMatrix& schedules);
+RcppExport SEXP _elfving_cpp_schedule_factors(SEXP momentsSEXP, SEXP schedulesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type moments(momentsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type schedules(schedulesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_schedule_factors(moments, schedules));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -256,8 +278,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_spanning_rows", (DL_FUNC) &_elfving_cpp_spanning_rows, 2},
     {"_elfving_cpp_all_finite", (DL_FUNC) &_elfving_cpp_all_finite, 1},
     {"_elfving_cpp_peaks", (DL_FUNC) &_elfving_cpp_peaks, 2},
-    {"_elfving_cpp_schedule_factors", (DL_FUNC) &_elfving_cpp_schedule_factors, 2},
     {"_elfving_cpp_value", (DL_FUNC) &_elfving_cpp_value, 5},
+    {"_elfving_cpp_mix", (DL_FUNC) &_elfving_cpp_mix, 2},
+    {"_elfving_cpp_shares", (DL_FUNC) &_elfving_cpp_shares, 2},
+    {"_elfving_cpp_schedule_factors", (DL_FUNC) &_elfving_cpp_schedule_factors, 2},
     {"_elfving_cpp_single_sample_information", (DL_FUNC) &_elfving_cpp_single_sample_information, 2},
     {"_elfving_cpp_schedule_information", (DL_FUNC) &_elfving_cpp_schedule_information, 3},
     {"_elfving_cpp_marginal_likelihood", (DL_FUNC) &_elfving_cpp_marginal_likelihood, 3},

@@ -1,7 +1,6 @@
-// Converts between R and the numerics. R has checked the arguments.
-#include <Rcpp.h>
+// Bindings of the solvers. R has checked the arguments.
+#include "bindings.h"
 
-#include <chrono>
 #include <random>
 
 #include "boundary.h"
@@ -10,29 +9,18 @@
 #include "exact.h"
 #include "factors.h"
 #include "linalg.h"
-#include "marginal.h"
 #include "peaks.h"
-#include "schedule.h"
 #include "several_optimal.h"
 
 namespace {
 
 using elfving::Index;
+using elfving::interrupt_poll;
 using elfving::Matrix;
 using elfving::MatrixView;
+using elfving::to_r;
 using elfving::Vector;
-
-// A vector is viewed as one column.
-MatrixView view(SEXP x) {
-  if (TYPEOF(x) != REALSXP) Rcpp::stop("expected a vector of doubles");
-  return {REAL(x), Rf_nrows(x), Rf_ncols(x)};
-}
-
-std::vector<Matrix> copy_all(const Rcpp::List& matrices) {
-  std::vector<Matrix> copies;
-  for (SEXP matrix : matrices) copies.emplace_back(view(matrix));
-  return copies;
-}
+using elfving::view;
 
 elfving::Factors view_factors(const Rcpp::List& matrices) {
   std::vector<MatrixView> views;
@@ -77,57 +65,11 @@ std::vector<WhitenedNode> whitened_nodes(const Rcpp::List& factors,
   return nodes;
 }
 
-Rcpp::NumericVector to_r(const Vector& x) {
-  return {x.data(), x.data() + x.size()};
-}
-
-Rcpp::NumericMatrix to_r(const Matrix& x) {
-  return {static_cast<int>(x.rows()), static_cast<int>(x.cols()), x.data()};
-}
-
-Rcpp::IntegerVector to_r(const elfving::Rows& rows) {
-  return Rcpp::IntegerVector(rows.begin(), rows.end()) + 1;
-}
-
-// Factors that stand side by side, p columns each.
-Rcpp::List split_factors(const Matrix& factors, Index p) {
-  Rcpp::List list;
-  for (Index first = 0; first < factors.cols(); first += p)
-    list.push_back(to_r(Matrix(factors.middleCols(first, p))));
-  return list;
-}
-
-Rcpp::List to_r(const elfving::Whitening& whitening) {
+Rcpp::List to_list(const elfving::Whitening& whitening) {
   return Rcpp::List::create(
       Rcpp::Named("transform") = to_r(whitening.transform),
       Rcpp::Named("noise") = whitening.noise,
       Rcpp::Named("tolerance") = whitening.tolerance);
-}
-
-elfving::Poll interrupt_poll(double seconds = elfving::kInfinity) {
-  using Clock = std::chrono::steady_clock;
-  return [seconds, start = Clock::now(), checked = 0.0]() mutable {
-    const double elapsed =
-        std::chrono::duration<double>(Clock::now() - start).count();
-    if (elapsed > checked + 0.02) {
-      checked = elapsed;
-      Rcpp::checkUserInterrupt();
-    }
-    return elapsed > seconds;
-  };
-}
-
-elfving::MixedModel as_mixed_model(const Rcpp::List& parts) {
-  const Rcpp::Function function = parts["conditional"];
-  const auto conditional = [function](const Matrix& z, bool gradients) {
-    const Rcpp::List at = function(to_r(z), gradients);
-    return elfving::Conditional{view(at[0]), view(at[1]), copy_all(at[2]),
-                                copy_all(at[3])};
-  };
-  const Rcpp::IntegerVector direct =
-      Rcpp::as<Rcpp::IntegerVector>(parts["direct"]) - 1;
-  return {conditional, view(parts["linear"]), copy_all(parts["quadratic"]),
-          elfving::Rows(direct.begin(), direct.end()), interrupt_poll()};
 }
 
 elfving::Settings as_settings(const Rcpp::List& given) {
@@ -139,7 +81,7 @@ elfving::Settings as_settings(const Rcpp::List& given) {
   return settings;
 }
 
-Rcpp::List to_r(const elfving::Solution& solution) {
+Rcpp::List to_list(const elfving::Solution& solution) {
   return Rcpp::List::create(
       Rcpp::Named("missed") = to_r(solution.missed),
       Rcpp::Named("rows") = to_r(solution.rows),
@@ -163,8 +105,8 @@ Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP target,
   const auto found = elfving::c_optimal(view_factors(factors), view(target),
                                         as_settings(settings));
   if (!found) return {};
-  Rcpp::List result = to_r(*found);
-  result["whitenings"] = Rcpp::List::create(to_r(found->whitening));
+  Rcpp::List result = to_list(*found);
+  result["whitenings"] = Rcpp::List::create(to_list(found->whitening));
   return result;
 }
 
@@ -180,8 +122,8 @@ Rcpp::List cpp_several_optimal(const Rcpp::List& factors, SEXP targets,
   if (!found) return {};
   Rcpp::List whitenings(found->whitenings.size());
   for (R_xlen_t j = 0; j < whitenings.size(); ++j)
-    whitenings[j] = to_r(found->whitenings[j]);
-  Rcpp::List result = to_r(*found);
+    whitenings[j] = to_list(found->whitenings[j]);
+  Rcpp::List result = to_list(*found);
   result["whitenings"] = whitenings;
   result["shares"] = to_r(found->shares);
   result["losses"] = to_r(found->losses);
@@ -316,23 +258,6 @@ Rcpp::IntegerVector cpp_peaks(SEXP places, int most) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_schedule_factors(const Rcpp::List& moments,
-                                const Rcpp::IntegerMatrix& schedules) {
-  const elfving::SampleMoments samples{view(moments["mean_gradient"]),
-                                       view(moments["variance"]),
-                                       view(moments["variance_gradient"]),
-                                       view(moments["slopes"]),
-                                       view(moments["omega"]),
-                                       copy_all(moments["slope_gradients"]),
-                                       copy_all(moments["omega_gradients"])};
-  const Eigen::Map<const Eigen::MatrixXi> rows(
-      schedules.begin(), schedules.nrow(), schedules.ncol());
-  return split_factors(
-      elfving::schedule_factors(samples, rows, interrupt_poll()),
-      samples.mean_gradient.cols());
-}
-
-// [[Rcpp::export(rng = false)]]
 double cpp_value(const Rcpp::List& factors, SEXP weights, SEXP targets,
                  bool determinant, double noise) {
   return elfving::joint_value(view_factors(factors), view(weights),
@@ -340,30 +265,11 @@ double cpp_value(const Rcpp::List& factors, SEXP weights, SEXP targets,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_single_sample_information(const Rcpp::List& model,
-                                                  bool coarse) {
-  return to_r(
-      elfving::single_sample_information(as_mixed_model(model), coarse));
+double cpp_mix(SEXP losses, const Rcpp::List& mixture) {
+  return as_mixture(mixture).combine(view(losses));
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_schedule_information(const Rcpp::List& model,
-                                             const Rcpp::List& draws,
-                                             const Rcpp::List& rule) {
-  return to_r(elfving::schedule_information(
-      as_mixed_model(model), {view(draws["nodes"]), view(draws["weights"])},
-      {view(rule["nodes"]), view(rule["weights"])}));
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_marginal_likelihood(const Rcpp::List& model, SEXP y,
-                                   const Rcpp::List& rule) {
-  const elfving::MixedModel mixed = as_mixed_model(model);
-  const elfving::SubjectLikelihoods subjects = elfving::subject_likelihoods(
-      mixed, view(y), Matrix::Zero(Rf_nrows(y), mixed.q()),
-      {view(rule["nodes"]), view(rule["weights"])});
-  return Rcpp::List::create(
-      Rcpp::Named("value") = subjects.values.sum(),
-      Rcpp::Named("score") =
-          to_r(Vector(subjects.scores.colwise().sum().transpose())));
+Rcpp::NumericVector cpp_shares(SEXP losses, const Rcpp::List& mixture) {
+  return to_r(as_mixture(mixture).shares(view(losses)));
 }

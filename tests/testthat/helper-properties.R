@@ -20,7 +20,11 @@ random_base <- function() {
   rows <- do.call(rbind, factors)
   rows <- rows[rowSums(abs(rows)) > 0, , drop = FALSE]
   # A multiple of one row often has a singular optimum.
-  target <- if (runif(1) < 0.35) rows[sample(nrow(rows), 1), ] else drop(rnorm(nrow(rows)) %*% (rows / sqrt(rowSums(rows^2))))
+  target <- if (runif(1) < 0.35) {
+    rows[sample(nrow(rows), 1), ]
+  } else {
+    drop(rnorm(nrow(rows)) %*% (rows / sqrt(rowSums(rows^2))))
+  }
   list(factors = factors, target = target, regular = shape != "deficient" || p == 1)
 }
 
@@ -57,7 +61,9 @@ check_table_problem <- function() {
   change <- random_change(p, base$regular)
   kind <- sample(c("c", "c", "c", "capped", "L", if (base$regular) "D"), 1)
   cap <- if (kind == "capped") runif(1, 1 / min(n, 20), 1) else 1
-  targets <- switch(kind, D = diag(p), L = cbind(base$target, colSums(abs(rnorm(n)) * base$factors[[1]])), cbind(base$target))
+  targets <- switch(
+    kind, D = diag(p), L = cbind(base$target, colSums(abs(rnorm(n)) * base$factors[[1]])), cbind(base$target)
+  )
   solve <- function(factors, change = diag(p), capped = TRUE) {
     model <- model_information(lapply(factors, `%*%`, change))
     changed <- lapply(seq_len(ncol(targets)), function(j) drop(targets[, j] %*% change))
@@ -80,7 +86,9 @@ check_table_problem <- function() {
 
   order <- sample(c(seq_len(n), if (cap == 1) sample(n, 3, TRUE)))
   turn <- qr.Q(qr(matrix(rnorm(length(base$factors)^2), length(base$factors))))
-  shuffled <- lapply(seq_len(ncol(turn)), function(l) Reduce(`+`, Map(`*`, base$factors, turn[, l]))[order, , drop = FALSE])
+  shuffled <- lapply(seq_len(ncol(turn)), function(l) {
+    Reduce(`+`, Map(`*`, base$factors, turn[, l]))[order, , drop = FALSE]
+  })
   larger <- lapply(base$factors, function(f) rbind(f, matrix(rnorm(2 * n), 2) %*% f / sqrt(n)))
   failing(
     weights = all(design$weights > 0 & design$weights <= cap) && near(sum(design$weights), 1, 1e-9),
@@ -95,7 +103,8 @@ check_table_problem <- function() {
 # A curve in random units on an interval, checked on a dense grid with complex-step derivatives.
 check_interval_problem <- function() {
   mean <- sample(list(
-    quote(a * exp(-b * x) + c), quote(a * x / (1 / b + x) + c), quote(a * (exp(-b * x) - exp(-4.1 * b * x)) + c * b * x),
+    quote(a * exp(-b * x) + c), quote(a * x / (1 / b + x) + c),
+    quote(a * (exp(-b * x) - exp(-4.1 * b * x)) + c * b * x),
     quote(c + a / (1 + exp(3 - b * x)))
   ), 1)[[1]]
   size <- 10^runif(1, -8, 8)
@@ -109,7 +118,9 @@ check_interval_problem <- function() {
 
   factors_at <- function(x) {
     at <- function(expr, theta) eval(expr, c(as.list(theta), list(x = x))) + 0 * x
-    slopes <- function(expr) matrix(vapply(1:3, function(j) Im(at(expr, theta * (1 + 1e-30i * (1:3 == j)))) * 1e30, x), ncol = 3)
+    slopes <- function(expr) {
+      matrix(vapply(1:3, function(j) Im(at(expr, theta * (1 + 1e-30i * (1:3 == j)))) * 1e30, x), ncol = 3)
+    }
     list(slopes(mean) / sqrt(at(variance, theta)), slopes(variance) / (sqrt(2) * at(variance, theta)))
   }
   value <- drop(plain_covariance(factors_at(design$points$x), TRUE, design$weights, target * theta))

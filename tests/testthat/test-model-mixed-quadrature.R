@@ -23,14 +23,18 @@ test_that("a model that is linear in its random effects agrees with the full for
 })
 
 test_that("a log-normal effect has the information of a direct integration", {
-  model <- model_mixed(~ exp(-k * x), ~ s * mu, c(k = 0.5, s = 0.02), c(k = 0.4), random = "lognormal", fim = "quadrature")
+  model <- model_mixed(
+    ~ exp(-k * x), ~ s * mu, c(k = 0.5, s = 0.02), c(k = 0.4), random = "lognormal", fim = "quadrature"
+  )
   y <- seq(-0.6, 2, 0.0005)
   effects <- seq(-4.5, 3.5, 0.01)
   density <- function(k, s) {
     means <- exp(-k * exp(effects) * 0.3)
     drop(outer(y, means, function(y, mu) dnorm(y, mu, sqrt(s * mu))) %*% dnorm(effects, 0, sqrt(0.4))) * 0.01
   }
-  slopes <- cbind(density(0.5001, 0.02) - density(0.4999, 0.02), 100 * (density(0.5, 0.020001) - density(0.5, 0.019999)))
+  slopes <- cbind(
+    density(0.5001, 0.02) - density(0.4999, 0.02), 100 * (density(0.5, 0.020001) - density(0.5, 0.019999))
+  )
   expected <- crossprod(slopes / 2e-4 / sqrt(density(0.5, 0.02))) * 0.0005
   expect_equal(unname(information_matrix(as_design(0.3), model)) / expected, matrix(1, 2, 2), tolerance = 1e-4)
 })

@@ -5,7 +5,9 @@ test_that("the information of several responses is the sum of theirs", {
   model <- model_normal(means, list(effect = 4, drug = ~ (0.1 * mu)^2), guesses)
   design <- as_design(c(0, 3, 11))
   expected <- information_matrix(design, model_normal(means$effect, 4, guesses))
-  expected[1:2, 1:2] <- expected[1:2, 1:2] + information_matrix(design, model_normal(means$drug, ~ (0.1 * mu)^2, guesses[1:2]))
+  expected[1:2, 1:2] <- expected[1:2, 1:2] + information_matrix(
+    design, model_normal(means$drug, ~ (0.1 * mu)^2, guesses[1:2])
+  )
   expect_equal(information_matrix(design, model), expected)
   expect_equal(information_matrix(as_design(list(c(0, 3, 11))), model), 3 * expected)
   expect_equal(information_matrix(design, update(model, theta = c(E = 50))), expected)

@@ -23,7 +23,9 @@ test_that("a design takes along the functions that it needs, and nothing else", 
       c_optimal(model_normal(~ curve(x, Vm, K), ~ bend(mu + 1), c(Vm = 3, K = 2)), function(p) bend(p[["K"]]), c(0, 9),
         cost = ~ 1 + price * bend(x)
       ),
-      d_optimal(model_information(function(points, theta) cbind(1, bend(points$x)), c(a = 1, b = 1)), data.frame(x = 0:9)),
+      d_optimal(
+        model_information(function(points, theta) cbind(1, bend(points$x)), c(a = 1, b = 1)), data.frame(x = 0:9)
+      ),
       d_optimal(lm(y ~ bend(x) + poly(x, power), pilot), space_box(x = c(1, 9), where = ~ bend(x) < 2.9)),
       d_optimal(glm(y ~ bend(x), poisson, pilot), c(1, 9)),
       d_optimal(nls(y ~ curve(x, Vm, K), pilot, c(Vm = 8, K = 5)), c(1, 9))
@@ -34,7 +36,9 @@ test_that("a design takes along the functions that it needs, and nothing else", 
   skip_on_cran()
   file <- withr::local_tempfile()
   saveRDS(designs, file)
-  values <- in_new_process(bquote(sapply(readRDS(.(file)), function(design) update(design, theta = design$model$theta)$value)))
+  values <- in_new_process(
+    bquote(sapply(readRDS(.(file)), function(design) update(design, theta = design$model$theta)$value))
+  )
   expect_equal(values, sapply(designs, `[[`, "value"))
 })
 

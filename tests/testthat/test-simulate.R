@@ -29,7 +29,9 @@ test_that("each family has its mean and its variance", {
   for (i in seq_along(families)) {
     model <- model_glm(~ a * x, families[[i]], c(a = 0.5), dispersion = if (i > 2) 0.2 else 1)
     y <- simulate(as_design(1, n = 20000), seed = 1, model = model)$sim_1
-    expect_equal(c(mean(y), var(y)), unlist(model_moments(model, data.frame(x = 1)), use.names = FALSE), tolerance = 0.04)
+    expect_equal(
+      c(mean(y), var(y)), unlist(model_moments(model, data.frame(x = 1)), use.names = FALSE), tolerance = 0.04
+    )
   }
   quasi <- model_glm(~ a * x, quasipoisson(), c(a = 1))
   expect_error(simulate(plan, model = quasi), "no distribution", class = "elfving_error_input")
@@ -48,7 +50,9 @@ test_that("the fits are those of nls, glm and lme", {
   design <- as_design(list(c(0, 1, 2), c(0, 4)), n = c(20, 15))
   fit <- nlme::lme(sim_1 ~ x, simulate(design, seed = 5, model = line), ~ 1 | .run, method = "ML")
   expected <- unname(c(nlme::fixef(fit), fit$sigma^2, nlme::getVarCov(fit)))
-  for (way in c("marginal", "linearised")) expect_equal(unname(fitted_once(design, line, way)), expected, tolerance = 1e-3)
+  for (way in c("marginal", "linearised")) {
+    expect_equal(unname(fitted_once(design, line, way)), expected, tolerance = 1e-3)
+  }
 })
 
 test_that("at large n the two standard errors agree", {
@@ -88,7 +92,9 @@ test_that("two workers give the result of one", {
 
 test_that("what cannot be simulated says why", {
   expect_error(simulate(c_optimal(decay, "k", c(0, 12))), "exact_design", class = "elfving_error_input")
-  expect_error(simulate_precision(as_design(1, n = 9), model = oral()), "singular", class = "elfving_error_not_estimable")
+  expect_error(
+    simulate_precision(as_design(1, n = 9), model = oral()), "singular", class = "elfving_error_not_estimable"
+  )
   expect_error(simulate_precision(plan, nsim = 1), "nsim", class = "elfving_error_input")
 })
 

@@ -59,7 +59,9 @@ test_that("random designs within the windows keep the efficiency, and the window
     windows <- sampling_windows(design, 0.9)
     efficiency <- function(x) {
       points <- design$points
-      for (j in seq_along(x)) points[windows$point[j], windows$factor[j]] <- if (is.null(points$row)) x[j] else round(x[j])
+      for (j in seq_along(x)) {
+        points[windows$point[j], windows$factor[j]] <- if (is.null(points$row)) x[j] else round(x[j])
+      }
       information <- information_matrix(as_design(points, design$weights), design$model)
       gradient <- as.matrix(target_gradient(design$target, design$model))
       if (design$solver == "d_optimal") {
@@ -79,5 +81,7 @@ test_that("random designs within the windows keep the efficiency, and the window
 test_that("designs without windows say why", {
   expect_error(sampling_windows(c_optimal(oral(), oral_auc, c(0, 48))), "reserve", class = "elfving_error_input")
   poor <- as_design(1:3)
-  expect_error(sampling_windows(poor, model = enzyme, target = "K", space = c(0, 10)), "has only", class = "elfving_error_input")
+  expect_error(
+    sampling_windows(poor, model = enzyme, target = "K", space = c(0, 10)), "has only", class = "elfving_error_input"
+  )
 })

@@ -1,0 +1,55 @@
+#' The schedules that an exact design may use
+#' @param found The result of `search_space()`.
+#' @param support Data frame: its points, and any reserved ones.
+#' @noRd
+schedule_candidates <- function(space, found, support, step, criterion) {
+  if (!is.null(step)) {
+    space <- schedules_on_steps(space, step, criterion$model)
+    found <- search_space(space, criterion, design_control())
+    support <- found$points
+  }
+  support <- carry_factors(support, NULL)
+  points <- space$points
+  if (is.null(points)) {
+    axes <- schedule_axes(space, criterion$model)
+    near <- lapply(schedule_moves(space, axes), function(move) move(support)$points)
+    points <- Reduce(bind_points, near, seed_schedules(space, axes))
+    points <- take_points(points, sample_counts(points, space$sampling$time) > 0)
+    points <- take_points(points, in_space(space, points))
+  }
+  if (nrow(points) > 5000) {
+    highest <- order(-criterion$sensitivity(found$dual, points))[1:3000]
+    points <- take_points(points, c(highest, round(seq(1, nrow(points), length.out = 1000))))
+  }
+  points <- bind_points(support, points)
+  take_points(points, !duplicated(points) & on_steps(points, step))
+}
+
+schedules_on_steps <- function(space, step, model) {
+  sampling <- space$sampling
+  multiples <- function(range, size) {
+    first <- ceiling(range[1] / size - 1e-9)
+    count <- floor(range[2] / size + 1e-9) - first + 1
+    check_limit(count, "times", "step")
+    pmin(pmax(signif((first + seq_len(count) - 1) * size, 15), range[1]), range[2])
+  }
+  size <- step[sample_columns(sampling$time, 1)]
+  if (!is.na(size)) {
+    grid <- sampling$grid %||% multiples(sampling$range, size)
+    space$sampling$grid <- grid[on_steps(data.frame(x = grid), c(x = unname(size)))]
+    space$sampling$range <- NULL
+  }
+  for (name in intersect(names(step), names(space$ranges))) {
+    values <- new_points(stats::setNames(list(multiples(space$ranges[[name]], step[[name]])), name))
+    space$levels <- cross_points(values, space$levels)
+    space$ranges[[name]] <- NULL
+  }
+  if (!is.null(space$levels)) {
+    space$levels <- take_points(space$levels, on_steps(space$levels, step[names(step) %in% names(space$levels)]))
+  }
+  if (most_samples(space$sampling) < max(sampling$samples) || identical(nrow(space$levels), 0L)) {
+    abort_input("Too few settings in {.arg space} are multiples of {.arg step}.", i = "Use a finer {.arg step}.")
+  }
+  space$points <- NULL
+  resolve_schedules(space, model)
+}

@@ -1,0 +1,88 @@
+// Bindings of the information and the likelihood of mixed models.
+#include "bindings.h"
+#include "marginal.h"
+#include "schedule.h"
+
+namespace {
+
+using elfving::Index;
+using elfving::interrupt_poll;
+using elfving::Matrix;
+using elfving::to_r;
+using elfving::Vector;
+using elfving::view;
+
+std::vector<Matrix> copy_all(const Rcpp::List& matrices) {
+  std::vector<Matrix> copies;
+  for (SEXP matrix : matrices) copies.emplace_back(view(matrix));
+  return copies;
+}
+
+// Factors that stand side by side, p columns each.
+Rcpp::List split_factors(const Matrix& factors, Index p) {
+  Rcpp::List list;
+  for (Index first = 0; first < factors.cols(); first += p)
+    list.push_back(to_r(Matrix(factors.middleCols(first, p))));
+  return list;
+}
+
+elfving::MixedModel as_mixed_model(const Rcpp::List& parts) {
+  const Rcpp::Function function = parts["conditional"];
+  const auto conditional = [function](const Matrix& z, bool gradients) {
+    const Rcpp::List at = function(to_r(z), gradients);
+    return elfving::Conditional{view(at[0]), view(at[1]), copy_all(at[2]),
+                                copy_all(at[3])};
+  };
+  const Rcpp::IntegerVector direct =
+      Rcpp::as<Rcpp::IntegerVector>(parts["direct"]) - 1;
+  return {conditional, view(parts["linear"]), copy_all(parts["quadratic"]),
+          elfving::Rows(direct.begin(), direct.end()), interrupt_poll()};
+}
+
+}  // namespace
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_schedule_factors(const Rcpp::List& moments,
+                                const Rcpp::IntegerMatrix& schedules) {
+  const elfving::SampleMoments samples{view(moments["mean_gradient"]),
+                                       view(moments["variance"]),
+                                       view(moments["variance_gradient"]),
+                                       view(moments["slopes"]),
+                                       view(moments["omega"]),
+                                       copy_all(moments["slope_gradients"]),
+                                       copy_all(moments["omega_gradients"])};
+  const Eigen::Map<const Eigen::MatrixXi> rows(
+      schedules.begin(), schedules.nrow(), schedules.ncol());
+  return split_factors(
+      elfving::schedule_factors(samples, rows, interrupt_poll()),
+      samples.mean_gradient.cols());
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_single_sample_information(const Rcpp::List& model,
+                                                  bool coarse) {
+  return to_r(
+      elfving::single_sample_information(as_mixed_model(model), coarse));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_schedule_information(const Rcpp::List& model,
+                                             const Rcpp::List& draws,
+                                             const Rcpp::List& rule) {
+  return to_r(elfving::schedule_information(
+      as_mixed_model(model), {view(draws["nodes"]), view(draws["weights"])},
+      {view(rule["nodes"]), view(rule["weights"])}));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_marginal_likelihood(const Rcpp::List& model, SEXP y,
+                                   const Rcpp::List& rule) {
+  const elfving::MixedModel mixed = as_mixed_model(model);
+  const elfving::SubjectLikelihoods subjects = elfving::subject_likelihoods(
+      mixed, view(y), Matrix::Zero(Rf_nrows(y), mixed.q()),
+      {view(rule["nodes"]), view(rule["weights"])});
+  return Rcpp::List::create(
+      Rcpp::Named("value") = subjects.values.sum(),
+      Rcpp::Named("score") =
+          to_r(Vector(subjects.scores.colwise().sum().transpose())));
+}

@@ -1,0 +1,132 @@
+#include "exact_score.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+
+#include "estimate.h"
+#include "linalg.h"
+
+namespace elfving {
+namespace {
+
+// Mixes a variance that is computed for each node.
+template <typename Variance>
+double mixed(const ExactProblem& problem, const Variance& variance) {
+  Vector losses(count(problem.nodes));
+  for (Index j = 0; j < losses.size(); ++j)
+    losses(j) = std::log(variance(problem.nodes[j]));
+  return std::exp(problem.mixture.combine(losses));
+}
+
+// The Cholesky factor of M plus a tiny ridge, with which singular designs
+// compare.
+Eigen::LLT<Matrix> ridged(const ExactNode& node, Index k,
+                          const Counts& counts) {
+  Matrix m = node.settled * node.settled.transpose();
+  for (const auto& [row, n] : counts) {
+    const auto block = node.blocks.middleCols(row * k, k);
+    m.noalias() += static_cast<double>(n) * block * block.transpose();
+  }
+  m.diagonal().array() += 1e-11 * std::max(m.trace(), 1e-2);
+  return Eigen::LLT<Matrix>(m);
+}
+
+// A node's ridge variance after one more observation, for each candidate. With
+// M = L L', G = L^-1 F and b = L^-1 c, what is left is the least
+// |b - G a|^2 + |a|^2, a sum of squares that is free of cancellation.
+Vector variance_after(const ExactProblem& problem, const ExactNode& node,
+                      const Counts& counts) {
+  const Eigen::LLT<Matrix> cholesky = ridged(node, problem.k, counts);
+  const Matrix g = cholesky.matrixL().solve(node.blocks);
+  Matrix b = cholesky.matrixL().solve(node.targets);
+  const double variance = loss(b, problem.determinant);
+  if (problem.determinant) b = orthonormal_basis(b);
+  const Index k = problem.k;
+  Vector left(problem.costs.size());
+  Matrix gram(k, k);
+  Matrix a(k, b.cols());
+  Eigen::LLT<Matrix> small(k);
+  for (Index j = 0; j < left.size(); ++j) {
+    const auto columns = g.middleCols(j * k, k);
+    gram = columns.transpose().lazyProduct(columns);
+    gram.diagonal().array() += 1;
+    a = columns.transpose().lazyProduct(b);
+    small.compute(gram);
+    if (problem.determinant) {
+      // The determinant falls by the factor det(gram - a a') / det(gram).
+      const double before = small.matrixLLT().diagonal().prod();
+      gram -= a.lazyProduct(a.transpose());
+      left(j) =
+          std::abs(small.compute(gram).matrixLLT().diagonal().prod()) / before;
+      continue;
+    }
+    small.solveInPlace(a);
+    left(j) = (b - columns.lazyProduct(a)).squaredNorm() + a.squaredNorm();
+  }
+  if (!problem.determinant) return left;
+  return variance * left.array().pow(2 / static_cast<double>(b.cols()));
+}
+
+}  // namespace
+
+bool improves(const Score& trial, const Score& best) {
+  constexpr double kMargin = 1 - 1e-12;
+  if (best.first < kInfinity) return trial.first < kMargin * best.first;
+  return trial.first < kInfinity || trial.second < kMargin * best.second;
+}
+
+double cost(const ExactProblem& problem, const Counts& counts) {
+  double sum = problem.settled_cost;
+  for (const auto& [row, n] : counts)
+    sum += static_cast<double>(n) * problem.costs(row);
+  return sum;
+}
+
+double ridge_variance(const ExactProblem& problem, const Counts& counts) {
+  return mixed(problem, [&](const ExactNode& node) {
+    return loss(ridged(node, problem.k, counts).matrixL().solve(node.targets),
+                problem.determinant);
+  });
+}
+
+Scored by_variance(const ExactProblem& problem, const Counts& counts) {
+  const Index k = problem.k;
+  const double variance = mixed(problem, [&](const ExactNode& node) {
+    const Index columns = count(counts) * k + node.settled.cols();
+    if (columns == 0) return kInfinity;
+    Matrix blocks(node.targets.rows(), columns);
+    blocks.rightCols(node.settled.cols()) = node.settled;
+    Vector weights = Vector::Ones(columns);
+    Index i = 0;
+    for (const auto& [row, n] : counts) {
+      blocks.middleCols(i * k, k) = node.blocks.middleCols(row * k, k);
+      weights.segment(i++ * k, k).fill(static_cast<double>(n));
+    }
+    return loss(estimate(blocks, weights, node.targets, node.tolerance).root,
+                problem.determinant);
+  });
+  return {
+      counts,
+      {variance, variance < kInfinity ? 0 : ridge_variance(problem, counts)}};
+}
+
+Scored scored(const ExactProblem& problem, const Counts& counts) {
+  Scored result = by_variance(problem, counts);
+  const double price = cost(problem, counts);
+  result.score = {result.score.first * price, result.score.second * price};
+  return result;
+}
+
+Vector variance_left(const ExactProblem& problem, const Counts& counts) {
+  Matrix losses(count(problem.nodes), problem.costs.size());
+  for (Index j = 0; j < losses.rows(); ++j)
+    losses.row(j) =
+        variance_after(problem, problem.nodes[j], counts).array().log();
+  Vector left(losses.cols());
+  for (Index i = 0; i < left.size(); ++i)
+    left(i) = problem.mixture.combine(losses.col(i));
+  return left.array().exp() / ridge_variance(problem, counts);
+}
+
+}  // namespace elfving

@@ -1,0 +1,38 @@
+// How good a design in counts is, and what one more observation would make of
+// it.
+#ifndef ELFVING_EXACT_SCORE_H_
+#define ELFVING_EXACT_SCORE_H_
+
+#include <utility>
+
+#include "exact.h"
+#include "types.h"
+
+namespace elfving {
+
+// The true variance, and where that is infinite, the variance with a ridge.
+using Score = std::pair<double, double>;
+
+struct Scored {
+  Counts counts;
+  Score score;
+};
+
+bool improves(const Score& trial, const Score& best);
+
+double cost(const ExactProblem& problem, const Counts& counts);
+
+// The variance with a tiny ridge, which is never above the true one.
+double ridge_variance(const ExactProblem& problem, const Counts& counts);
+
+// Scored by the variance alone, and by the variance times the cost.
+Scored by_variance(const ExactProblem& problem, const Counts& counts);
+Scored scored(const ExactProblem& problem, const Counts& counts);
+
+// For each candidate, the share of the ridge variance that one more observation
+// leaves.
+Vector variance_left(const ExactProblem& problem, const Counts& counts);
+
+}  // namespace elfving
+
+#endif  // ELFVING_EXACT_SCORE_H_
