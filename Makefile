@@ -8,7 +8,7 @@ INCLUDES = $(shell Rscript -e 'cat(paste("-isystem", c(R.home("include"), \
   sapply(c("Rcpp", "RcppEigen"), function(x) system.file("include", package = x)))))')
 WARNINGS := -std=c++17 -Wall -Wextra -Wpedantic -Wshadow -Wconversion -Wno-sign-conversion -Werror
 
-.PHONY: test stress sanitize demo bench install document format lint check check-install clean
+.PHONY: test site stress sanitize demo bench install document format lint check check-install clean
 
 test: install
 	@Rscript tools/dependencies.R Suggests
@@ -40,6 +40,11 @@ install:
 document:
 	@Rscript tools/dependencies.R Config/Needs/development
 	@Rscript -e 'Rcpp::compileAttributes()' -e 'roxygen2::roxygenise(load_code = "source")'
+
+site: install
+	@tools/system-tools.sh pandoc
+	@Rscript tools/dependencies.R Suggests Config/Needs/website
+	@$(RSCRIPT) -e 'pkgdown::build_site(install = FALSE, new_process = FALSE, preview = FALSE)'
 
 format:
 	clang-format -i $(SOURCES) $(HEADERS)

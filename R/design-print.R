@@ -26,7 +26,7 @@ format.elfving_design <- function(x, ...) {
     },
     describe_prior(x),
     describe_assumptions(x$model, prior_names(x[["constraints"]]$prior)),
-    if (x$singular) paragraph(describe_singular(x))
+    unlist(lapply(describe_singular(x), paragraph))
   )
 }
 
@@ -112,6 +112,15 @@ describe_assumptions <- function(model, uncertain) {
 }
 
 describe_singular <- function(design) {
+  sparse <- length(design$weights) < nrow(design$model$omega %||% diag(0)) && unit_name(design) == "observation"
+  if (!design$singular) {
+    return(if (sparse && is.null(design[["constraints"]]$existing)) {
+      paste(
+        "Caution: with so few settings, only the shape of the responses' spread tells the parameters apart. A real",
+        "study may be far less precise. Give the solver `reserve = 0.1`, and check with simulate_precision()."
+      )
+    })
+  }
   paste(
     "Singular: the full model cannot be fitted from these settings alone. They estimate the target only",
     "if the guesses are right. Give the solver `reserve = 0.1` to keep a tenth of the observations for that."

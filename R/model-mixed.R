@@ -25,12 +25,11 @@
 #' @section Without linearisation:
 #' `fim = "quadrature"` integrates over up to three random effects. The residual variance is then that of
 #' each subject's own parameters. With one sample a subject, every solver takes it, and a design's field
-#' `quadrature_error` is the share by which its value differs between the last two resolutions.
+#' `quadrature_error` is the share by which its value differs between the last two resolutions. Its
+#' optima can be nearly singular, and their promise then fails in studies of a real size: keep a `reserve`.
 #'
 #' For schedules of up to 16 samples, or several responses, it evaluates a given design through
 #' [expected_precision()] and [information_matrix()], to a per cent or two. It takes no [mean_ode()].
-#' @references Nyberg, J. and others (2015). Methods and software tools for design evaluation in
-#'   population pharmacokinetics-pharmacodynamics studies. *British Journal of Clinical Pharmacology*, 79, 6-17.
 #' @return A model, of class `elfving_model`.
 #' @family models
 #' @examples

@@ -6,7 +6,7 @@
 \alias{elfving-package}
 \title{elfving: Certified Optimal Designs for Heteroscedastic Regression}
 \description{
-Plans experiments that estimate one quantity, such as an area under a curve, an effective dose or a half-life, as precisely as possible. The noise may depend on the setting and on the parameters, as it does in assays and population studies. Each design comes with a certificate of its efficiency, from the generalized Elfving theorem of Dette and Holland-Letz (2009) \doi{10.1214/09-AOS708}.
+Plans experiments that estimate one quantity, such as an area under a curve, an effective dose or a half-life, as precisely as possible. The noise may depend on the setting and on the parameters, as it does in assays and population studies. Each design comes with a certificate of its efficiency, from the generalized Elfving theorem of Dette and Holland-Letz (2009) \doi{10.1214/09-AOS708}. Several targets, costs, sampling schedules, differential equations and uncertain parameters are covered, and a design can be rounded to a protocol and checked by simulation.
 }
 \author{
 \strong{Maintainer}: The elfving developers \email{elfving@example.org} [copyright holder]

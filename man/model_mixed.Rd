@@ -61,7 +61,8 @@ about the typical subject, as in section 4.2 of Dette and Holland-Letz (2009): i
 
 \code{fim = "quadrature"} integrates over up to three random effects. The residual variance is then that of
 each subject's own parameters. With one sample a subject, every solver takes it, and a design's field
-\code{quadrature_error} is the share by which its value differs between the last two resolutions.
+\code{quadrature_error} is the share by which its value differs between the last two resolutions. Its
+optima can be nearly singular, and their promise then fails in studies of a real size: keep a \code{reserve}.
 
 For schedules of up to 16 samples, or several responses, it evaluates a given design through
 \code{\link[=expected_precision]{expected_precision()}} and \code{\link[=information_matrix]{information_matrix()}}, to a per cent or two. It takes no \code{\link[=mean_ode]{mean_ode()}}.
@@ -73,10 +74,6 @@ model <- model_mixed(
   theta = c(A = 30, k = 1.7), omega = c(A = 1, k = 0.1)
 )
 c_optimal(model, ~ A / k, c(0, Inf))
-}
-\references{
-Nyberg, J. and others (2015). Methods and software tools for design evaluation in
-population pharmacokinetics-pharmacodynamics studies. \emph{British Journal of Clinical Pharmacology}, 79, 6-17.
 }
 \seealso{
 Other models: 

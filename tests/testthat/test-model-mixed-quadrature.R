@@ -6,6 +6,7 @@ test_that("the paper's population example has the reference values of the real m
   expect_equal(verdict$value, 13.7526, tolerance = 1e-5)
   expect_equal(verdict$optimum$value, 11.2316, tolerance = 1e-5)
   expect_equal(verdict$optimum$points$x, 0.58887, tolerance = 1e-4)
+  expect_match(format(verdict$optimum), "^Caution", all = FALSE)
   expect_lt(verdict$optimum$quadrature_error, 1e-4)
   expect_equal(expected_precision(as_design(0.59), 1, real_population, ~ A / k)$se[1]^2, 11.841, tolerance = 1e-4)
   expect_match(paste(format(paper_population()), collapse = " "), "quadrature")

@@ -1,0 +1,30 @@
+destination: build/site
+
+template:
+  bootstrap: 5
+
+reference:
+  - title: Describe the experiment
+    contents: [model_normal, model_mixed, model_glm, model_information, as_model, update.elfving_model]
+  - title: Curves and targets by name
+    contents: [means, mean_one_compartment, mean_ode, targets]
+  - title: Say where you can measure
+    contents: [space_box, space_grid, space_schedules]
+  - title: Find the best design
+    contents: [c_optimal, d_optimal, constraints, priors, design_control, limits]
+  - title: Judge a design
+    contents: [as_design, assess_design, design_sensitivity, information_matrix, design-methods]
+  - title: Get a protocol
+    contents: [exact_design, sample_size, expected_precision, run_sheet]
+  - title: Ask what if
+    contents: [compare_designs, efficiency_profile, sampling_windows, simulate.elfving_design, simulate_precision]
+  - title: Plot
+    contents: [autoplot.elfving_design, elfving_set, what-if-plots]
+
+articles:
+  - title: Guides
+    navbar: ~
+    contents: [elfving, assay, protocol, population, robust]
+  - title: Theory
+    navbar: Theory
+    contents: [elfving-set, paper]
