@@ -64,7 +64,8 @@ window_slots <- function(problem, factors) {
   time <- sampled_factor(points, problem$model)
   numeric <- names(Filter(is.numeric, as.list(points)))
   samples <- if (!is.null(time)) schedule_columns(numeric, time)
-  if (!is.null(factors)) check_known(factors, c(setdiff(numeric, samples), time), "factors", "a numeric factor")
+  if (!is.null(factors) && !is.character(factors)) abort_type(factors, "factors", "the names of factors")
+  check_known(factors, c(setdiff(numeric, samples), time), "factors", "a numeric factor")
   factors <- factors %||% time %||% names(space$ranges) %||% numeric
   columns <- intersect(numeric, c(factors, if (isTRUE(time %in% factors)) samples))
   if (length(columns) == 0) abort_input("No numeric factor can move.", i = "Windows are for times, doses and the like.")

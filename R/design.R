@@ -117,6 +117,15 @@ design_points <- function(design, model, arg = "design") {
   if (isTRUE(design$unnamed) && length(model$factors) == 1) {
     names(points) <- paste0(model$factors, substring(names(points), 2))
   }
+  # read.csv() renames the headers t, t, t like this.
+  repeated <- intersect(model$factors, names(points))
+  repeated <- repeated[paste0(repeated, ".1") %in% setdiff(names(points), model$factors)]
+  if (length(repeated) > 0) {
+    abort_input(
+      "{.arg {arg}} has both {.code {repeated[1]}} and {.code {repeated[1]}.1}.",
+      i = "Name a schedule's columns {.code {repeated[1]}.1}, {.code {repeated[1]}.2} and so on."
+    )
+  }
   model_points(points, model, arg)
 }
 

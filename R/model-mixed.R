@@ -48,7 +48,7 @@ model_mixed <- function(mean, variance, theta, omega, fixed = NULL, random = c("
   if (!is.null(estimate)) match_choice(estimate, "estimate", "omega")
   theta <- as_named_numbers(theta, "theta")
   # update() may set the guess of an entry of omega by its parameter's name.
-  used <- unlist(lapply(c(mean, variance), all.vars))
+  used <- unlist(lapply(c(list(), mean, variance), all.vars))
   entries <- !is.null(estimate) & startsWith(names(theta), "omega_") & !names(theta) %in% used
   model <- new_formula_model(c("mixed", "normal"), mean, variance, theta[!entries], fixed, random = random, fim = fim)
   effects <- setdiff(free_names(model$terms$mean), c(model$factors, "pi", ".response"))

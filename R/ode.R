@@ -86,7 +86,7 @@ as_doses <- function(doses, states) {
   check_names(names(doses), "doses", "data.frame(state = \"A\", amount = 100, time = c(0, 12))")
   check_known(names(doses), c("state", "amount", "time", "duration"), "doses", "a part of a dose")
   doses <- utils::modifyList(list(state = if (length(states) == 1) states, time = 0, duration = 0), as.list(doses))
-  doses <- lapply(doses, function(x) if (rlang::is_formula(x)) list(x) else as.list(as.vector(x)))
+  doses <- lapply(doses, function(x) if (is.atomic(x) || is.list(x)) as.list(as.vector(x)) else list(x))
   size <- max(lengths(doses))
   if (length(doses) < 4 || !all(lengths(doses) %in% c(1, size))) {
     abort_input("{.arg doses} needs a {.code state} and an {.code amount} for each dose.", i = "Give one, or one each.")
