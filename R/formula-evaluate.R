@@ -17,7 +17,8 @@ term_evaluator <- function(expr, constants, points, arg) {
   }
   partial <- function(variables, constants, rows) {
     if (length(variables) == 0) {
-      return(evaluate(expr, constants, rows))
+      values <- evaluate(expr, constants, rows)
+      return(if (notes$integrated) structure(values, rounding = 1e-11 * abs(values)) else values)
     }
     derivative <- notes$derivative(variables)
     result <- if (is.null(derivative)) rep(NaN, length(rows)) else evaluate(derivative, constants, rows)
@@ -39,8 +40,9 @@ term_evaluator <- function(expr, constants, points, arg) {
 }
 
 #' What is worked out once for a term that is evaluated many times
-#' @return A list: whether it is `plain`, calling known functions only; and a function that gives
-#'   its `derivative` in some variables, as `symbolic_derivative()` does.
+#' @return A list: whether it is `plain`, calling known functions only; whether it is `integrated`, and so
+#'   noisy; and a function that gives its
+#'   `derivative` in some variables, as `symbolic_derivative()` does.
 #' @noRd
 term_notes <- function(expr) {
   remembered("term", expr, 12, function() {
@@ -52,7 +54,9 @@ term_notes <- function(expr) {
       }
       known[[key]][[1]]
     }
-    list(plain = calls_only(expr, known_functions), derivative = derivative)
+    list(
+      plain = calls_only(expr, known_functions), integrated = ".ode_state" %in% all.names(expr), derivative = derivative
+    )
   })
 }
 

@@ -81,10 +81,11 @@ solved_problem <- function(problem, control) {
   list(design = structure(design, beyond = NULL), found = found, criterion = criterion, problem = problem)
 }
 
-#' A smoothed worst case, and a quadrature, leave errors of about 1e-6
+#' A smoothed worst case, a quadrature, and differences of an integrator's results leave errors of up to 1e-6
 #' @noRd
 attainable <- function(control, problem) {
-  rough <- identical(problem$constraints$robust, "maximin") || uses_quadrature(problem$model)
+  rough <- identical(problem$constraints$robust, "maximin") || uses_quadrature(problem$model) ||
+    isFALSE(problem$model$exact) && has_ode(problem$model)
   if (rough) control$tolerance <- max(control$tolerance, 1e-6)
   control
 }

@@ -58,6 +58,15 @@ test_that("named targets work on an ODE", {
   }
 })
 
+test_that("the search does not chase the noise of numerical derivatives", {
+  saturation <- function(x, half) if (x < 0) 0 else x / (half + x)
+  designs <- lapply(list(~ -Vm * saturation(C, Km), ~ -Vm * C / (Km + C)), function(rate) {
+    d_optimal(model_normal(mean_ode(list(C = rate), list(C = 10), ~C), theta = c(Vm = 1, Km = 2)), c(0, 30))
+  })
+  expect_equal(designs[[1]]$value, designs[[2]]$value, tolerance = 1e-5)
+  expect_equal(designs[[1]]$points, designs[[2]]$points, tolerance = 1e-3)
+})
+
 test_that("a stiff system is solved", {
   models <- lapply(oral_pair(fixed = c(dose = 70)), update, theta = c(ka = 1e6))
   same_information(models, c(1e-6, 1, 100))
