@@ -53,7 +53,7 @@ std::vector<WhitenedNode> whitened_nodes(const Rcpp::List& factors,
   for (const elfving::Factors& part :
        view_factors(factors).split(whitenings.size())) {
     const Index j = elfving::count(nodes);
-    const Rcpp::List whitening = whitenings[j];
+    const auto whitening = Rcpp::as<Rcpp::List>(whitenings[j]);
     const Matrix transform = view(whitening["transform"]);
     nodes.push_back({transform, whitened_blocks(part, whitening["transform"]),
                      elfving::scaled_targets(

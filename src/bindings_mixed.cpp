@@ -12,9 +12,9 @@ using elfving::to_r;
 using elfving::Vector;
 using elfving::view;
 
-std::vector<Matrix> copy_all(const Rcpp::List& matrices) {
+std::vector<Matrix> copy_all(SEXP matrices) {
   std::vector<Matrix> copies;
-  for (SEXP matrix : matrices) copies.emplace_back(view(matrix));
+  for (SEXP matrix : Rcpp::List(matrices)) copies.emplace_back(view(matrix));
   return copies;
 }
 

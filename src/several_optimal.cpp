@@ -2,6 +2,7 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <utility>
 
 #include "barrier.h"
 #include "linalg.h"
@@ -62,6 +63,83 @@ Rows entering_rows(const Vector& scores, double level, Index p,
   return rows;
 }
 
+Vector missed_target(const Whitening& whitening, const Matrix& targets) {
+  for (Index j = 0; j < targets.cols(); ++j) {
+    Vector missed = whitening.missed(targets.col(j));
+    if (missed.size() > 0) return missed;
+  }
+  return {};
+}
+
+// The nodes' problems, whitened once for every working set.
+struct Prepared {
+  BarrierProblem problem;
+  Vector offsets;  // from scaled_targets()
+  Rows spanning;   // these stay in the set, so that every M is regular
+};
+
+// Writes the whitenings to `solution`, and stops at a node that misses a
+// target.
+Prepared prepare(const std::vector<Factors>& nodes, const Aim& aim,
+                 const Settings& settings, SeveralSolution& solution) {
+  const Index p = nodes.front().p();
+  Prepared prepared{{{},
+                     aim.mixture,
+                     nodes.front().k(),
+                     aim.determinant,
+                     aim.cap < 1 ? aim.cap : kInfinity},
+                    Vector(count(nodes)),
+                    {}};
+  for (Index j = 0; j < count(nodes); ++j) {
+    settings.poll();
+    const Sample sample = spanning_sample(nodes[j], settings.noise);
+    const Matrix targets = aim.targets.middleRows(j * p, p);
+    solution.whitenings.push_back(sample.whitening);
+    solution.missed = missed_target(sample.whitening, targets);
+    if (solution.missed.size() > 0) return prepared;
+    const ScaledTargets scaled = scaled_targets(
+        sample.whitening.transform.transpose() * targets, aim.determinant);
+    prepared.problem.nodes.push_back({{}, scaled.targets});
+    prepared.offsets(j) = scaled.offset;
+    span(nodes[j], sample, prepared.spanning);
+  }
+  Vector& offsets = prepared.problem.mixture.offsets;
+  offsets += prepared.offsets;
+  offsets.array() -= offsets.mean();  // small losses round less
+  return prepared;
+}
+
+// The rows of the set that stay in it, and the other rows that enter it.
+std::pair<Rows, Rows> exchange_rows(Vector scores, const Rows& rows, bool drop,
+                                    Index p, const Aim& aim, double tolerance) {
+  Vector inside(count(rows));
+  for (Index i = 0; i < inside.size(); ++i) {
+    inside(i) = scores(rows[i]);
+    scores(rows[i]) = 0;
+  }
+  const double level = fill(inside, aim.cap).level;
+  Rows staying;
+  for (Index i = 0; i < inside.size(); ++i) {
+    if (!drop || inside(i) > 0.85 * std::min(level, 1.0))
+      staying.push_back(rows[i]);
+  }
+  return {staying, entering_rows(scores, level + tolerance, p, aim)};
+}
+
+// The first working set, and how closely to solve on it.
+std::pair<Rows, double> first_set(const std::vector<Factors>& nodes,
+                                  const Aim& aim, const Settings& settings) {
+  const Factors& first = nodes.front();
+  if (first.n() <= 60) return {first.all_rows(), settings.tolerance};
+  Rows rows =
+      aim.cap < 1 ? even_rows(first.n(), 2 * rows_needed(aim.cap)) : Rows();
+  if (aim.hint.size() == 0) return {rows, 0.1};
+  const Vector scores = mixed_sensitivity(nodes, aim.hint, settings.threads);
+  append(rows, entering_rows(scores, 0.99, first.p(), aim));
+  return {rows,
+          std::clamp((scores.maxCoeff() - 1) / 30, settings.tolerance, 0.1)};
+}
+
 }  // namespace
 
 std::optional<SeveralSolution> several_optimal(const Factors& factors,
@@ -71,82 +149,40 @@ std::optional<SeveralSolution> several_optimal(const Factors& factors,
   const std::vector<Factors> nodes = factors.split(aim.mixture.size());
   const Index p = nodes.front().p();
   SeveralSolution solution;
-  BarrierProblem problem{{},
-                         aim.mixture,
-                         factors.k(),
-                         aim.determinant,
-                         aim.cap < 1 ? aim.cap : kInfinity};
-  Vector offsets(count(nodes));
-  Rows spanning;  // these stay in the set, so that every M is regular
-  for (Index j = 0; j < count(nodes); ++j) {
-    settings.poll();
-    const Sample sample = spanning_sample(nodes[j], settings.noise);
-    solution.whitenings.push_back(sample.whitening);
-    const Matrix targets = aim.targets.middleRows(j * p, p);
-    for (Index column = 0; column < targets.cols(); ++column) {
-      solution.missed = sample.whitening.missed(targets.col(column));
-      if (solution.missed.size() > 0) return solution;
-    }
-    const ScaledTargets scaled = scaled_targets(
-        sample.whitening.transform.transpose() * targets, aim.determinant);
-    problem.nodes.push_back({{}, scaled.targets});
-    offsets(j) = scaled.offset;
-    span(nodes[j], sample, spanning);
-  }
-  problem.mixture.offsets += offsets;
-  // Only differences matter, and small losses round less.
-  problem.mixture.offsets.array() -= problem.mixture.offsets.mean();
+  Prepared prepared = prepare(nodes, aim, settings, solution);
+  if (solution.missed.size() > 0) return solution;
 
-  const bool few = factors.n() <= 60;
-  Rows rows = few ? factors.all_rows() : spanning;
-  if (aim.cap < 1)
-    append(rows, even_rows(factors.n(), 2 * rows_needed(aim.cap)));
-  double gap = few ? settings.tolerance : 0.1;
-  if (aim.hint.size() > 0 && !few) {
-    const Vector scores = mixed_sensitivity(nodes, aim.hint, settings.threads);
-    append(rows, entering_rows(scores, 0.99, p, aim));
-    gap = std::clamp((scores.maxCoeff() - 1) / 30, settings.tolerance, 0.1);
-  }
+  auto [rows, gap] = first_set(nodes, aim, settings);
   double solved_gap = 0;
   Matrix direction(factors.p(), aim.targets.cols());
   for (Index round = 1; round <= settings.max_rounds; ++round) {
+    append(rows, prepared.spanning);
     sort_unique(rows);
     for (Index j = 0; j < count(nodes); ++j)
-      problem.nodes[j].blocks =
+      prepared.problem.nodes[j].blocks =
           solution.whitenings[j].transform.transpose() * nodes[j].gather(rows);
-    const BarrierResult best = minimise(problem, gap, settings.poll);
+    const BarrierResult best = minimise(prepared.problem, gap, settings.poll);
     for (Index j = 0; j < count(nodes); ++j)
       direction.middleRows(j * p, p) =
           solution.whitenings[j].transform * best.directions[j];
     Vector scores = mixed_sensitivity(nodes, direction, settings.threads);
     const double highest = fill(scores, aim.cap).average;
-    const bool late = settings.poll();
     if (highest + gap < solution.max_sensitivity + solved_gap) {
       solution.rows = rows;
       solution.weights = best.weights;
       solution.direction = direction;
       solution.max_sensitivity = highest;
       solution.shares = best.shares;
-      solution.losses = best.losses + offsets;
+      solution.losses = best.losses + prepared.offsets;
       solved_gap = gap;
     }
-    Vector inside(count(rows));
-    for (Index i = 0; i < inside.size(); ++i) {
-      inside(i) = scores(rows[i]);
-      scores(rows[i]) = 0;
-    }
-    const double level = fill(inside, aim.cap).level;
-    const Rows entering =
-        entering_rows(scores, level + settings.tolerance, p, aim);
-    if (late || (entering.empty() && gap <= settings.tolerance)) break;
-    Rows next = spanning;
     // Late rounds drop nothing, so that they cannot cycle.
-    for (Index i = 0; i < inside.size(); ++i) {
-      if (round > 15 || inside(i) > 0.85 * std::min(level, 1.0))
-        next.push_back(rows[i]);
-    }
-    append(next, entering);
-    rows = next;
+    const auto [staying, entering] = exchange_rows(
+        std::move(scores), rows, round <= 15, p, aim, settings.tolerance);
+    if (settings.poll() || (entering.empty() && gap <= settings.tolerance))
+      break;
+    rows = staying;
+    append(rows, entering);
     gap = entering.empty() ? settings.tolerance
                            : std::clamp((highest - 1) / 30, settings.tolerance,
                                         std::max(gap, settings.tolerance));
