@@ -17,9 +17,9 @@
 #'   coefficients; a function of the named vector of parameters; or one of the [targets],
 #'   such as [target_auc()].
 #' @param space Where you can measure: a range `c(lower, upper)` if the model has one
-#'   factor, a [space_box()], [space_grid()] or [space_product()], or a data frame of
-#'   candidate settings. An end of a range
-#'   may be infinite. For a model given as matrices, the default is all of their rows.
+#'   factor, a [space_box()], [space_grid()], [space_product()] or [space_schedules()], or a
+#'   data frame of candidate settings. An end of a range may be infinite.
+#'   For a model given as matrices, the default is all of their rows.
 #' @param control Settings of the search, from [design_control()].
 #' @inheritParams constraints
 #' @return A design: a list of class `elfving_design`, with the fields
@@ -32,12 +32,15 @@
 #' * `certificate`: `gamma`, `direction` and `epsilon` of Theorem 3.3.
 #' * `model`, `target` and `space`: the problem, so that other functions need not be
 #'   given it again.
+#'
+#' [constraints] and [priors] change what `value` is, and add fields. With a `reserve` the certificate has
+#' no `epsilon`; with `max_weight` or a `prior` it has only a `direction`, one for each node in turn.
 #' @section Errors:
 #' Errors have the class `elfving_error`, and one of `elfving_error_input` (a bad
 #' argument), `elfving_error_model` (the model fails at some setting),
 #' `elfving_error_not_estimable` (no design can estimate the target),
 #' `elfving_error_unbounded` (there is always a better design) and
-#' `elfving_error_limit` (the problem is too large).
+#' `elfving_error_limit` (the problem is beyond the [limits]).
 #' @references Dette, H. and Holland-Letz, T. (2009). A geometric characterization of
 #'   c-optimal designs for heteroscedastic regression. *Annals of Statistics*.
 #'   \doi{10.1214/09-AOS708}

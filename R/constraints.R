@@ -23,6 +23,7 @@
 #' @param max_weight A number: the largest share that any one setting of a finite space may have.
 #' @param prior `NULL` for the guesses alone, or one of the [priors]: how uncertain they are.
 #' @param robust A string: `"average"`, `"efficiency"` or `"maximin"`. See [priors].
+#' @return The solver's design.
 #' @examples
 #' model <- model_normal(mean_one_compartment("oral", 70), theta = c(CL = 0.5, V = 8, ka = 1))
 #' c_optimal(model, ~ 70 / CL, c(0, 72), cost = ~ 1 + t / 24)

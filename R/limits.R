@@ -18,6 +18,7 @@
 #' | simulated data sets, or combinations in a profile | 1,000,000 |
 #'
 #' There is no limit on the number of schedules: beyond 500,000 they are searched, not listed.
+#' @return This page describes no function.
 #' @examples
 #' try(space_grid(a = 1:1e4, b = 1:1e4))
 #' @name limits

@@ -29,9 +29,9 @@ coefficients; a function of the named vector of parameters; or one of the \link{
 such as \code{\link[=target_auc]{target_auc()}}.}
 
 \item{space}{Where you can measure: a range \code{c(lower, upper)} if the model has one
-factor, a \code{\link[=space_box]{space_box()}}, \code{\link[=space_grid]{space_grid()}} or \code{\link[=space_product]{space_product()}}, or a data frame of
-candidate settings. An end of a range
-may be infinite. For a model given as matrices, the default is all of their rows.}
+factor, a \code{\link[=space_box]{space_box()}}, \code{\link[=space_grid]{space_grid()}}, \code{\link[=space_product]{space_product()}} or \code{\link[=space_schedules]{space_schedules()}}, or a
+data frame of candidate settings. An end of a range may be infinite.
+For a model given as matrices, the default is all of their rows.}
 
 \item{control}{Settings of the search, from \code{\link[=design_control]{design_control()}}.}
 
@@ -72,6 +72,9 @@ A design: a list of class \code{elfving_design}, with the fields
 \item \code{model}, \code{target} and \code{space}: the problem, so that other functions need not be
 given it again.
 }
+
+\link{constraints} and \link{priors} change what \code{value} is, and add fields. With a \code{reserve} the certificate has
+no \code{epsilon}; with \code{max_weight} or a \code{prior} it has only a \code{direction}, one for each node in turn.
 }
 \description{
 Finds where to measure, and what share of the observations to take there, so
@@ -91,7 +94,7 @@ Errors have the class \code{elfving_error}, and one of \code{elfving_error_input
 argument), \code{elfving_error_model} (the model fails at some setting),
 \code{elfving_error_not_estimable} (no design can estimate the target),
 \code{elfving_error_unbounded} (there is always a better design) and
-\code{elfving_error_limit} (the problem is too large).
+\code{elfving_error_limit} (the problem is beyond the \link{limits}).
 }
 
 \examples{

@@ -28,6 +28,9 @@ holds their \code{share} and \code{design}, and the \code{efficiency} left again
 
 \item{robust}{A string: \code{"average"}, \code{"efficiency"} or \code{"maximin"}. See \link{priors}.}
 }
+\value{
+The solver's design.
+}
 \description{
 Every solver takes these arguments, by name, and certifies its design for the constrained
 problem. The design remembers them, so that \code{\link[=exact_design]{exact_design()}}, \code{\link[=assess_design]{assess_design()}} and the

@@ -72,9 +72,9 @@ i_optimal(
 \code{\link[=model_information]{model_information()}}; or a pilot fit that \code{\link[=as_model]{as_model()}} takes.}
 
 \item{space}{Where you can measure: a range \code{c(lower, upper)} if the model has one
-factor, a \code{\link[=space_box]{space_box()}}, \code{\link[=space_grid]{space_grid()}} or \code{\link[=space_product]{space_product()}}, or a data frame of
-candidate settings. An end of a range
-may be infinite. For a model given as matrices, the default is all of their rows.}
+factor, a \code{\link[=space_box]{space_box()}}, \code{\link[=space_grid]{space_grid()}}, \code{\link[=space_product]{space_product()}} or \code{\link[=space_schedules]{space_schedules()}}, or a
+data frame of candidate settings. An end of a range may be infinite.
+For a model given as matrices, the default is all of their rows.}
 
 \item{target}{A list of targets, each as in \code{\link[=c_optimal]{c_optimal()}}. Its names label them.}
 

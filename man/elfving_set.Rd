@@ -16,9 +16,9 @@ elfving_set(model, space = NULL, parameters = NULL)
 \item{model}{A model, or a design that carries its model and space.}
 
 \item{space}{Where you can measure: a range \code{c(lower, upper)} if the model has one
-factor, a \code{\link[=space_box]{space_box()}}, \code{\link[=space_grid]{space_grid()}} or \code{\link[=space_product]{space_product()}}, or a data frame of
-candidate settings. An end of a range
-may be infinite. For a model given as matrices, the default is all of their rows.}
+factor, a \code{\link[=space_box]{space_box()}}, \code{\link[=space_grid]{space_grid()}}, \code{\link[=space_product]{space_product()}} or \code{\link[=space_schedules]{space_schedules()}}, or a
+data frame of candidate settings. An end of a range may be infinite.
+For a model given as matrices, the default is all of their rows.}
 
 \item{parameters}{A character vector of one to three parameters on which to project
 the set. By default all of them, or the first two if there are more than three.

@@ -3,6 +3,9 @@
 \name{limits}
 \alias{limits}
 \title{How large a problem may be}
+\value{
+This page describes no function.
+}
 \description{
 Beyond these limits comes an error of class \code{elfving_error_limit}, before the memory is taken.
 Problems near them are slow: \code{max_time} in \code{\link[=design_control]{design_control()}} bounds the wait.
