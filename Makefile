@@ -64,7 +64,7 @@ build/lint/%.ok: src/%.cpp $(HEADERS) .clang-tidy
 	@touch $@
 
 check:
-	@tools/system-tools.sh pandoc
+	@tools/system-tools.sh pandoc qpdf
 	@Rscript tools/dependencies.R Suggests
 	tools/check.sh
 

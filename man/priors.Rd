@@ -67,6 +67,7 @@ relative standard error of their mean, if they are a random sample.
 \examples{
 model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
 c_optimal(model, "k", c(0, 24), prior = prior_uniform(k = c(0.1, 1)))
-c_optimal(model, "k", c(0, 24), prior = prior_draws(data.frame(k = c(0.1, 0.4, 1))), robust = "maximin")
+rates <- prior_draws(data.frame(k = c(0.1, 0.4, 1)))
+c_optimal(model, "k", c(0, 24), prior = rates, robust = "maximin")
 prior_normal(c(A = 10, k = 0.5), c(1, 0.04), log = TRUE)
 }
