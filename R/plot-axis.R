@@ -85,7 +85,8 @@ log_axis <- function(range, smallest) {
 #' @param top Number: the height above which the labels stand.
 #' @noRd
 plotted_support <- function(design, axis, y, top) {
-  label <- paste0(format_number(axis$support, 3), " (", format_share(design$weights), ")")
+  digits <- Find(function(digits) !anyDuplicated(signif(axis$support, digits)), 3:6) %||% 3
+  label <- paste0(format_number(axis$support, digits), " (", format_share(design$weights), ")")
   support <- data.frame(x = axis$support, y = y, weight = design$weights, label = label, top = top)
   list(data = support, labels = support_labels(support, axis$position))
 }

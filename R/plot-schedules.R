@@ -13,9 +13,9 @@ schedule_layout <- function(design, problem, time, log, most = 12) {
   axis <- plot_axis(c(line, list(points = list(times[!is.na(times)]))), log, NULL)
   others <- subject_columns(points, time)
   schedule <- first_equal(points[names(points) != ".response"], nrow(points))
-  amount <- if (is.null(design$n)) format_share(design$weights[shown]) else design$n[shown]
+  amount <- if (is.null(design$n)) paste(format_share(design$weights[shown]), "of the") else design$n[shown]
   panels <- paste0(
-    match(schedule, unique(schedule)), ": ", amount, " of the subjects",
+    "Schedule ", match(schedule, unique(schedule)), ": ", amount, " subjects",
     if (length(others) > 0) paste0("\n", vapply(seq_along(shown), describe_point, "", points = others, digits = 3))
   )
   panels <- gsub(".response = ", "", panels, fixed = TRUE)
