@@ -116,7 +116,7 @@ Rcpp::List cpp_several_optimal(const Rcpp::List& factors, SEXP targets,
                                double cap, SEXP hint,
                                const Rcpp::List& settings) {
   const elfving::Aim aim{view(targets), determinant, as_mixture(mixture), cap,
-                         Rf_isNull(hint) ? Matrix() : Matrix(view(hint))};
+                         hint == R_NilValue ? Matrix() : Matrix(view(hint))};
   const auto found = elfving::several_optimal(view_factors(factors), aim,
                                               as_settings(settings));
   if (!found) return {};
@@ -212,8 +212,8 @@ Rcpp::List cpp_exact(const Rcpp::List& factors, const Rcpp::List& settled,
     problem.mixture.offsets(j) += node.scaled.offset;
     problem.nodes.push_back(
         {node.blocks,
-         Rf_isNull(made) ? Matrix(node.blocks.rows(), 0)
-                         : Matrix((view(made) * node.transform).transpose()),
+         made == R_NilValue ? Matrix(node.blocks.rows(), 0)
+                            : Matrix((view(made) * node.transform).transpose()),
          node.scaled.targets, node.tolerance});
   }
   problem.mixture.offsets.array() -= problem.mixture.offsets.mean();
