@@ -83,13 +83,11 @@ struct Prepared {
 Prepared prepare(const std::vector<Factors>& nodes, const Aim& aim,
                  const Settings& settings, SeveralSolution& solution) {
   const Index p = nodes.front().p();
-  Prepared prepared{{{},
-                     aim.mixture,
-                     nodes.front().k(),
-                     aim.determinant,
-                     aim.cap < 1 ? aim.cap : kInfinity},
-                    Vector(count(nodes)),
-                    {}};
+  Prepared prepared{
+      {{}, aim.mixture, nodes.front().k(), aim.determinant, kInfinity},
+      Vector(count(nodes)),
+      {}};
+  if (aim.cap < 1) prepared.problem.cap = aim.cap;
   for (Index j = 0; j < count(nodes); ++j) {
     settings.poll();
     const Sample sample = spanning_sample(nodes[j], settings.noise);
