@@ -7,7 +7,8 @@ rm -rf build/check && mkdir -p build/check && cd build/check
 
 MAKEFLAGS=-j2 R CMD build "$root" >build.log 2>&1 || { cat build.log; exit 1; }
 MAKEFLAGS=-j2 _R_CHECK_CODETOOLS_PROFILE_="suppressLocalUnused=FALSE" \
-  _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false _R_SHLIB_STRIP_=true \
+  _R_CHECK_CRAN_INCOMING_REMOTE_=false _R_CHECK_SYSTEM_CLOCK_=false \
+  _R_SHLIB_STRIP_=true R_STRIP_SHARED_LIB="strip --strip-debug" \
   R CMD check --as-cran --no-manual elfving_*.tar.gz
 
 log=elfving.Rcheck/00check.log
