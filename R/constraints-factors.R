@@ -17,7 +17,7 @@ working_model <- function(problem) {
   if (length(parts) == 0 && is.null(constraints[["cost"]])) {
     return(model)
   }
-  model$bundle <- list(model = model, constraints = constraints, settled = settled_factors(model, parts, model$theta))
+  model$bundle <- list(model = model, constraints = constraints, settled = settled_factors(model, parts))
   class(model) <- c("elfving_model_bundled", class(model))
   model
 }
@@ -40,9 +40,9 @@ existing_share <- function(constraints) {
 
 #' At most p rows whose cross product is the information of the settled observations
 #' @noRd
-settled_factors <- function(model, parts, theta) {
+settled_factors <- function(model, parts) {
   rows <- do.call(rbind, lapply(Filter(function(part) length(part$weights) > 0, parts), function(part) {
-    do.call(rbind, finite_factors(model, part$points, theta)) * sqrt(part$weights)
+    do.call(rbind, finite_factors(model, part$points)) * sqrt(part$weights)
   }))
   if (is.null(rows) || nrow(rows) <= ncol(rows)) {
     return(rows)

@@ -41,8 +41,7 @@ continuous_candidates <- function(space, model, support, step) {
   grid <- if (length(space$ranges) > 1) region_grid(space, model)
   axes <- lapply(stats::setNames(nm = names(space$ranges)), function(name) {
     range <- space$ranges[[name]]
-    x <- grid$axes[[name]] %||% axis_points(range, model_landmarks(model))
-    if (uses_quadrature(model)) x <- x[unique(round(seq(1, length(x), length.out = 150)))]
+    x <- grid$axes[[name]] %||% model_axis(range, model)
     axis_candidates(x, range, support[[name]], if (name %in% names(step)) step[[name]], length(space$ranges))
   })
   points <- if (prod(lengths(axes)) <= 1e5) {

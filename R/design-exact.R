@@ -133,7 +133,7 @@ counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^3
     return(NULL)
   }
   found <- cpp_exact(
-    carried_factors(candidates), lapply(best$models, function(model) settled_factors(model, settled, model$theta)),
+    carried_factors(candidates), lapply(best$models, settled_factors, settled),
     best$criterion$gradient, best$dual$whitenings, best$criterion$mixture,
     best$rows, counts, enumerate, is_determinant(problem$target), costs, kept_cost, most, budget * (1 + 1e-14)
   )

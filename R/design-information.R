@@ -19,8 +19,8 @@ information_matrix <- function(design, model = NULL) {
   information
 }
 
-finite_factors <- function(model, points, theta = model$theta) {
-  factors <- information_factors(model, points, theta)
+finite_factors <- function(model, points) {
+  factors <- information_factors(model, points)
   check_finite_factors(carry_factors(points, factors), model)
   factors
 }

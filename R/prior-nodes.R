@@ -92,11 +92,16 @@ without_prior <- function(problem) {
   problem
 }
 
-#' The criterion of the best design for one model, with no reserve
+#' The problem for one model, with no prior and no reserve
+#' @noRd
+local_problem <- function(problem, model = problem$model) {
+  replace(without_reserve(without_prior(problem)), "model", list(model))
+}
+
+#' The criterion of the best design for that problem
 #' @noRd
 local_optimum <- function(problem, model) {
-  problem <- without_reserve(without_prior(problem))
-  problem$model <- model
+  problem <- local_problem(problem, model)
   criterion <- problem_criterion(problem)
   found <- search_problem(problem, criterion)
   criterion$value(found$points, found$weights, found$dual)

@@ -5,25 +5,27 @@ searches_range <- function(problem) {
   identical(problem$constraints$robust, "maximin") && identical(problem$constraints$prior$kind, "uniform")
 }
 
+lattice_side <- function(dimensions) c(17, 7, 4, 3)[min(dimensions, 4)]
+
 #' Values that cover the ranges, corners included
 #' @noRd
 range_grid <- function(ranges) {
   d <- length(ranges)
   lattice <- function(n) as.matrix(expand.grid(rep(list(seq(0, 1, length.out = n)), d)))
   unit <- if (d <= 4) {
-    lattice(c(17, 7, 4, 3)[d])
+    lattice(lattice_side(d))
   } else {
     rbind(quasi_random(48, d), if (d <= 6) lattice(2) else round(quasi_random(64, d)))
   }
-  list(values = within_ranges(unique(unit), ranges), weights = rep(1 / nrow(unique(unit)), nrow(unique(unit))))
+  unit <- unique(unit)
+  list(values = within_ranges(unit, ranges), weights = rep(1 / nrow(unit), nrow(unit)))
 }
 
 #' A design's criterion for one model, without a search of the space
 #' @param shares Numeric vector: the points' shares of the budget.
 #' @noRd
 local_value <- function(problem, model, points, shares) {
-  problem <- without_reserve(without_prior(problem))
-  problem$model <- model
+  problem <- local_problem(problem, model)
   gradient <- as.matrix(checked_gradient(problem$target, model))
   factors <- finite_factors(working_model(problem), carry_factors(points, NULL))
   cpp_value(factors, shares, gradient, is_determinant(problem$target), model_noise(model))
@@ -43,7 +45,7 @@ worst_values <- function(problem, points, shares, losses) {
   }
   top <- order(-losses)
   top <- top[losses[top] > max(losses) - 0.1]
-  spacing <- 1.5 / (c(17, 7, 4, 3, 3)[min(length(ranges), 5)] - 1)
+  spacing <- 1.5 / (lattice_side(length(ranges)) - 1)
   starts <- top[cpp_peaks(t(unit[top, , drop = FALSE]) / spacing, 8)]
   # Nodes that tie for the worst may each have a higher value beside them.
   starts <- utils::head(union(starts, top[losses[top] > max(losses) - 1e-5]), 12)

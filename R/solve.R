@@ -47,7 +47,7 @@ scored_design <- function(points, weights, criterion, dual, problem, bound) {
     efficiency = min(1, bound(value)), singular = criterion$is_singular(points, dual),
     model = problem$model, target = problem$target, space = problem$space,
     solver = solver_of(problem$target), settings = problem$settings, constraints = problem$constraints,
-    targets = target_table(points, shares, problem$target, working_model(without_reserve(without_prior(problem))))
+    targets = target_table(points, shares, problem$target, working_model(local_problem(problem)))
   )
   fields <- if (is.finite(value)) prior_fields(problem, points, shares, criterion, dual)
   design[names(fields)] <- fields

@@ -29,6 +29,14 @@ axis_points <- function(range, landmarks) {
   distinct_points(x[x >= range[1] & x <= range[2]])
 }
 
+#' The points of a range at which a model's information is first computed
+#' @noRd
+model_axis <- function(range, model) {
+  x <- axis_points(range, model_landmarks(model))
+  # Quadrature is slow, and the random effects smooth its information.
+  if (uses_quadrature(model)) x[unique(round(seq(1, length(x), length.out = 150)))] else x
+}
+
 #' @param scales Positive numeric vector; a rate's inverse is a scale too.
 #' @return Those scales that the default crowding does not reach.
 #' @noRd

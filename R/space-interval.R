@@ -43,10 +43,7 @@ space_pool.elfving_space_interval <- function(space, model) {
 #' @param at Function from the factor's values to points that carry their factors.
 #' @noRd
 interval_pool <- function(range, at, model) {
-  x <- axis_points(range, model_landmarks(model))
-  # Quadrature is slow, and the random effects smooth its information.
-  if (uses_quadrature(model)) x <- x[round(seq(1, length(x), length.out = 150))]
-  pool <- cut_overflow(at(x), range, model)
+  pool <- cut_overflow(at(model_axis(range, model)), range, model)
   check_finite_factors(pool, model)
   check_no_pole(pool, at)
   pool
