@@ -1,79 +1,89 @@
+# The fits of the package nlme. None keeps its data.
+
 #' @export
 as_model.gls <- function(x, ...) {
-  variance <- nlme_variance(x)
-  data <- tryCatch(nlme::getData(x), error = function(error) NULL)
-  frame <- tryCatch(stats::model.frame(stats::formula(x), data, drop.unused.levels = TRUE), error = function(error) {
-    abort_input("The fit's data could not be found.", i = "Make them available, as they were for the fit.")
-  })
-  terms <- stats::terms(frame)
-  linear <- linear_predictor(terms, stats::coef(x), stats::.getXlevels(terms, frame), x$contrasts, data)
-  linear_model(linear, variance)
+  spreads <- spread_parts(x)
+  inputs <- spread_inputs(spreads)
+  build <- function(linear, pilot, inputs) {
+    taken <- c(names(linear$theta), linear$factors, unlist(lapply(inputs, all.vars)))
+    variance <- nlme_variance(x, spreads, inputs, taken)
+    model <- linear_model(linear, c(variance, home = pilot$home))
+    check_against_fit(model, pilot, list(variance = attr(x$residuals, "std")^2), variance_tolerance(inputs))
+  }
+  read_linear_fit(x, x$fitted, x$call$data, build, inputs, fitted_rows_only)
 }
 
 #' @export
 as_model.gnls <- function(x, ...) {
-  do.call(model_normal, nonlinear_arguments(x, stats::coef(x)))
+  read_nonlinear_fit(x, x$coefficients, names(x$fitted), function(arguments, pilot, tolerance) {
+    expected <- list(mean = x$fitted, variance = attr(x$residuals, "std")^2)
+    check_against_fit(do.call(model_normal, arguments), pilot, expected, tolerance)
+  })
 }
 
 #' @export
 as_model.nlme <- function(x, ...) {
   check_installed("nlme", "this fit")
   if (x$dims$Q != 1) refuse_feature("more than one grouping level")
-  arguments <- nonlinear_arguments(x, nlme::fixef(x))
+  theta <- nlme::fixef(x)
   omega <- nlme::pdMatrix(x$modelStruct$reStruct)[[1]] * x$sigma^2
-  if (!all(rownames(omega) %in% names(arguments$theta))) refuse_feature("random effects that are no parameter's own")
-  do.call(model_mixed, c(arguments, list(omega = omega)))
+  read_nonlinear_fit(x, theta, rownames(x$fitted), function(arguments, pilot, tolerance) {
+    if (!all(rownames(omega) %in% names(theta))) refuse_feature("random effects that are no parameter's own")
+    model <- do.call(model_mixed, c(arguments, list(omega = omega)))
+    check_against_fit(model, pilot, list(mean = x$fitted[, "fixed"]))
+    # The fit's residual variances are those of each subject's own parameters.
+    expected <- list(mean = x$fitted[, 2], variance = attr(x$residuals, "std")^2)
+    effects <- x$coefficients$random[[1]]
+    for (subject in rownames(effects)[spread_rows(nrow(effects), 20)]) {
+      own <- replace(model$theta, colnames(effects), model$theta[colnames(effects)] + effects[subject, ])
+      check_against_fit(model, pilot, expected, tolerance, own, which(x$groups[[1]] == subject))
+    }
+    model
+  })
 }
 
 #' @param theta Named numeric vector: the coefficients of the mean.
-#' @return The arguments of `model_normal()`.
+#' @param row_names Character vector: the names of the fitted rows.
+#' @param build Function of the arguments of `model_normal()`, a pilot and the variance's tolerance, which
+#'   gives the checked model.
 #' @noRd
-nonlinear_arguments <- function(fit, theta) {
-  variance <- nlme_variance(fit)
-  mean <- stats::formula(fit)
-  if (!all(names(theta) %in% all.vars(mean))) refuse_feature("parameters that depend on covariates")
-  list(
-    mean = mean, variance = rlang::new_formula(NULL, variance$term, baseenv()),
-    theta = c(theta, variance$theta), fixed = variance$fixed
-  )
+read_nonlinear_fit <- function(fit, theta, row_names, build) {
+  spreads <- spread_parts(fit)
+  formula <- nonlinear_formula(fit)
+  if (!all(names(fit$plist) %in% all.vars(formula))) abort_misread("the formula of that name is no longer its own")
+  if (!all(names(theta) %in% all.vars(formula))) refuse_feature("parameters that depend on covariates")
+  if (any(names(theta) %in% all.vars(formula[[2]]))) refuse_feature("parameters on the left side of its formula")
+  home <- formula_home(formula)
+  named <- name_variables(c(formula[[3]], spread_inputs(spreads)), home, c(names(theta), ".fitted"))
+  read <- function(pilot) {
+    parts <- lapply(named$parts, as_fitted, pilot, as.list(theta))
+    variance <- nlme_variance(fit, spreads, parts[-1], c(names(theta), names(named$variables)))
+    if ("mu" %in% setdiff(names(named$variables), all.vars(parts[[1]]))) {
+      refuse_feature("a variance covariate called `mu`, the name that stands for the mean")
+    }
+    if (!is.null(variance$mean_name) && variance$mean_name != "mu") {
+      variance$term <- replace_names(variance$term, stats::setNames(parts[1], variance$mean_name))
+    }
+    arguments <- list(
+      mean = rlang::new_formula(if (is.symbol(formula[[2]])) formula[[2]], parts[[1]], home),
+      variance = rlang::new_formula(NULL, variance$term, home), theta = c(theta, variance$theta), fixed = variance$fixed
+    )
+    build(arguments, pilot, variance_tolerance(named$parts))
+  }
+  pilot <- fitted_rows_only(named_pilot(named$variables, fit$call$data, formula[[2]], home, row_names))
+  read_with_pilot(list(pilot), lost_pilot(home), read, named$parts)
 }
 
-#' A fit's residual variance; nlme's functions give standard deviations
-#' @return A list of its `term`, and its own `theta` and `fixed`.
+#' These fits keep only the call, which may name their formula and not hold it
 #' @noRd
-nlme_variance <- function(fit) {
-  check_installed("nlme", "this fit")
-  correlation <- fit$modelStruct$corStruct
-  if (!is.null(correlation)) refuse_feature(paste("the correlation structure", class(correlation)[1]))
-  spread <- fit$modelStruct$varStruct
-  if (is.null(spread) || length(stats::coef(spread, allCoef = TRUE)) == 0) {
-    return(list(term = residual_variance(fit$sigma)))
+nonlinear_formula <- function(fit) {
+  written <- fit$call[["model"]]
+  formula <- tryCatch(eval(written, globalenv()), error = function(error) NULL)
+  if (!rlang::is_formula(formula, lhs = TRUE)) {
+    abort_input(
+      "The fit did not keep its formula, and {.code {deparse1(written)}} is no longer there.",
+      i = "Refit it with the formula written out in the call."
+    )
   }
-  kind <- class(spread)[1]
-  if (!kind %in% c("varPower", "varExp", "varConstPower", "varIdent")) {
-    refuse_feature(paste("the variance function", kind))
-  }
-  covariate <- right_side(nlme::getCovariateFormula(spread))
-  if (identical(covariate, quote(fitted(.)))) covariate <- quote(mu)
-  if ("." %in% all.vars(covariate)) refuse_feature(paste("the variance covariate", deparse1(covariate)))
-  group <- nlme::getGroupsFormula(spread)
-  if (!is.null(group) && (!is.symbol(group[[2]]) || kind == "varConstPower")) {
-    refuse_feature(paste("a", kind, "with the strata", format_formula(group)))
-  }
-  all <- stats::coef(spread, unconstrained = FALSE, allCoef = TRUE)
-  free <- names(all) %in% names(stats::coef(spread, unconstrained = FALSE))
-  stem <- switch(kind, varPower = "power", varExp = "expon", varIdent = "ratio")
-  levels <- names(all)
-  if (!is.null(group)) names(all) <- paste(stem, levels, sep = "_")
-  symbols <- lapply(names(all), as.symbol)
-  own <- if (is.null(group)) symbols[[1]] else by_level(group[[2]], levels, symbols)
-  shape <- switch(kind,
-    varPower = bquote(abs(.(covariate))^.(own)),
-    varExp = bquote(exp(.(own) * .(covariate))),
-    varConstPower = bquote((const + abs(.(covariate))^power)),
-    varIdent = own
-  )
-  all <- c(sigma = fit$sigma, all)
-  free <- c(!isTRUE(attr(fit$modelStruct, "fixedSigma")), free)
-  list(term = bquote((sigma * .(shape))^2), theta = all[free], fixed = if (!all(free)) all[!free])
+  formula
 }

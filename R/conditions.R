@@ -1,5 +1,5 @@
 #' Signal a classed error
-#' @param kind String: the class after `elfving_error_`.
+#' @param kind Character vector: the classes after `elfving_error_`.
 #' @param ... Strings, as cli bullets: the cause first, then the remedy.
 #' @param parent Condition that caused this one, or `NULL`.
 #' @param envir Environment in which the braces are evaluated.

@@ -59,7 +59,7 @@ outer_derivatives <- function(expr) {
       dlogis = list(quote(-dlogis(u1) * tanh(u1 / 2))),
       qlogis = list(quote(1 / (u1 * (1 - u1)))),
       qnorm = list(quote(1 / dnorm(qnorm(u1)))),
-      I = list(1)
+      I = , as.numeric = , as.double = , as.vector = , identity = , unname = , drop = , c = list(1)
     )
   } else {
     rules <- NULL

@@ -49,5 +49,5 @@ paragraph0 <- function(...) paragraph(paste0(...))
 
 format_formula <- function(formula) {
   expr <- right_side(formula)
-  attr(formula, "label") %||% if (is.numeric(expr)) format_number(expr) else deparse1(expr)
+  attr(formula, "label") %||% if (is.numeric(expr)) format_number(expr) else format_term(expr)
 }

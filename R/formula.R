@@ -6,55 +6,17 @@ tabled_functions <- c(
   "+", "-", "*", "/", "^", "(", "exp", "log", "sqrt", "log1p", "expm1", "log2", "log10", "sin", "cos",
   "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "gamma", "lgamma", "digamma", "pnorm", "dnorm"
 )
-stepwise_functions <- c(
-  "<", "<=", ">", ">=", "==", "!=", "&", "|", "!", "%in%", "sign", "floor", "ceiling", "as.numeric"
-)
+stepwise_functions <- c("<", "<=", ">", ">=", "==", "!=", "&", "|", "!", "%in%", "sign", "floor", "ceiling")
 # All of these treat each point on its own.
 known_functions <- c(
   tabled_functions, setdiff(stepwise_functions, "%in%"),
   "abs", "ifelse", "pmax", "pmin", "plogis", "qlogis", "qnorm", "dlogis", "trigamma", "psigamma", "I",
-  ".model_column", ".ode_state"
+  "as.numeric", "as.double", ".as_level", ".model_column", ".ode_state"
 )
 
 right_side <- function(formula) formula[[length(formula)]]
 
-#' @param formula A formula.
-#' @param arg String: the argument's name, for errors.
-#' @return A term.
-#' @noRd
-as_term <- function(formula, arg) {
-  env <- environment(formula) %||% globalenv()
-  bind <- function(expr) {
-    if (!is.call(expr)) {
-      return(expr)
-    }
-    for (i in seq_along(expr)[-1]) {
-      if (is.call(expr[[i]])) expr[[i]] <- bind(expr[[i]])
-    }
-    if (is.symbol(expr[[1]])) expr[[1]] <- bind_function(as.character(expr[[1]]), env, arg)
-    expr
-  }
-  bind(right_side(formula))
-}
-
-bind_function <- function(name, env, arg) {
-  found <- get0(name, env, mode = "function")
-  standard <- get0(name, term_scope(), mode = "function")
-  if (!is.null(standard) && (is.null(found) || identical(found, standard))) {
-    return(as.symbol(name))
-  }
-  if (is.null(found)) {
-    abort_model(
-      "{.arg {arg}} calls {.fn {name}}, but there is no such function.",
-      i = "Define it before the formula, or write {.code *} if you meant a product."
-    )
-  }
-  home <- environment(found)
-  exported <- isNamespace(home) && name %in% getNamespaceExports(home)
-  if (exported) call("::", as.symbol(getNamespaceName(home)), as.symbol(name)) else portable(found)
-}
-
-#' Where terms are evaluated: base, stats, the columns of fits and the states of ODEs, and nothing of the workspace
+#' Where terms are evaluated: base, stats, what fits and ODEs need, and nothing of the workspace
 #' @noRd
 term_scope <- local({
   scope <- NULL
@@ -63,6 +25,7 @@ term_scope <- local({
       scope <<- list2env(mget(getNamespaceExports("stats"), asNamespace("stats"), inherits = TRUE),
         parent = baseenv()
       )
+      scope$.as_level <- as_level
       scope$.model_column <- model_column
       scope$.ode_state <- ode_state
     }
@@ -76,16 +39,39 @@ free_names <- function(expr) {
   if (!is.call(expr)) {
     return(if (is.symbol(expr)) setdiff(as.character(expr), "") else character())
   }
-  parts <- as.list(expr)[-1]
+  parts <- if (is.call(expr[[1]])) as.list(expr) else as.list(expr)[-1]
   head <- called_name(expr)
   if (head %in% c("$", "@")) parts <- parts[1]
-  if (head == "::") parts <- list()
-  local <- switch(head,
-    "function" = names(expr[[2]]),
-    "{" = vapply(Filter(function(x) called_name(x) %in% c("<-", "="), parts), function(x) deparse(x[[2]]), "")
-  )
-  setdiff(as.character(unlist(lapply(parts, free_names))), local)
+  if (head %in% c("::", ":::")) parts <- list()
+  setdiff(as.character(unlist(lapply(parts, free_names))), local_names(expr))
 }
+
+#' The names that a function or a block in braces defines for itself
+#' @noRd
+local_names <- function(expr) {
+  is_assignment <- function(part) called_name(part) %in% c("<-", "=")
+  switch(called_name(expr),
+    "function" = names(expr[[2]]),
+    "{" = vapply(Filter(is_assignment, as.list(expr)[-1]), function(part) deparse1(part[[2]]), "")
+  )
+}
+
+#' A call with `change()` applied to each of its arguments that is code; anything else as it is
+#' @noRd
+map_arguments <- function(expr, change) {
+  if (!is.call(expr) || called_name(expr) %in% c("::", ":::")) {
+    return(expr)
+  }
+  positions <- if (called_name(expr) %in% c("$", "@")) 2 else seq_along(expr)[-1]
+  for (i in positions) {
+    if (is.language(expr[[i]]) && !rlang::is_missing(expr[[i]])) expr[i] <- list(change(expr[[i]]))
+  }
+  expr
+}
+
+#' `name`, or if that is taken, the first of `name_1`, `name_2` and so on that is not
+#' @noRd
+fresh_name <- function(name, taken) utils::tail(make.unique(c(unique(taken), name), sep = "_"), 1)
 
 #' @return The name of the function that `expr` calls, or `""`.
 #' @noRd

@@ -8,6 +8,19 @@ check_formula <- function(formula, arg) {
   }
 }
 
+#' `log(y) ~ A * exp(-k * t)` reads as if the logarithm were taken of both sides, and it is not
+#' @noRd
+check_left_side <- function(formula) {
+  left <- rlang::f_lhs(formula)
+  if (is.call(left) && !called_name(left) %in% c("$", "[[", "[")) {
+    warn_elfving(
+      "left_side", "The left side {.code {deparse1(left)}} of {.arg mean} is not applied to its right side.",
+      i = "The right side must be the mean of {.code {deparse1(left)}}, and {.arg variance} its variance.",
+      i = "If they are, remove the left side."
+    )
+  }
+}
+
 #' @param used Character vector: the names in the model's formulas.
 #' @noRd
 check_model_names <- function(used, theta, fixed) {

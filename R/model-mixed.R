@@ -61,8 +61,20 @@ model_mixed <- function(mean, variance, theta, omega, fixed = NULL, random = c("
     model$theta <- c(model$theta, replace(guesses, names(theta)[entries], theta[entries]))
     model$omega <- as_omega(omega_at(model, model$theta), effects)
   }
+  if (random == "lognormal") check_lognormal(model)
   if (uses_quadrature(model)) check_quadrature(model)
   model
+}
+
+check_lognormal <- function(model) {
+  effects <- rownames(model$omega)
+  void <- effects[c(model$theta, model$fixed)[effects] == 0 & diag(model$omega) > 0]
+  if (length(void) > 0) {
+    abort_input(
+      "{.arg omega} gives a log-normal random effect to {.code {void}}, whose value is 0, so it would never vary.",
+      i = "Use {.code random = \"normal\"}, or a value other than 0."
+    )
+  }
 }
 
 #' The variances, and the covariances that are not zero

@@ -7,17 +7,23 @@
 #' Every name in the formulas that is not in `theta` or `fixed`, `pi` aside, is a
 #' design factor: something that you set in the experiment. Nothing is taken from
 #' the workspace but functions. These may be your own, vectorised or not. The model keeps
-#' a copy of each, and of the helpers and variables that it uses, so it can be saved and opened elsewhere.
+#' a copy of each, and of the helpers, methods, variables and environments that it uses, so it can be saved
+#' and opened elsewhere. What a function assigns to outside itself is shared, not copied. Where no copy can
+#' be made, as for compiled code or `get()` with a computed name, a warning says so.
+#' A mean from the catalogue may be part of a formula, as in `~ log(mean_emax())`.
+#'
 #' Derivatives are exact for arithmetic and the usual mathematical functions, as
 #' well as `ifelse()`, `pmax()`, `pmin()`, `abs()` and `plogis()`. For others they
 #' are numerical, and good to about nine digits.
 #'
-#' @param mean A formula for the expected response. A left side is ignored. See also
-#'   [mean_ode()]. A named list of formulas stands for several responses, which are all measured
+#' @param mean A formula for the expected response. A left side is ignored, with a warning if it
+#'   is a call such as `log(y)`: write the mean on that scale. See also [mean_ode()].
+#'   A named list of formulas stands for several responses, which are all measured
 #'   at each setting, with independent errors.
 #' @param variance A formula or a positive number: the variance of one
 #'   observation, not its standard deviation. In it `mu` stands for the mean, unless
-#'   you have a parameter or constant of that name. For several responses, a named list of these.
+#'   the mean has a factor of that name, or you have such a parameter or constant.
+#'   For several responses, a named list of these.
 #' @param theta A named numeric vector: guesses of the parameters that will be
 #'   estimated.
 #' @param fixed A named numeric vector of known constants, or `NULL`.
@@ -54,8 +60,10 @@ new_formula_model <- function(kind, mean, variance, theta, fixed, ...) {
   fixed <- if (length(fixed) > 0) as_named_numbers(fixed, "fixed")
   pair <- function(mean, variance) {
     check_formula(mean, "mean")
+    check_left_side(mean)
     terms <- list(mean = as_term(mean, "mean"), variance = as_term(variance, "variance"))
-    if (!"mu" %in% c(names(theta), names(fixed))) terms$variance <- replace_names(terms$variance, list(mu = terms$mean))
+    own_names <- c(names(theta), names(fixed), free_names(terms$mean))
+    if (!"mu" %in% own_names) terms$variance <- replace_names(terms$variance, list(mu = terms$mean))
     terms
   }
   if (is.list(mean)) {

@@ -9,7 +9,7 @@ new_model <- function(kind, theta, factors, ...) {
   fields <- list(...)
   formulas <- names(fields) %in% c("mean", "variance", "predictor")
   functions <- names(fields) %in% c("compute", "family")
-  fields[formulas] <- lapply(fields[formulas], portable_formula)
+  fields[formulas] <- lapply(fields[formulas], portable_formula, quiet = TRUE)
   fields[functions] <- lapply(fields[functions], portable)
   structure(
     c(list(theta = theta, factors = factors), fields, format = 1L),

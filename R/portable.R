@@ -2,89 +2,148 @@
 # copies of what it uses, and nothing else of the place where it was written.
 
 #' A function that holds the variables and helpers that it uses; in a list, each such function
-#' @param seen List of the `old` functions on the way here and their `new` copies, for recursion.
 #' @noRd
-portable <- function(x, seen = list()) {
-  if (is.list(x) && !is.data.frame(x) && !inherits(x, "POSIXlt")) {
-    parts <- lapply(unclass(x), portable, seen)
-    attributes(parts) <- attributes(x)
-    return(parts)
-  }
-  if (typeof(x) != "closure" || isS4(x) || isNamespace(environment(x))) {
-    return(x)
-  }
-  known <- Find(function(pair) identical(pair$old, x), seen)
-  if (!is.null(known)) {
-    return(known$new)
-  }
-  home <- environment(x)
-  words <- all.names(as.call(c(quote(list), formals(x), list(body(x)))))
-  # A function that changes its surroundings, or takes their dots, must stay among them.
-  tied <- "<<-" %in% words || "..." %in% words && !"..." %in% names(formals(x))
-  copy <- utils::removeSource(x)
-  environment(copy) <- new.env(parent = if (tied) home else topenv(home))
-  names <- setdiff(
-    used_names(x), if (tied) unlist(lapply(find_calls(body(x), "<<-"), function(call) all.vars(call[[2]])))
-  )
-  copy_variables(names, home, environment(copy), c(seen, list(list(old = x, new = copy))))
+portable <- function(x) {
+  copier <- new_copier()
+  copy <- copy_value(x, copier)
+  warn_not_portable(copier)
   copy
 }
 
-#' The names that a function may look up outside itself
-#' @noRd
-used_names <- function(f) {
-  globals <- suppressWarnings(codetools::findGlobals(f))
-  # Formulas, and calls by name, hide them from the analysis.
-  by_name <- find_calls(
-    body(f), c("get", "get0", "mget", "exists", "do.call", "match.fun", "lapply", "sapply", "vapply")
-  )
-  strings <- unlist(lapply(by_name, function(call) Filter(is.character, as.list(call))))
-  quoted <- unlist(lapply(find_calls(body(f), c("~", "quote", "bquote", "expression", "with")), all.names))
-  # A variable that is read before it is assigned counts as local to the analysis.
-  updated <- lapply(find_calls(body(f), c("<-", "=")), function(call) {
-    target <- all.vars(call[[2]])[1]
-    if (is.call(call[[2]]) || target %in% all.vars(call[[3]])) target
-  })
-  setdiff(c(globals, strings, quoted, unlist(updated)), c(names(formals(f)), "...", "", NA))
-}
-
-#' All calls of the named functions within some code
-#' @noRd
-find_calls <- function(expr, names) {
-  if (is.call(expr)) {
-    parts <- as.list(expr)
-    c(
-      if (called_name(expr) %in% names) list(expr),
-      do.call(c, lapply(parts[vapply(parts, is.call, NA)], find_calls, names))
-    )
-  }
-}
-
-#' @param mode String: the kind of object to look for.
-#' @noRd
-copy_variables <- function(names, from, to, seen = list(), mode = "any") {
-  for (name in names) {
-    value <- tryCatch(list(get(name, from, mode = mode)), error = function(error) NULL)
-    if (!is.null(value) && !identical(value[[1]], get0(name, baseenv(), ifnotfound = to))) {
-      to[[name]] <- portable(value[[1]], seen)
-    }
-  }
-}
-
-#' A formula or terms object that holds the functions that it calls, and some variables
+#' A formula that holds the functions that it calls, and some variables
 #' @param variables Character vector.
+#' @param quiet Logical: has the user been told already of what cannot be copied?
 #' @noRd
-portable_formula <- function(formula, variables = character()) {
+portable_formula <- function(formula, variables = character(), quiet = FALSE) {
   if (is.list(formula) && !is.object(formula)) {
-    return(lapply(formula, portable_formula, variables))
+    return(lapply(formula, portable_formula, variables, quiet))
   }
   home <- environment(formula)
   if (!rlang::is_formula(formula) || is.null(home) || identical(home, baseenv())) {
     return(formula)
   }
-  code <- call("list", right_side(formula), attr(formula, "predvars"))
+  written <- right_side(formula)
+  expanded <- expand_means(written, home)
+  if (!identical(expanded, written)) {
+    if (".ode_state" %in% all.names(expanded)) attr(formula, "label") <- deparse1(written)
+    formula[[length(formula)]] <- expanded
+  }
+  functions <- setdiff(function_names(expanded, home), c(".as_level", ".ode_state"))
+  # In `helpers$curve(x)`, the name is that of a list.
+  holders <- Filter(function(name) !exists(name, home, mode = "function"), functions)
   environment(formula) <- new.env(parent = asNamespace("stats"))
-  copy_variables(setdiff(all.names(code), all.vars(code)), home, environment(formula), mode = "function")
-  copy_variables(variables, home, environment(formula))
+  copier <- new_copier()
+  copy_variables(c(variables, holders), home, environment(formula), copier)
+  copy_variables(functions, home, environment(formula), copier, mode = "function")
+  if (!quiet) warn_not_portable(copier)
   formula
 }
+
+#' The state of one copying
+#' @return An environment: the `originals` met so far, their `copies`, and the `obstacles` to a full copy.
+#' @noRd
+new_copier <- function() list2env(list(originals = list(), copies = list(), obstacles = character()))
+
+warn_not_portable <- function(copier) {
+  if (length(copier$obstacles) > 0) {
+    warn_elfving(
+      "not_portable", "A function of yours uses {unique(copier$obstacles)}, which cannot be copied.",
+      i = "It works in this R process, but may not in another, or after {.fn saveRDS}.",
+      i = "To be safe, write it in R, with variables that it names and does not change."
+    )
+  }
+}
+
+copy_value <- function(x, copier) {
+  if (typeof(x) == "externalptr") copier$obstacles <- c(copier$obstacles, "compiled code")
+  if (is.list(x) && !is.data.frame(x) && !inherits(x, "POSIXlt")) {
+    parts <- lapply(unclass(x), copy_value, copier)
+    attributes(parts) <- attributes(x)
+    return(parts)
+  }
+  if (!typeof(x) %in% c("closure", "environment")) {
+    return(x)
+  }
+  known <- Position(function(original) identical(original, x), copier$originals)
+  if (!is.na(known)) {
+    return(copier$copies[[known]])
+  }
+  if (is.function(x)) copy_function(x, copier) else copy_environment(x, copier)
+}
+
+#' Note a copy before it is filled, since functions and environments may refer to themselves
+#' @noRd
+register_copy <- function(copier, original, copy) {
+  copier$originals <- c(copier$originals, list(original))
+  copier$copies <- c(copier$copies, list(copy))
+}
+
+copy_environment <- function(env, copier) {
+  if (identical(env, globalenv())) copier$obstacles <- c(copier$obstacles, "the workspace as a whole")
+  # The workspace and packages are saved by name.
+  if (identical(env, emptyenv()) || identical(topenv(env, NULL), env)) {
+    return(env)
+  }
+  copy <- new.env(parent = parent.env(env))
+  register_copy(copier, env, copy)
+  for (name in names(env)) {
+    value <- tryCatch(list(env[[name]]), error = function(error) NULL)
+    if (!is.null(value)) assign(name, copy_value(value[[1]], copier), copy)
+  }
+  attributes(copy) <- attributes(env)
+  copy
+}
+
+copy_function <- function(f, copier) {
+  home <- environment(f)
+  if (isS4(f) && identical(attr(f, "package"), ".GlobalEnv")) copier$obstacles <- c(copier$obstacles, "S4 methods")
+  if (isS4(f) || isNamespace(home)) {
+    return(f)
+  }
+  uses <- function_uses(f)
+  copier$obstacles <- c(copier$obstacles, uses$obstacles)
+  scope <- new.env(parent = if (uses$tied) home else topenv(home))
+  copy <- utils::removeSource(f)
+  environment(copy) <- scope
+  if (length(uses$generics) > 0) {
+    # Methods are sought where a generic is called from, so it is called from among them.
+    scope$.generic <- copy
+    copy <- rlang::new_function(rlang::pairlist2(... = ), quote(.generic(...)), scope)
+  }
+  register_copy(copier, f, copy)
+  copy_variables(c(uses$names, workspace_methods(c(uses$names, uses$generics), home)), home, scope, copier)
+  for (name in uses$changed_environments) scope[[name]] <- get(name, home)
+  copy
+}
+
+#' @param from,to Environments.
+#' @param mode String: the kind of object to look for.
+#' @noRd
+copy_variables <- function(names, from, to, copier, mode = "any") {
+  top <- topenv(to)
+  for (name in unique(names)) {
+    value <- tryCatch(list(get(name, from, mode = mode)), error = function(error) NULL)
+    # What R itself or the enclosing package provides is there in every process.
+    provided <- mget(name, if (isNamespace(top)) top else baseenv(), ifnotfound = list(to))[[1]]
+    is_provided <- !is.null(value) && (identical(value[[1]], provided) || identical(value[[1]], baseenv()[[name]]))
+    if (!is.null(value) && (!is_provided || is.null(value[[1]]))) assign(name, copy_value(value[[1]], copier), to)
+  }
+}
+
+#' The names of the user's functions that may be S3 methods of some generics
+#' @param generics Character vector.
+#' @param home Environment: where the search starts. It ends with the workspace, or before a package.
+#' @noRd
+workspace_methods <- function(generics, home) {
+  prefixes <- paste0(c(generics, "Ops", "Math", "Summary"), ".")
+  methods <- character()
+  while (!isNamespace(home) && !identical(home, emptyenv()) && !identical(home, baseenv())) {
+    dotted <- grep(".", names(home), fixed = TRUE, value = TRUE)
+    named <- Filter(function(name) any(startsWith(name, prefixes)), dotted)
+    methods <- c(methods, Filter(function(name) is_function_in(name, home), named))
+    home <- if (identical(home, globalenv())) emptyenv() else parent.env(home)
+  }
+  methods
+}
+
+is_function_in <- function(name, env) tryCatch(is.function(env[[name]]), error = function(error) FALSE)

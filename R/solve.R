@@ -100,7 +100,9 @@ solve_problem <- function(problem, control) solved_problem(problem, control)$des
 
 portable_settings <- function(settings, space) {
   cost <- settings[["cost"]]
-  if (rlang::is_formula(cost)) settings$cost <- portable_formula(cost, setdiff(all.vars(cost), space_factors(space)))
+  if (rlang::is_formula(cost)) {
+    settings$cost <- portable_formula(cost, setdiff(all.vars(cost), space_factors(space)), quiet = TRUE)
+  }
   settings
 }
 

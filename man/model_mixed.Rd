@@ -17,8 +17,9 @@ model_mixed(
 )
 }
 \arguments{
-\item{mean}{A formula for the expected response. A left side is ignored. See also
-\code{\link[=mean_ode]{mean_ode()}}. A named list of formulas stands for several responses, which are all measured
+\item{mean}{A formula for the expected response. A left side is ignored, with a warning if it
+is a call such as \code{log(y)}: write the mean on that scale. See also \code{\link[=mean_ode]{mean_ode()}}.
+A named list of formulas stands for several responses, which are all measured
 at each setting, with independent errors.}
 
 \item{variance}{A formula or a number: the residual variance, within a subject.

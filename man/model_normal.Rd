@@ -7,13 +7,15 @@
 model_normal(mean, variance = ~1, theta, fixed = NULL)
 }
 \arguments{
-\item{mean}{A formula for the expected response. A left side is ignored. See also
-\code{\link[=mean_ode]{mean_ode()}}. A named list of formulas stands for several responses, which are all measured
+\item{mean}{A formula for the expected response. A left side is ignored, with a warning if it
+is a call such as \code{log(y)}: write the mean on that scale. See also \code{\link[=mean_ode]{mean_ode()}}.
+A named list of formulas stands for several responses, which are all measured
 at each setting, with independent errors.}
 
 \item{variance}{A formula or a positive number: the variance of one
 observation, not its standard deviation. In it \code{mu} stands for the mean, unless
-you have a parameter or constant of that name. For several responses, a named list of these.}
+the mean has a factor of that name, or you have such a parameter or constant.
+For several responses, a named list of these.}
 
 \item{theta}{A named numeric vector: guesses of the parameters that will be
 estimated.}
@@ -32,7 +34,11 @@ them, which the design uses.
 Every name in the formulas that is not in \code{theta} or \code{fixed}, \code{pi} aside, is a
 design factor: something that you set in the experiment. Nothing is taken from
 the workspace but functions. These may be your own, vectorised or not. The model keeps
-a copy of each, and of the helpers and variables that it uses, so it can be saved and opened elsewhere.
+a copy of each, and of the helpers, methods, variables and environments that it uses, so it can be saved
+and opened elsewhere. What a function assigns to outside itself is shared, not copied. Where no copy can
+be made, as for compiled code or \code{get()} with a computed name, a warning says so.
+A mean from the catalogue may be part of a formula, as in \code{~ log(mean_emax())}.
+
 Derivatives are exact for arithmetic and the usual mathematical functions, as
 well as \code{ifelse()}, \code{pmax()}, \code{pmin()}, \code{abs()} and \code{plogis()}. For others they
 are numerical, and good to about nine digits.

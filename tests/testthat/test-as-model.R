@@ -1,8 +1,3 @@
-expect_own_covariance <- function(fit, data, tolerance = 1e-5) {
-  information <- nrow(data) * information_matrix(as_design(as.data.frame(data)[as_model(fit)$factors]), fit)
-  expect_equal(solve(information), vcov(fit), tolerance = tolerance, ignore_attr = TRUE)
-}
-
 test_that("the logistic ED95 has its known optimum, on any range", {
   model <- model_glm(~ b * (x - a), binomial, c(a = 0, b = 7))
   for (space in list(c(-1, 1), c(-Inf, Inf))) {

@@ -78,3 +78,38 @@ test_that("a function may give the factors", {
   model <- model_information(function(points, theta) cbind(points$t * exp(-theta[["k"]] * points$t)), c(k = 2))
   expect_design(c_optimal(model, "k", space_box(t = c(0, 5))), (2 * exp(1))^2, 0.5, 1)
 })
+
+test_that("conversions pass derivatives through", {
+  theta <- c(a = 2, k = 0.3)
+  plain <- gradient_at(~ a * exp(-k * x), theta, 1:20)
+  for (convert in c("as.numeric", "as.double", "as.vector", "c", "drop", "unname", "identity")) {
+    mean <- rlang::new_formula(NULL, call("*", quote(a), call(convert, quote(exp(-k * x)))))
+    expect_equal(gradient_at(mean, theta, 1:20), plain, tolerance = 1e-14)
+  }
+  expect_equal(gradient_at(~ a * as.numeric(x > k), theta, 0:1), cbind(0:1, 0))
+})
+
+test_that("a transformed left side warns, and a log-normal effect on zero is refused", {
+  expect_warning(model_normal(log(y) ~ a * x, theta = c(a = 1)), "log(y)", fixed = TRUE, class = "elfving_warning")
+  expect_no_warning(model_normal(d$y ~ a * x, theta = c(a = 1)))
+  expect_error(
+    model_mixed(~ a + b * x, 1, c(a = 0, b = 1), c(a = 0.1), random = "lognormal"), "`a`, whose value is 0",
+    class = "elfving_error_input"
+  )
+})
+
+test_that("a catalogue mean may be part of a formula", {
+  theta <- c(E0 = 1, Emax = 9, ED50 = 20)
+  written <- d_optimal(model_normal(~ log(E0 + Emax * dose / (ED50 + dose)), theta = theta), c(0, 100))
+  model <- local({
+    name <- "dose"
+    model_normal(~ log(mean_emax(name)), theta = theta)
+  })
+  expect_equal(d_optimal(update(model, theta = theta), c(0, 100))$value, written$value)
+  expect_equal(model_normal(~ log(elfving::mean_emax()), theta = theta)$factors, "x")
+})
+
+test_that("a factor called mu is not the mean", {
+  model <- model_normal(~ 3 * a * mu, ~mu, c(a = 1))
+  expect_equal(c_optimal(model, "a", c(1, 2))$value, 2 / 36)
+})

@@ -1,0 +1,78 @@
+# A model that was read from a fit must give that fit back, or it is refused.
+
+#' Compare a model with its fit, on the pilot's rows together and on each alone
+#' @param pilot A pilot: see `read_with_pilot()`. Without its data there is nothing to compare.
+#' @param expected Named list: the values of the model's terms at the fitted rows.
+#' @param tolerance Named numeric vector: the relative error that each term may have.
+#' @param theta Named numeric vector.
+#' @param rows Integer vector: the fitted rows to compare.
+#' @return The model.
+#' @noRd
+check_against_fit <- function(model, pilot, expected, tolerance = NULL, theta = model$theta,
+                              rows = seq_along(pilot$rows)) {
+  if (is.null(pilot$columns)) {
+    return(model)
+  }
+  points <- pilot_points(pilot, model$factors)
+  for (part in names(expected)) {
+    wanted <- rep_len(expected[[part]], nrow(points))
+    compare <- function(rows) {
+      actual <- tryCatch(model_evaluator(model, part, take_points(points, rows), theta)(), elfving_error = identity)
+      if (inherits(actual, "error")) abort_misread(paste("its", part, "cannot be evaluated there"), parent = actual)
+      wrong <- which(disagree(actual, wanted[rows], wanted, max(1e-7, tolerance[part], na.rm = TRUE)))[1]
+      if (!is.na(wrong)) {
+        abort_misread(sprintf(
+          "at %s its %s is %s, and the fit's is %s", describe_point(points, rows[wrong]), part,
+          format_number(actual[wrong], 8), format_number(wanted[rows[wrong]], 8)
+        ))
+      }
+    }
+    compare(rows)
+    if (!calls_only(model$terms[[part]], setdiff(known_functions, ".model_column"))) {
+      for (row in rows[spread_rows(length(rows))]) compare(row)
+    }
+  }
+  model
+}
+
+#' The fitted rows as a user would give them: bare numbers and labels
+#' @noRd
+pilot_points <- function(pilot, factors) {
+  columns <- pilot_rows(pilot)
+  wide <- intersect(factors, names(Filter(function(column) NCOL(column) > 1, columns)))
+  if (length(wide) > 0) refuse_feature(paste0("the matrix `", wide[1], "` as a variable"))
+  absent <- setdiff(factors, names(columns))
+  if (length(absent) > 0) abort_misread(paste0("`", absent[1], "` is not among its data"))
+  new_points(lapply(columns[factors], as.vector))
+}
+
+#' @param difference String: how the model and the fit differ.
+#' @noRd
+abort_misread <- function(difference, parent = NULL) {
+  abort_elfving(
+    c("misread", "input"), "The model does not give the fit back on the fit's own rows: {difference}.",
+    i = "If the data, or a constant or function of its formula, changed after the fit, restore them or refit.",
+    i = "Otherwise write the model with {.fn model_normal}, {.fn model_glm} or {.fn model_mixed}.",
+    parent = parent
+  )
+}
+
+residual_variance <- function(sigma) {
+  if (!isTRUE(sigma > 0 && is.finite(sigma))) {
+    abort_input("The fit has no residual variance.", i = "Fit more data, or give the variance to {.fn model_normal}.")
+  }
+  sigma^2
+}
+
+refuse_weights <- function(weights) {
+  if (any(weights != 1, na.rm = TRUE)) refuse_feature("prior weights")
+}
+
+#' @param feature String.
+#' @noRd
+refuse_feature <- function(feature) {
+  abort_input(
+    "The fit has {feature}, which cannot be carried over to a new experiment.",
+    i = "Refit it in a simpler form, or write the model with {.fn model_normal}, {.fn model_glm} or {.fn model_mixed}."
+  )
+}
