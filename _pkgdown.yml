@@ -11,7 +11,7 @@ reference:
   - title: Say where you can measure
     contents: [space_box, space_grid, space_schedules]
   - title: Find the best design
-    contents: [c_optimal, d_optimal, constraints, priors, design_control, limits]
+    contents: [c_optimal, d_optimal, constraints, priors, design_control, limits, tables]
   - title: Judge a design
     contents: [as_design, assess_design, design_sensitivity, information_matrix, design-methods]
   - title: Get a protocol

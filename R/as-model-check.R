@@ -43,7 +43,7 @@ pilot_points <- function(pilot, factors) {
   if (length(wide) > 0) refuse_feature(paste0("the matrix `", wide[1], "` as a variable"))
   absent <- setdiff(factors, names(columns))
   if (length(absent) > 0) abort_misread(paste0("`", absent[1], "` is not among its data"))
-  new_points(lapply(columns[factors], as.vector))
+  new_points(lapply(columns[factors], function(column) plain_column(as.vector(column))))
 }
 
 #' @param difference String: how the model and the fit differ.

@@ -105,9 +105,11 @@ spread_parameters <- function(spread, taken) {
 #' @param covariate,stratum Expressions.
 #' @noRd
 spread_shape <- function(spread, own, covariate, stratum) {
+  # A bare column comes from a table, which has lost the spaces around its labels.
+  strata <- if (is.symbol(stratum)) trim_labels else identity
   roles <- lapply(split(own, own$role), function(role) {
     symbols <- lapply(role$name, as.symbol)
-    if (identical(role$stratum, "")) symbols[[1]] else by_level(stratum, role$stratum, symbols)
+    if (identical(role$stratum, "")) symbols[[1]] else by_level(stratum, strata(role$stratum), symbols)
   })
   do.call(spread_shapes[[class(spread)[1]]], c(list(covariate), roles), quote = TRUE)
 }
@@ -115,7 +117,7 @@ spread_shape <- function(spread, own, covariate, stratum) {
 #' A variance function keeps its covariate, strata and weights, so it can be checked without the data
 #' @noRd
 check_spread <- function(spread, own) {
-  kept <- list(.covariate = attr(spread, "covariate"), .stratum = attr(spread, "groups"))
+  kept <- list(.covariate = attr(spread, "covariate"), .stratum = plain_column(attr(spread, "groups") %||% 1))
   shape <- spread_shape(spread, own, quote(.covariate), quote(.stratum))
   actual <- eval(shape, c(kept, stats::setNames(as.list(own$value), own$name)), baseenv())
   tolerance <- variance_tolerance(spread_inputs(list(spread)))

@@ -5,7 +5,33 @@
 #' @noRd
 abort_type <- function(x, arg, what, ..., envir = parent.frame()) {
   cause <- cli::format_inline("{.arg {arg}} must be {what}, not {describe_value(x)}.")
-  abort_input(as_literal(cause), ..., envir = envir)
+  if (is.null(time_remedy(x))) abort_input(as_literal(cause), ..., envir = envir)
+  abort_input(as_literal(cause), i = time_remedy(x))
+}
+
+#' Times carry units that a model knows nothing of
+#' @return A cli bullet, or `NULL` if `x` is no time.
+#' @noRd
+time_remedy <- function(x) {
+  if (inherits(x, "difftime")) {
+    "Convert it to the model's unit of time, as in {.code as.numeric(x, units = \"hours\")}."
+  } else if (inherits(x, c("Date", "POSIXt"))) {
+    "Count from the start in the model's unit of time, as in {.code as.numeric(x - start, units = \"hours\")}."
+  }
+}
+
+#' Doubles for the class `integer64`, whose bits mean something else; anything else as it is
+#' @noRd
+plain_numbers <- function(x) {
+  if (!inherits(x, "integer64")) {
+    return(x)
+  }
+  # Each number is four words of 16 bits, and only the last has a sign.
+  bytes <- writeBin(as.vector(unclass(x)), raw(), endian = "little")
+  words <- matrix(readBin(bytes, "integer", 4 * length(x), size = 2, signed = FALSE, endian = "little"), 4)
+  high <- (words[4, ] - 2^16 * (words[4, ] >= 2^15)) * 2^16 + words[3, ]
+  numbers <- high * 2^32 + (words[2, ] * 2^16 + words[1, ])
+  stats::setNames(replace(numbers, numbers == -2^63, NA), names(x))
 }
 
 #' Keep cli from reading a user's braces as code
@@ -81,7 +107,11 @@ check_names <- function(names, arg, example) {
 #' @return A named vector of finite doubles.
 #' @noRd
 as_named_numbers <- function(x, arg) {
-  if (is.list(x) && all(lengths(x) == 1)) x <- unlist(lapply(x, unname))
+  if (is.list(x) && all(lengths(x) == 1)) {
+    for (time in Filter(function(value) !is.null(time_remedy(value)), x)) abort_type(time, arg, "made of numbers")
+    x <- unlist(lapply(x, function(value) unname(plain_numbers(value))))
+  }
+  x <- plain_numbers(x)
   if (!(is.numeric(x) || is.logical(x) && all(is.na(x))) || length(x) == 0) {
     abort_type(x, arg, "a named numeric vector", i = "Write it like {.code c(A = 10, k = 0.5)}.")
   }

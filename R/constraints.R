@@ -46,9 +46,11 @@ as_constraints <- function(given, model, space, control) {
       abort_input("{.arg {pair}} cannot be certified together.", i = "Leave one of them out.")
     }
   }
+  cost <- as_cost(given[["cost"]], c(space_factors(space), ".samples"))
+  check_labels(compared_labels(cost["cost"]), space_settings(space), "space")
   constraints <- c(
-    as_cost(given[["cost"]], c(space_factors(space), ".samples")),
-    as_existing(given[["existing"]], given[["n"]], model),
+    cost,
+    as_existing(given[["existing"]], given[["n"]], model, space),
     as_cap(given[["max_weight"]], space),
     as_robustness(given[["prior"]], given[["robust"]], model)
   )
@@ -70,7 +72,7 @@ as_cost <- function(cost, factors) {
   list(cost = term, cost_label = format_formula(cost))
 }
 
-as_existing <- function(existing, n, model) {
+as_existing <- function(existing, n, model, space) {
   if (is.null(existing) && is.null(n)) {
     return(list())
   }
@@ -86,7 +88,12 @@ as_existing <- function(existing, n, model) {
   }
   if (is.null(n)) abort_input("{.arg n} is missing.", i = "Say how many observations to add to {.arg existing}.")
   check_observations(n)
-  list(existing = new_design(design_points(existing, model, "existing"), existing$weights, n = existing$n), added = n)
+  points <- given_points(existing, model, space, "existing")
+  # These may lie outside the space, so a label that the space lacks may be a slip.
+  settings <- space_settings(space)
+  foreign <- Filter(function(name) !all(points[[name]] %in% settings[[name]]), names(Filter(is.character, points)))
+  check_labels(model_labels(model)[foreign], points, "existing")
+  list(existing = new_design(points, existing$weights, n = existing$n), added = n)
 }
 
 as_cap <- function(max_weight, space) {
@@ -133,7 +140,7 @@ as_reserve <- function(reserve, problem, control) {
   model <- problem$model
   design <- reserve$design %||% identifying_design(problem, control)
   check_design(design, "reserve")
-  points <- widen_schedules(design_points(design, model, "reserve"), space_factors(problem$space))
+  points <- widen_schedules(given_points(design, model, problem$space, "reserve"), space_factors(problem$space))
   design <- new_design(points, design$weights)
   check_in_space(design$points, problem$space, "reserve")
   if (any(is.infinite(variances_of(design, model, diag(length(model$theta)))))) {

@@ -41,7 +41,7 @@ criterion_base <- function(model, gradient, mixture = single_node, cap = 1) {
 #' @noRd
 solver_settings <- function(control, model) {
   list(
-    tolerance = control$tolerance / 10, noise = model_noise(model), threads = control$threads %||% 2,
+    tolerance = control$tolerance / 10, noise = model_noise(model), threads = usable_threads(control),
     seconds = time_left(control)
   )
 }

@@ -28,7 +28,8 @@ compare_designs <- function(..., model = NULL, target = NULL, space = NULL, crit
   problem <- design_problem(first, model, target, space, changes = list(cost = cost, prior = prior, robust = robust))
   yardstick <- new_yardstick(problem)
   scores <- Map(function(design, name) {
-    points <- widen_schedules(design_points(design, problem$model, name), space_factors(problem$space))
+    points <- given_points(design, problem$model, problem$space, name)
+    points <- widen_schedules(points, space_factors(problem$space))
     check_in_space(points, problem$space, name)
     yardstick$score(points, design$weights)
   }, designs, names(designs))

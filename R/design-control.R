@@ -8,17 +8,19 @@
 #' @param tolerance A number: the search stops once it has shown that the design
 #'   is within this share of the optimum.
 #' @param max_rounds A whole number: how often a continuous space may be refined.
-#' @param threads A whole number: how many threads may scan millions of candidates, where
-#'   the package was built with OpenMP. The result is the same for any number.
+#' @param threads A whole number: how many threads may scan millions of candidates. The result is
+#'   the same for any number. A forked process, as under `mclapply()`, uses one.
 #' @param max_time A number of seconds, after which the search returns its best design so far. It
 #'   still makes one pass over the space, which the bound needs, and prepares the nodes of a prior.
 #' @seealso [limits]
+#' @param ... Must be empty.
 #' @return A list of class `elfving_control`.
 #' @examples
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
 #' c_optimal(model, "k", c(0, 24), control = design_control(tolerance = 1e-4))
 #' @export
-design_control <- function(tolerance = 1e-9, max_rounds = 40, threads = 2, max_time = Inf) {
+design_control <- function(tolerance = 1e-9, max_rounds = 40, threads = 2, max_time = Inf, ...) {
+  check_no_dots(...)
   check_number(tolerance, "tolerance", above = 0, below = 1)
   check_number(max_rounds, "max_rounds", above = 0, below = 1e6, whole = TRUE)
   check_number(threads, "threads", above = 0, below = 257, whole = TRUE)
@@ -28,6 +30,14 @@ design_control <- function(tolerance = 1e-9, max_rounds = 40, threads = 2, max_t
     class = "elfving_control"
   )
 }
+
+loading <- new.env()
+
+.onLoad <- function(libname, pkgname) loading$process <- Sys.getpid()
+
+#' Forked workers already share the cores among them
+#' @noRd
+usable_threads <- function(control) if (identical(Sys.getpid(), loading$process)) control$threads %||% 2 else 1
 
 now <- function() proc.time()[["elapsed"]]
 

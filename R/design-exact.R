@@ -14,6 +14,7 @@
 #'   must be multiples of it. For a 5-minute clock in hours, `5 / 60`.
 #' @param budget A number, in place of `n`, for a design with a `cost`: the most that the
 #'   observations may cost in all.
+#' @param ... Must be empty.
 #' @return A design whose field `n` holds the counts. Its `efficiency` is relative to
 #'   the best design in shares, which no design in counts can beat. With a `budget`, that
 #'   best design spends all of it.
@@ -23,7 +24,8 @@
 #' exact_design(c_optimal(model, "k", c(0, 24)), n = 10, step = 0.25)
 #' exact_design(c_optimal(model, "k", c(0, 24), cost = ~ 1 + x), budget = 50, step = 0.25)
 #' @export
-exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, space = NULL, budget = NULL) {
+exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, space = NULL, budget = NULL, ...) {
+  check_no_dots(...)
   check_given(design)
   problem <- design_problem(design, model, target, space)
   if (missing(n)) n <- NULL

@@ -2,6 +2,7 @@
 #'
 #' @inheritParams assess_design
 #' @param model A model. By default, the one that the design was made for.
+#' @param ... Must be empty.
 #' @return The Fisher information of one observation, averaged over the design: a
 #'   matrix with a named row and column for each parameter. Costs and `existing`
 #'   observations play no part.
@@ -9,7 +10,8 @@
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
 #' information_matrix(as_design(c(0, 2)), model)
 #' @export
-information_matrix <- function(design, model = NULL) {
+information_matrix <- function(design, model = NULL, ...) {
+  check_no_dots(...)
   check_given(design)
   problem <- design_problem(design, model, needs = NULL)
   parameters <- names(problem$model$theta)

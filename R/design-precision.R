@@ -6,6 +6,7 @@
 #' @param n A whole number: the observations in all. By default, an exact design's own.
 #'   In a second stage it counts the new ones, and the precision is that of all together.
 #' @param model,target As in [c_optimal()]. By default, those that the design was made for.
+#' @param ... Must be empty.
 #' @return A data frame with a row for the target, if there is one, and for each
 #'   parameter: its `term`, its `estimate` at the guesses, its standard error `se`, and
 #'   `rse`, the standard error in per cent of the estimate. What the design cannot
@@ -15,7 +16,8 @@
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.3))
 #' expected_precision(c_optimal(model, ~ log(2) / k, c(0, 24)), n = 20)
 #' @export
-expected_precision <- function(design, n = NULL, model = NULL, target = NULL) {
+expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ...) {
+  check_no_dots(...)
   check_given(design)
   check_design(design)
   own <- is.null(c(model, target)) && !is.null(design$value) && length(design[["constraints"]]) == 0
@@ -50,6 +52,7 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL) {
 #' @param rse A number: that standard error in per cent of the target.
 #' @param half_width A number: half the width of the target's confidence interval.
 #' @param level A number: that interval's level. It is the normal interval of large samples.
+#' @param ... Must be empty.
 #' @return The smallest [exact_design()] that reaches the precision. Its size is
 #'   `sum(design$n)`.
 #' @examples
@@ -57,7 +60,8 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL) {
 #' sample_size(c_optimal(model, ~ log(2) / k, c(0, 24)), rse = 10, step = 0.25)
 #' @export
 sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level = 0.95, step = NULL,
-                        model = NULL, target = NULL, space = NULL) {
+                        model = NULL, target = NULL, space = NULL, ...) {
+  check_no_dots(...)
   check_given(design)
   problem <- design_problem(design, model, target, space)
   check_one_target(problem$target, "A sample size")

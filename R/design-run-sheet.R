@@ -5,13 +5,15 @@
 #'
 #' @param design A design with counts, from [exact_design()] or [as_design()].
 #' @param seed A whole number. The same seed gives the same order on every machine.
+#' @param ... Must be empty.
 #' @return A data frame with a row for each observation: its number `.run`, and its
 #'   settings. With [space_schedules()] a row is a subject. It is ready for [write.csv()],
 #'   and [as_design()] takes it back.
 #' @examples
 #' run_sheet(as_design(data.frame(dose = c(0, 25, 150)), n = c(2, 3, 1)), seed = 7)
 #' @export
-run_sheet <- function(design, seed = 1) {
+run_sheet <- function(design, seed = 1, ...) {
+  check_no_dots(...)
   check_given(design)
   check_design(design)
   check_number(seed, "seed", above = -2^31, below = 2^31, whole = TRUE)

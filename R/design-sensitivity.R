@@ -14,6 +14,7 @@
 #'
 #' @inheritParams assess_design
 #' @param at A data frame of settings, or a vector if there is one factor.
+#' @param ... Must be empty.
 #' @return A numeric vector with an entry for each setting.
 #' @examples
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
@@ -21,7 +22,8 @@
 #' design_sensitivity(design, 0:6)
 #' design_sensitivity(as_design(c(0, 1)), 0:6, model, "k")
 #' @export
-design_sensitivity <- function(design, at, model = NULL, target = NULL, space = NULL) {
+design_sensitivity <- function(design, at, model = NULL, target = NULL, space = NULL, ...) {
+  check_no_dots(...)
   check_given(design, at)
   problem <- design_problem(design, model, target, space, needs = c("target", "any_space"))
   at <- model_points(at, problem$model, "at")

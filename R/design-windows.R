@@ -14,6 +14,7 @@
 #' @param factors A character vector: the factors that may be off. By default, the times of
 #'   schedules; else the continuous factors, or a table's numeric columns. Windows stay within each
 #'   factor's range, and do not cover settings that break a `where`.
+#' @param ... Must be empty.
 #' @return A data frame of class `elfving_windows`, which has a plot. A row gives a `point` of the
 #'   design, a `factor`, its `planned` value, the window's `lower` and `upper` end, and the point's
 #'   `weight`. The attribute `efficiency` is the worst that was found.
@@ -23,7 +24,9 @@
 #' windows
 #' plot(windows)
 #' @export
-sampling_windows <- function(design, efficiency = 0.95, factors = NULL, model = NULL, target = NULL, space = NULL) {
+sampling_windows <- function(design, efficiency = 0.95, factors = NULL, model = NULL, target = NULL, space = NULL,
+                             ...) {
+  check_no_dots(...)
   check_given(design)
   check_number(efficiency, "efficiency", above = 0, below = 1)
   problem <- design_problem(design, model, target, space)
@@ -146,7 +149,7 @@ widest_windows <- function(slots, score, efficiency) {
   # A little is held back for what the search of the worst case misses.
   floor <- efficiency + 0.01 * (planned - efficiency)
   bracket <- c(0, sqrt(planned - floor))
-  for (step in cli::cli_progress_along(1:10, "Widening the windows")) {
+  for (step in progress_along(1:10, "Widening the windows")) {
     windows <- lapply(ladders, vapply, end, 0, mean(bracket)^2)
     windows$worst <- worst_within(windows$lower, windows$upper, slots$whole[1], score)
     if (windows$worst >= floor) best <- windows

@@ -20,18 +20,20 @@ new_design <- function(points, weights, ...) {
 #' @param points A data frame with a column for each factor, or a vector if there is
 #'   one factor. Settings that repeat are merged. Columns `.weight` and `.n`, as
 #'   [as.data.frame()] gives them for a design, stand for the other two arguments.
-#'   A [run_sheet()] gives back its design. For several samples a subject, give the columns of
+#'   Other columns are remarks: see [tables]. A [run_sheet()] gives back its design. For several samples a subject, give the columns of
 #'   [space_schedules()], or an unnamed list with a vector of times for each schedule.
 #' @param weights A numeric vector: each point's share of the observations, in any
 #'   unit. By default the shares are equal.
 #' @param n A vector of whole numbers: the observations at each point. Give either
 #'   this or `weights`.
+#' @param ... Must be empty.
 #' @return A design, of class `elfving_design`.
 #' @examples
 #' as_design(c(1.1, 10), weights = c(0.967, 0.033))
 #' as_design(data.frame(dose = c(0, 25, 150)), n = c(8, 10, 2))
 #' @export
-as_design <- function(points, weights = NULL, n = NULL) {
+as_design <- function(points, weights = NULL, n = NULL, ...) {
+  check_no_dots(...)
   check_given(points)
   if (inherits(points, "elfving_design")) {
     if (is.null(weights) && is.null(n)) {
@@ -41,19 +43,24 @@ as_design <- function(points, weights = NULL, n = NULL) {
   }
   unnamed <- is.null(dim(points))
   if (is.list(points) && !is.object(points) && is.null(names(points))) points <- listed_schedules(points)
-  table <- as_points(without_bookkeeping(points), NULL, "points")
-  if (is.null(weights) && is.null(n) && ".run" %in% names(points)) n <- rep(1, nrow(table))
+  table <- read_settings(points, "points", c(".weight", ".n"))
+  bookkeeping <- names(table) %in% c(".weight", ".n", ".run") | ".run" %in% names(table) & is_row_numbers(table)
+  if (all(bookkeeping)) abort_input("{.arg points} is empty.", i = "Give at least one setting.")
   if (is.null(weights) && is.null(n)) {
-    n <- table[[".n"]]
+    n <- if (".run" %in% names(table)) rep(1, nrow(table)) else table[[".n"]]
     weights <- if (is.null(n)) table[[".weight"]]
   }
-  points <- as_points(table, setdiff(names(table), c(".weight", ".n")), "points")
-  amounts <- check_amounts(weights, n, nrow(points))
-  merged <- merge_repeats(points, amounts)
-  new_design(
+  amounts <- check_amounts(at_read_rows(weights, table, points), at_read_rows(n, table, points), nrow(table))
+  merged <- merge_repeats(new_points(as.list(table)[!bookkeeping]), amounts)
+  design <- new_design(
     merged$points, proportions(merged$weights),
     n = if (!is.null(n)) as.integer(merged$weights), unnamed = unnamed
   )
+  # Whether these matter depends on the model's factors.
+  design$faults <- attr(table, "faults")
+  unread <- if (is.null(weights) && is.null(n)) amount_like(names(table))
+  design$unread_amounts <- if (length(unread) > 0) unread
+  design
 }
 
 #' @return A list of the distinct `points`, sorted, and their summed amounts as `weights`.
@@ -73,17 +80,6 @@ listed_schedules <- function(schedules) {
   new_schedules(do.call(rbind, lapply(schedules, `[`, seq_len(max(lengths(schedules))))), "x")
 }
 
-#' Drop the columns that are no settings: blank ones, and a run sheet's numbers
-#' @noRd
-without_bookkeeping <- function(points) {
-  if (!is.data.frame(points) || nrow(points) == 0) {
-    return(points)
-  }
-  # write.csv() adds row names, which read.csv() calls X.
-  numbers <- if (".run" %in% names(points)) c(".run", if (names(points)[1] == "X") "X")
-  points[!names(points) %in% numbers & !vapply(points, function(column) all(is.na(column)), NA)]
-}
-
 #' @param size Number of points.
 #' @return The weights or the counts, whichever was given.
 #' @noRd
@@ -92,7 +88,9 @@ check_amounts <- function(weights, n, size) {
     abort_input("{.arg weights} and {.arg n} are both given.", i = "Give shares or counts, not both.")
   }
   arg <- if (is.null(n)) "weights" else "n"
-  amounts <- n %||% weights %||% rep(1, size)
+  amounts <- plain_numbers(n %||% weights %||% rep(1, size))
+  if (!is.null(n)) n <- amounts
+  if (is.character(amounts)) check_fault(text_fault(amounts, paste0(".", sub("s$", "", arg)), "points"))
   if (!is.numeric(amounts) || length(amounts) != size) {
     abort_type(amounts, arg, paste("one number for each of the", size, "points"))
   }
@@ -126,7 +124,19 @@ design_points <- function(design, model, arg = "design") {
       i = "Name a schedule's columns {.code {repeated[1]}.1}, {.code {repeated[1]}.2} and so on."
     )
   }
+  check_faults(design[["faults"]], used_columns(points, model))
   model_points(points, model, arg)
+}
+
+#' The points of a design that has just been handed over, with warnings of what may be misread in it
+#' @param space The space that the design must lie in, or `NULL`.
+#' @noRd
+given_points <- function(design, model, space, arg = "design") {
+  points <- design_points(design, model, arg)
+  warn_unread_amounts(setdiff(design[["unread_amounts"]], names(points)), arg)
+  # An optimum may well leave a label out, and in a space the labels have been checked.
+  if (is.null(design$model) && is.null(space)) check_labels(model_labels(model), points, arg)
+  points
 }
 
 #' The model, target and space to use with a design: those given, else its own
@@ -147,13 +157,14 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL, ne
   model <- as_model(given$model)
   space <- space %||% design$space
   problem <- list(
-    model = model, points = design_points(design, model), settings = design[["settings"]],
+    model = model, points = given_points(design, model, space), settings = design[["settings"]],
     constraints = design[["constraints"]],
     target = if ("target" %in% needs) as_target(given$target, model),
     space = if ("space" %in% needs || !is.null(space) && "any_space" %in% needs) as_space(space, model)
   )
   problem$points <- widen_schedules(problem$points, as.character(space_factors(problem$space)))
   moved <- !identical(list(model, space), list(design$model, design$space))
+  if (moved) check_space_labels(problem$space, model)
   with_constraints(
     problem, Filter(Negate(is.null), changes), moved, !is.null(target) && !identical(target, design$target)
   )

@@ -12,6 +12,7 @@
 #' @param parameters A character vector of one to three parameters on which to project
 #'   the set. By default all of them, or the first two if there are more than three.
 #'   Three need the package geometry.
+#' @param ... Must be empty.
 #' @return A list of class `elfving_set`, with methods for `print()`, `plot()`,
 #'   `autoplot()` and `as.data.frame()`:
 #' * `vertices`: a matrix of boundary points, with a column for each parameter. Their
@@ -23,7 +24,8 @@
 #' model <- model_mixed(~ A * exp(-k * x), ~0.04, c(A = 30, k = 1.7), omega = c(A = 1, k = 0.1))
 #' plot(elfving_set(model, c(0, Inf)))
 #' @export
-elfving_set <- function(model, space = NULL, parameters = NULL) {
+elfving_set <- function(model, space = NULL, parameters = NULL, ...) {
+  check_no_dots(...)
   check_given(model)
   if (inherits(model, "elfving_design")) {
     space <- space %||% model$space
@@ -31,6 +33,7 @@ elfving_set <- function(model, space = NULL, parameters = NULL) {
   }
   model <- as_model(model)
   space <- as_space(space, model)
+  check_space_labels(space, model)
   axes <- parameter_axes(model, parameters)
   projected_set(model, space_pool(space, model), axes)
 }

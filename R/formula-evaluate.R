@@ -100,8 +100,8 @@ evaluate_term <- function(expr, constants, columns, n, vectorised, arg) {
       where <- if (length(columns) > 0 && (!vectorised || n == 1)) {
         paste(" at", gsub(factor_prefix, "", describe_point(columns, row), fixed = TRUE))
       }
-      abort_model(
-        paste0("{.arg {arg}} could not be evaluated", as_literal(where), "."),
+      abort_elfving(
+        c("evaluation", "model"), paste0("{.arg {arg}} could not be evaluated", as_literal(where), "."),
         i = "Try it by hand, with the guesses in {.arg theta}.", parent = error
       )
     }

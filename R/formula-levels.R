@@ -8,6 +8,8 @@
 #' @noRd
 as_level <- function(x, levels, ordered = FALSE) {
   codes <- match(as.character(x), levels)
+  # Tables lose the spaces around their labels, which a pilot's levels may have.
+  if (anyNA(codes)) codes[is.na(codes)] <- match(as.character(x)[is.na(codes)], trim_labels(levels))
   if (anyNA(codes) && (is.numeric(x) || is.logical(x))) {
     reread <- if (is.logical(x)) as.logical(levels) else suppressWarnings(as.numeric(levels))
     reread[reread %in% reread[duplicated(reread)]] <- NA

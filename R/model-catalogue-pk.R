@@ -18,6 +18,7 @@
 #' @param interval `NULL` for a single dose. Else the time between doses at steady state: a
 #'   number or a string, like `dose`. The time then runs from the last dose.
 #' @param t A string: your name for the time.
+#' @param ... Must be empty.
 #' @return A one-sided formula.
 #' @seealso [means], [targets]
 #' @examples
@@ -28,14 +29,16 @@
 #' )
 #' @export
 mean_one_compartment <- function(route = c("bolus", "infusion", "oral"), dose = 1, duration = NULL,
-                                 interval = NULL, t = "t") {
+                                 interval = NULL, t = "t", ...) {
+  check_no_dots(...)
   pk_formula(list(list(size = quote(1 / V), rate = quote(CL / V))), route, dose, duration, interval, t)
 }
 
 #' @rdname mean_one_compartment
 #' @export
 mean_two_compartment <- function(route = c("bolus", "infusion", "oral"), dose = 1, duration = NULL,
-                                 interval = NULL, t = "t") {
+                                 interval = NULL, t = "t", ...) {
+  check_no_dots(...)
   total <- quote((CL + Q) / V1 + Q / V2)
   gap <- bquote(sqrt(.(total)^2 - 4 * CL * Q / (V1 * V2)))
   fast <- bquote((.(total) + .(gap)) / 2)

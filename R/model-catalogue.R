@@ -22,6 +22,7 @@
 #'
 #' @param x,s,i Strings: your names for the factor, the substrate and the inhibitor.
 #' @param type A string: the kind of inhibition.
+#' @param ... Must be empty.
 #' @return A one-sided formula.
 #' @seealso [mean_one_compartment()], [targets]
 #' @examples
@@ -46,12 +47,16 @@ catalogue_formula <- function(expr, ...) {
 
 #' @rdname means
 #' @export
-mean_michaelis_menten <- function(x = "x") catalogue_formula(quote(Vm * x / (K + x)), x = x)
+mean_michaelis_menten <- function(x = "x", ...) {
+  check_no_dots(...)
+  catalogue_formula(quote(Vm * x / (K + x)), x = x)
+}
 
 #' @rdname means
 #' @export
 mean_inhibition <- function(type = c("competitive", "uncompetitive", "noncompetitive", "mixed", "substrate"),
-                            s = "s", i = "i") {
+                            s = "s", i = "i", ...) {
+  check_no_dots(...)
   curves <- list(
     competitive = quote(Vm * s / (Km * (1 + i / Ki) + s)),
     uncompetitive = quote(Vm * s / (Km + s * (1 + i / Ki))),
@@ -64,24 +69,42 @@ mean_inhibition <- function(type = c("competitive", "uncompetitive", "noncompeti
 
 #' @rdname means
 #' @export
-mean_emax <- function(x = "x") catalogue_formula(quote(E0 + Emax * x / (ED50 + x)), x = x)
+mean_emax <- function(x = "x", ...) {
+  check_no_dots(...)
+  catalogue_formula(quote(E0 + Emax * x / (ED50 + x)), x = x)
+}
 
 #' @rdname means
 #' @export
-mean_sigmoid_emax <- function(x = "x") catalogue_formula(quote(E0 + Emax * x^h / (ED50^h + x^h)), x = x)
+mean_sigmoid_emax <- function(x = "x", ...) {
+  check_no_dots(...)
+  catalogue_formula(quote(E0 + Emax * x^h / (ED50^h + x^h)), x = x)
+}
 
 #' @rdname means
 #' @export
-mean_log_logistic4 <- function(x = "x") catalogue_formula(quote(bottom + (top - bottom) / (1 + (EC50 / x)^h)), x = x)
+mean_log_logistic4 <- function(x = "x", ...) {
+  check_no_dots(...)
+  catalogue_formula(quote(bottom + (top - bottom) / (1 + (EC50 / x)^h)), x = x)
+}
 
 #' @rdname means
 #' @export
-mean_log_logistic5 <- function(x = "x") catalogue_formula(quote(bottom + (top - bottom) / (1 + (C / x)^h)^g), x = x)
+mean_log_logistic5 <- function(x = "x", ...) {
+  check_no_dots(...)
+  catalogue_formula(quote(bottom + (top - bottom) / (1 + (C / x)^h)^g), x = x)
+}
 
 #' @rdname means
 #' @export
-mean_exponential <- function(x = "x") catalogue_formula(quote(A * exp(-k * x)), x = x)
+mean_exponential <- function(x = "x", ...) {
+  check_no_dots(...)
+  catalogue_formula(quote(A * exp(-k * x)), x = x)
+}
 
 #' @rdname means
 #' @export
-mean_gompertz <- function(x = "x") catalogue_formula(quote(A * exp(-b * exp(-k * x))), x = x)
+mean_gompertz <- function(x = "x", ...) {
+  check_no_dots(...)
+  catalogue_formula(quote(A * exp(-b * exp(-k * x))), x = x)
+}

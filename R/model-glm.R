@@ -8,13 +8,15 @@
 #' @param family A [family] object or function, such as `binomial("probit")`. A binomial
 #'   observation is one trial.
 #' @param dispersion A positive number, taken as known, that multiplies the variance.
+#' @param ... Must be empty.
 #' @return A model, of class `elfving_model`.
 #' @family models
 #' @examples
 #' model <- model_glm(~ b * (x - a), binomial(), theta = c(a = 0, b = 7))
 #' c_optimal(model, ~ a + log(19) / b, c(-1, 1)) # the ED95
 #' @export
-model_glm <- function(predictor, family, theta, fixed = NULL, dispersion = 1) {
+model_glm <- function(predictor, family, theta, fixed = NULL, dispersion = 1, ...) {
+  check_no_dots(...)
   check_given(predictor, family, theta)
   check_formula(predictor, "predictor")
   if (rlang::is_string(family)) family <- get0(family, term_scope(), mode = "function") %||% family

@@ -11,6 +11,7 @@
 #'   such matrices for a data frame of settings; the space must then name the factors.
 #' @param theta A named numeric vector of the parameters' guesses. It is needed for a
 #'   function, and for a target that is not linear in the parameters.
+#' @param ... Must be empty.
 #' @return A model, of class `elfving_model`. Given matrices, its one design factor
 #'   is `row`.
 #' @family models
@@ -19,7 +20,8 @@
 #' model <- model_information(cbind(intercept = 1, slope = x, curvature = x^2))
 #' c_optimal(model, "curvature")
 #' @export
-model_information <- function(factors, theta = NULL) {
+model_information <- function(factors, theta = NULL, ...) {
+  check_no_dots(...)
   check_given(factors)
   if (is.function(factors) || !is.null(theta)) theta <- as_named_numbers(theta, "theta")
   if (is.function(factors)) {

@@ -100,7 +100,7 @@ quadrature_factors <- function(model, samples, theta) {
   marginal <- marginal_model(model, theta)
   coarse <- isTRUE(model[["coarse"]])
   points <- carry_factors(samples$points, NULL)
-  roots <- lapply(cli::cli_progress_along(seq_len(nrow(samples$index)), "Integrating"), function(i) {
+  roots <- lapply(progress_along(seq_len(nrow(samples$index)), "Integrating"), function(i) {
     subject <- take_points(points, samples$index[i, ])
     parts <- marginal(subject)
     if (nrow(subject) == 1) {

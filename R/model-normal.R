@@ -27,6 +27,7 @@
 #' @param theta A named numeric vector: guesses of the parameters that will be
 #'   estimated.
 #' @param fixed A named numeric vector of known constants, or `NULL`.
+#' @param ... Must be empty.
 #' @return A model, of class `elfving_model`.
 #' @family models
 #' @examples
@@ -42,7 +43,8 @@
 #'   list(drug = ~ (0.1 * mu)^2, effect = 4), c(A = 10, k = 0.2, E = 50, C50 = 2)
 #' )
 #' @export
-model_normal <- function(mean, variance = ~1, theta, fixed = NULL) {
+model_normal <- function(mean, variance = ~1, theta, fixed = NULL, ...) {
+  check_no_dots(...)
   if (missing(theta) && is.numeric(variance) && !is.null(names(variance)) && !is.list(mean)) {
     abort_input("{.arg theta} is missing.", i = "The second argument is the variance, so write {.code theta = }.")
   }

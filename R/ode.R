@@ -18,7 +18,9 @@
 #' @param doses `NULL`, or a data frame or list with an entry for each dose: the `state` that it
 #'   enters, its `amount`, its `time` (by default 0) and its `duration` (by default 0, a bolus).
 #'   The last three may be numbers, or the names of parameters or factors; in a list, also formulas.
-#'   A sample at the time of a bolus is taken just after it.
+#'   A blank `duration` is a bolus, and a sample at the time of a bolus is taken just after it.
+#'   See [tables] for what else a table may hold.
+#' @param ... Must be empty.
 #' @return A one-sided formula, or a named list of them.
 #' @examplesIf requireNamespace("deSolve", quietly = TRUE)
 #' oral <- mean_ode(
@@ -34,7 +36,8 @@
 #'   doses = data.frame(state = "A", amount = 100, time = c(0, 12, 24), duration = 1)
 #' )
 #' @export
-mean_ode <- function(rates, initial, output, time = "t", doses = NULL) {
+mean_ode <- function(rates, initial, output, time = "t", doses = NULL, ...) {
+  check_no_dots(...)
   check_given(rates, initial, output)
   check_installed("deSolve", "differential equations")
   if (!is.list(rates) || length(rates) == 0) abort_type(rates, "rates", "a named list of formulas")
@@ -72,31 +75,9 @@ ode_term <- function(x, arg) {
   if (arg == "doses" && rlang::is_string(x) && identical(make.names(x), x)) {
     return(as.symbol(x))
   }
+  x <- plain_numbers(x)
   if (!is.numeric(x) || length(x) != 1 || !is.finite(x)) abort_type(x, arg, "made of formulas or finite numbers")
   as.double(x)
-}
-
-#' @return A list of the doses' `state` numbers, and of lists of terms: `amount`, `time` and `duration`.
-#' @noRd
-as_doses <- function(doses, states) {
-  if (is.null(doses) || is.data.frame(doses) && nrow(doses) == 0) {
-    return(NULL)
-  }
-  if (!is.list(doses)) abort_type(doses, "doses", "a data frame or a list")
-  check_names(names(doses), "doses", "data.frame(state = \"A\", amount = 100, time = c(0, 12))")
-  check_known(names(doses), c("state", "amount", "time", "duration"), "doses", "a part of a dose")
-  doses <- utils::modifyList(list(state = if (length(states) == 1) states, time = 0, duration = 0), as.list(doses))
-  doses <- lapply(doses, function(x) if (is.atomic(x) || is.list(x)) as.list(as.vector(x)) else list(x))
-  size <- max(lengths(doses))
-  if (length(doses) < 4 || !all(lengths(doses) %in% c(1, size))) {
-    abort_input("{.arg doses} needs a {.code state} and an {.code amount} for each dose.", i = "Give one, or one each.")
-  }
-  check_known(as.character(doses$state), states, "doses", "a state in `rates`")
-  terms <- lapply(doses[c("amount", "time", "duration")], function(x) rep_len(lapply(x, ode_term, "doses"), size))
-  if (any(unlist(Filter(is.numeric, c(terms$time, terms$duration))) < 0)) {
-    abort_input("{.arg doses} has a negative time or duration.", i = "Count the time from the first dose.")
-  }
-  c(list(state = rep_len(match(unlist(doses$state), states), size)), terms)
 }
 
 #' The output, with each state replaced by a call that solves for it

@@ -4,12 +4,12 @@
 map_workers <- function(items, f, label) {
   workers <- if (requireNamespace("future.apply", quietly = TRUE)) future::nbrOfWorkers() else 1
   if (workers == 1) {
-    return(lapply(cli::cli_progress_along(items, label), function(i) f(items[[i]])))
+    return(lapply(progress_along(items, label), function(i) f(items[[i]])))
   }
   # A few batches keep the workers busy, and still let the bar move.
   size <- max(min(workers, 1000), ceiling(length(items) / 8))
   batches <- unname(split(items, (seq_along(items) - 1) %/% size))
-  do.call(c, lapply(cli::cli_progress_along(batches, label), function(i) {
+  do.call(c, lapply(progress_along(batches, label), function(i) {
     future.apply::future_lapply(
       batches[[i]], f, future.globals = FALSE, future.packages = "elfving", future.seed = NULL
     )

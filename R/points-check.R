@@ -1,96 +1,70 @@
-# Tables of settings as users give them, spreadsheets' quirks included.
+# Tables of settings, checked for the factors that a model needs.
 
-#' @param x A data frame, a matrix with column names, or the values of one factor.
-#' @param factors Character vector: the columns to take. `NULL` takes all.
-#' @param arg String: the argument's name, for errors.
+#' @inheritParams read_table
 #' @param categorical Character vector: the factors that may hold text.
 #' @param optional Character vector: the columns that may have blanks.
 #' @return A plain data frame of the factors, without blank rows.
 #' @noRd
-as_points <- function(x, factors, arg, categorical = factors, optional = later_samples(names(x))) {
-  x <- as_table(x, factors, arg)
-  check_limit(nrow(x), "candidates", arg)
-  if (is.null(factors)) factors <- categorical <- names(x)
-  check_factor_names(names(x), factors, arg)
-  if (nrow(x) == 0 || length(factors) == 0) {
-    abort_input("{.arg {arg}} is empty.", i = "Give at least one setting.")
-  }
-  columns <- lapply(stats::setNames(nm = factors), function(name) plain_column(x[[name]], name, arg))
-  rows <- seq_len(nrow(x))
-  if (anyNA(columns, recursive = TRUE) && length(x) > 1) {
-    rows <- which(!Reduce(`&`, lapply(x, function(column) is.na(column) | trimws(column) == "")))
-    columns <- lapply(columns, `[`, rows)
-    if (length(rows) == 0) abort_input("{.arg {arg}} has only blank rows.", i = "Give at least one setting.")
-  }
-  for (name in factors) {
-    taken <- if (name %in% optional) !is.na(columns[[name]]) else TRUE
-    check_column(columns[[name]][taken], rows[taken], name, arg, name %in% categorical)
-  }
-  new_points(columns)
+as_points <- function(x, factors, arg, categorical = factors, optional = later_samples(names(table))) {
+  table <- read_table(x, factors, arg)
+  check_faults(factor_faults(table, arg, optional), names(table))
+  for (name in setdiff(factors, categorical)) check_fault(text_fault(table[[name]], name, arg))
+  new_points(as.list(table))
 }
 
-as_table <- function(x, factors, arg) {
-  if (is.matrix(x) && !is.null(colnames(x))) x <- as.data.frame(x)
-  if (is.atomic(x) && !is.null(x) && is.null(dim(x)) && length(factors) <= 1) {
-    x <- new_points(stats::setNames(list(unname(x)), c(factors, "x")[1]))
+#' The faults of a table from `read_table()`, but for blanks in the `optional` columns
+#' @noRd
+factor_faults <- function(table, arg, optional = later_samples(names(table))) {
+  faults <- attr(table, "faults")
+  for (name in intersect(optional, names(faults))) {
+    filled <- !is.na(table[[name]])
+    if (!any(filled)) {
+      faults[[name]] <- NULL
+    } else if (is.numeric(table[[name]])) {
+      faults[[name]] <- gap_fault(table[[name]][filled], attr(table, "rows")[filled], name, arg)
+    }
   }
-  if (!is.data.frame(x)) abort_type(x, arg, "a data frame with a column for each factor")
-  x
+  faults
+}
+
+#' A table of which a model will later take some columns as factors; the others are remarks
+#' @return A data frame with the attributes of `read_table()`.
+#' @noRd
+read_settings <- function(x, arg, amounts = character()) {
+  table <- read_table(without_empty_columns(x), NULL, arg)
+  faults <- factor_faults(table, arg)
+  settings <- setdiff(names(table), amounts)
+  check_faults(faults, c(amounts, if (all(settings %in% names(faults))) settings))
+  structure(table, faults = if (length(faults) > 0) faults)
+}
+
+without_empty_columns <- function(x) {
+  if (!is.data.frame(x) || nrow(x) == 0) {
+    return(x)
+  }
+  is_empty <- vapply(x, function(column) !is.numeric(column) && all(is.na(plain_column(column))) || all(is.na(column)), NA)
+  if (any(is_empty)) x[!is_empty] else x
+}
+
+separator_hint <- function(names) {
+  if (length(names) == 1 && grepl("[;\t,.]", names, useBytes = TRUE)) {
+    "The table has one column: check the separator with which it was read. For semicolons, use {.fn read.csv2}."
+  }
 }
 
 check_factor_names <- function(names, factors, arg) {
   absent <- setdiff(factors, names)
   if (length(absent) > 0) {
+    names <- as_readable(names)
     abort_input(
       "The model uses {.code {absent}}, which {?is/are} in neither {.arg theta}, {.arg fixed} nor {.arg {arg}}.",
       i = suggest(absent[1], setdiff(names, factors)),
-      i = if (any(grepl("[;\t]|\\..*\\.", names)) && length(names) == 1) {
-        "The table has one column: check the separator with which it was read."
-      },
+      i = separator_hint(names),
       i = "Add a parameter to {.arg theta}, a constant to {.arg fixed}, or a factor to {.arg {arg}},
         which has {.code {names}}."
     )
   }
   check_names(names[names %in% factors], arg, "data.frame(x = 1:3)")
-}
-
-#' @return Numbers, logicals or text, with `NA` for blank text.
-#' @noRd
-plain_column <- function(column, name, arg) {
-  if (is.factor(column)) column <- as.character(column)
-  if (inherits(column, "AsIs") || is.matrix(column) && ncol(column) == 1) column <- as.vector(column)
-  if (!is.null(dim(column)) || !(is.numeric(column) || is.character(column) || is.logical(column))) {
-    abort_input(
-      "Column {.code {name}} of {.arg {arg}} must hold numbers or labels, not {describe_value(column)}.",
-      i = "Convert it with {.fn as.numeric}."
-    )
-  }
-  if (is.character(column)) column[grepl("^\\s*$", column, useBytes = TRUE)] <- NA
-  as.vector(column)
-}
-
-#' @param rows Integer vector: where the entries stand in the user's table.
-#' @param labels Logical: may the column hold text?
-#' @noRd
-check_column <- function(column, rows, name, arg, labels) {
-  if (anyNA(column) || is.numeric(column) && length(column) > 0 && any(is.infinite(c(min(column), max(column))))) {
-    row <- rows[which.max(is.na(column) | is.infinite(column))]
-    abort_input(
-      paste("{.code {name}} is missing or infinite in row", row, "of {.arg {arg}}."),
-      i = "Fill in that row, or remove it."
-    )
-  }
-  if (is.character(column) && length(column) > 0 && !labels) {
-    shown <- column[which.max(is.na(suppressWarnings(as.numeric(column))))]
-    abort_input(
-      "Column {.code {name}} of {.arg {arg}} holds text, such as {.val {shown}}, where numbers are needed.",
-      i = if (grepl("^\\s*-?[0-9]*,[0-9]+\\s*$", shown, useBytes = TRUE)) {
-        "For decimal commas, read the file with {.fn read.csv2} or {.code dec = \",\"}."
-      } else {
-        "Remove any units or remarks, and convert it with {.fn as.numeric}."
-      }
-    )
-  }
 }
 
 #' The factors that a model may take as labels: those that it does no arithmetic on
@@ -114,7 +88,12 @@ categorical_factors <- function(model) {
 #' Settings at which `model` can be evaluated
 #' @noRd
 model_points <- function(x, model, arg) {
-  x <- as_table(x, model$factors, arg)
+  points <- read_model_points(as_table(x, model$factors, arg), model, arg)
+  check_labels(model_labels(model), points, arg, whole = FALSE)
+  points
+}
+
+read_model_points <- function(x, model, arg) {
   time <- sampled_factor(x, model)
   if (!is.null(time)) {
     others <- setdiff(model$factors, time)
@@ -131,4 +110,13 @@ model_points <- function(x, model, arg) {
     }
   }
   points
+}
+
+model_labels <- function(model) remembered("labels", model$terms, 4, function() compared_labels(model$terms))
+
+#' The columns of a table that a model reads
+#' @noRd
+used_columns <- function(points, model) {
+  time <- sampled_factor(points, model)
+  c(model$factors %||% names(points), if (!is.null(time)) schedule_columns(names(points), time))
 }

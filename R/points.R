@@ -27,8 +27,9 @@ take_points <- function(points, rows) {
 }
 
 bind_points <- function(first, second) {
-  factors <- Map(rbind, carried_factors(first), carried_factors(second))
-  carry_factors(new_points(Map(c, first, as.list(second)[names(first)])), if (length(factors) > 0) factors)
+  both_carry <- length(carried_factors(first)) > 0 && length(carried_factors(second)) > 0
+  factors <- if (both_carry) Map(rbind, carried_factors(first), carried_factors(second))
+  carry_factors(new_points(Map(c, first, as.list(second)[names(first)])), factors)
 }
 
 point_order <- function(points) do.call(order, unname(as.list(points)))

@@ -8,7 +8,9 @@ as_robustness <- function(prior, robust, model) {
     return(if (robust != "average") list(robust = robust))
   }
   check_class(prior, "prior", "elfving_prior", "a prior", "prior_uniform")
-  check_known(prior_names(prior), c(names(model$theta), names(model$fixed)), "prior", "a parameter of the model")
+  known <- c(names(model$theta), names(model$fixed))
+  prior <- without_bookkeeping(prior, known)
+  check_known(prior_names(prior), known, "prior", "a parameter of the model")
   if (robust == "maximin" && prior$kind == "normal") {
     abort_input(
       "{.code robust = \"maximin\"} needs a {.arg prior} with bounds: a normal one has no worst case.",
@@ -67,7 +69,7 @@ at_values <- function(model, values) {
 #' @param arg String: the argument that the values came from.
 #' @noRd
 over_values <- function(model, values, f, arg = "prior") {
-  lapply(cli::cli_progress_along(seq_len(nrow(values)), "Going through the parameters' values"), function(j) {
+  lapply(progress_along(seq_len(nrow(values)), "Going through the parameters' values"), function(j) {
     withCallingHandlers(f(at_values(model, take_points(values, j))), elfving_error = function(error) {
       abort_at_node(values, j, error, arg)
     })

@@ -24,9 +24,9 @@
 #' * `least_favourable`: for `"maximin"`, the values that hold the design back, with their `.weight`.
 #'
 #' @param draws A data frame or matrix with a named column for each parameter and a row for each
-#'   value, or draws from the packages posterior or coda.
+#'   value, or draws from the packages posterior or coda. See [tables] for what else it may hold.
 #' @param weights A numeric vector with an entry for each row, in any unit. By default they are equal.
-#' @param ... For each parameter, by name, its range `c(lower, upper)`.
+#' @param ... For each parameter, by name, its range `c(lower, upper)`. Empty but in `prior_uniform()`.
 #' @param mean A named numeric vector, such as `coef()` of a pilot fit.
 #' @param vcov The covariance matrix, such as `vcov()` of that fit, or a vector of variances.
 #' @param log `TRUE` for parameters that must stay positive. `mean` and `vcov` remain on their own
@@ -46,16 +46,45 @@ new_prior <- function(kind, ...) structure(list(kind = kind, ...), class = "elfv
 
 #' @rdname priors
 #' @export
-prior_draws <- function(draws, weights = NULL) {
+prior_draws <- function(draws, weights = NULL, ...) {
+  check_no_dots(...)
   check_given(draws)
-  table <- draws_table(draws)
-  check_limit(nrow(table), "nodes", "draws")
+  given <- draws_table(draws)
+  check_limit(nrow(given), "nodes", "draws")
+  table <- read_table(given, NULL, "draws")
+  faults <- attr(table, "faults")
   if (is.null(weights) && !is.null(table[[".log_weight"]])) weights <- exp(table$.log_weight - max(table$.log_weight))
-  weights <- check_amounts(weights %||% table[[".weight"]], NULL, nrow(table))
-  parameters <- names(table)[!startsWith(names(table), ".") & !endsWith(names(table), "__")]
-  values <- as_points(table, parameters, "draws", character(), NULL)
-  if (nrow(values) < nrow(table)) abort_input("{.arg draws} has blank rows.", i = "Remove them.")
-  new_prior("draws", values = take_points(values, weights > 0), weights = proportions(weights[weights > 0]))
+  weights <- at_read_rows(weights, table, given) %||% table[[".weight"]] %||% table[[".n"]]
+  unread <- if (is.null(weights)) amount_like(names(table))
+  weights <- check_amounts(weights, NULL, nrow(table))
+  columns <- names(table)[!startsWith(names(table), ".") & !endsWith(names(table), "__")]
+  # Text and empty columns are remarks, unless the model turns out to have a parameter of that name.
+  remarks <- Filter(function(name) is.character(table[[name]]) || all(is.na(table[[name]])), columns)
+  for (name in remarks) faults[[name]] <- class_fault(given[[name]], name, "draws") %||%
+    text_fault(table[[name]], name, "draws") %||% faults[[name]]
+  parameters <- setdiff(columns, remarks)
+  check_faults(faults, if (length(parameters) > 0) parameters else remarks)
+  if (length(parameters) == 0) abort_input("{.arg draws} is empty.", i = "Give a column for each parameter.")
+  values <- take_points(new_points(as.list(table)[parameters]), weights > 0)
+  prior <- new_prior("draws", values = values, weights = proportions(weights[weights > 0]))
+  prior$faults <- if (length(remarks) > 0) faults[remarks]
+  prior$unread_amounts <- if (length(unread) > 0) unread
+  prior
+}
+
+#' A prior without the columns of its table that are no parameters of this model, but bookkeeping
+#' @param known Character vector: the model's parameters and constants.
+#' @noRd
+without_bookkeeping <- function(prior, known) {
+  check_faults(prior[["faults"]], known)
+  unread <- setdiff(prior[["unread_amounts"]], known)
+  warn_unread_amounts(unread, "draws")
+  if (prior$kind == "draws") {
+    dropped <- names(prior$values) %in% unread | is_row_numbers(prior$values) & !names(prior$values) %in% known
+    if (any(dropped) && !all(dropped)) prior$values <- new_points(as.list(prior$values)[!dropped])
+  }
+  prior$unread_amounts <- NULL
+  prior
 }
 
 draws_table <- function(draws) {
@@ -68,13 +97,14 @@ draws_table <- function(draws) {
   if (!is.data.frame(draws) || length(draws) == 0 || nrow(draws) == 0) {
     abort_type(draws, "draws", "a data frame or matrix with a named column for each parameter, and some rows")
   }
-  new_points(unclass(draws))
+  if (inherits(draws, "draws")) draws <- new_points(unclass(draws))
+  as_table(draws, NULL, "draws")
 }
 
 #' @rdname priors
 #' @export
 prior_uniform <- function(..., .nodes = NULL) {
-  ranges <- list(...)
+  ranges <- lapply(list(...), plain_numbers)
   check_names(names(ranges), "...", "prior_uniform(k = c(0.1, 0.5))")
   for (name in names(ranges)) {
     check_range(ranges[[name]], name)
@@ -87,7 +117,8 @@ prior_uniform <- function(..., .nodes = NULL) {
 
 #' @rdname priors
 #' @export
-prior_normal <- function(mean, vcov, log = FALSE, nodes = NULL) {
+prior_normal <- function(mean, vcov, log = FALSE, nodes = NULL, ...) {
+  check_no_dots(...)
   check_given(mean, vcov)
   mean <- as_named_numbers(mean, "mean")
   check_flag(log, "log")

@@ -96,22 +96,32 @@ fit_data <- function(experiment, data, likelihood, scaling) {
     if (!is.null(score) && all(is.finite(score))) list(loss = -value, slope = -score)
   }
   last <- NULL
+  # The search may stray where the model stops with an error, and recover. If it does not, the error is the news.
+  stopped <- NULL
+  note <- function(error) {
+    if (inherits(error, "elfving_error_evaluation")) stopped <<- error
+    NULL
+  }
+  give_up <- function() if (!is.null(stopped)) stop(stopped)
   at <- function(u) {
     if (!identical(u, last$u)) {
-      result <- tryCatch(compute(u), elfving_error = function(error) NULL)
+      result <- tryCatch(compute(u), elfving_error = note)
       last <<- c(list(u = u + 0), result %||% list(loss = Inf, slope = numeric(length(u))))
     }
     last
   }
   start <- at(numeric(ncol(scaling)))
   if (is.infinite(start$loss)) {
-    return(NULL)
+    return(give_up())
   }
   found <- stats::nlminb(
     start$u, function(u) at(u)$loss - start$loss - 1, function(u) at(u)$slope, control = list(rel.tol = 1e-8)
   )
   maximum <- confirm_maximum(found$par, at)
-  if (!is.null(maximum)) list(theta = theta_at(maximum$u), covariance = tcrossprod(scaling %*% maximum$root))
+  if (is.null(maximum)) {
+    return(give_up())
+  }
+  list(theta = theta_at(maximum$u), covariance = tcrossprod(scaling %*% maximum$root))
 }
 
 #' Newton steps on the score, which quadrature gives more exactly than the likelihood

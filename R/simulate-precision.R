@@ -6,7 +6,8 @@
 #'
 #' Fits start at the true values. One has `failed` if it finds no maximum with a regular
 #' information, as when an estimate runs off to infinity or a variance to zero. Failed fits are left
-#' out of the other columns, which then flatter the design.
+#' out of the other columns, which then flatter the design. If a function of yours stops with an error and
+#' so ends a fit, that error is raised; let it return `NaN` where it has no value.
 #'
 #' If the package future.apply is installed, the work runs on the workers of `future::plan()`. The
 #' result depends on `seed` alone.
@@ -18,6 +19,7 @@
 #' @param fit A string, for a [model_mixed()]: `"marginal"` for the likelihood of the real model, by
 #'   adaptive Gauss-Hermite quadrature, or `"linearised"` for that of the linearised one.
 #' @param level A number: the level of the Wald intervals, which use the observed information.
+#' @param ... Must be empty.
 #' @return A data frame of class `elfving_simulation`, which has a plot. It has a row for each target,
 #'   or for each parameter if the design has no targets, with the columns
 #' * `term` and its `true` value;
@@ -35,7 +37,8 @@
 #' plot(result)
 #' @export
 simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal", "linearised"), level = 0.95,
-                               model = NULL, target = NULL) {
+                               model = NULL, target = NULL, ...) {
+  check_no_dots(...)
   check_given(design)
   check_design(design)
   fit <- match_choice(fit, "fit", c("marginal", "linearised"))
@@ -97,7 +100,7 @@ simulator <- function(experiment, likelihood, scaling, targets) {
           gradient <- target_gradient(target, model)
           c(target_value(target, model), sqrt(sum(gradient * fitted$covariance %*% gradient)))
         },
-        elfving_error = function(error) c(NA_real_, NA)
+        elfving_error = function(error) if (inherits(error, "elfving_error_evaluation")) stop(error) else c(NA_real_, NA)
       )
     }, numeric(2), USE.NAMES = FALSE)
   }

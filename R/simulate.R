@@ -11,7 +11,8 @@
 #' @param model A model. By default, the one that the design was made for.
 #' @param ... Must be empty.
 #' @return A data frame with a row for each measurement: the number of its observation or subject
-#'   `.run`, its settings, and a column `sim_1`, `sim_2` and so on for each data set.
+#'   `.run`, its settings, and a column `sim_1`, `sim_2` and so on for each data set. Its attribute
+#'   `seed` is as in [stats::simulate()].
 #' @seealso [simulate_precision()]
 #' @examples
 #' model <- model_normal(~ A * exp(-k * x), 0.25, theta = c(A = 10, k = 0.3))
@@ -21,6 +22,7 @@
 simulate.elfving_design <- function(object, nsim = 1, seed = NULL, ..., model = NULL) {
   check_no_dots(...)
   experiment <- as_experiment(object, design_problem(object, model, needs = NULL))
+  origin <- seed_attribute(seed)
   seeds <- simulation_seeds(nsim, seed %||% sample.int(.Machine$integer.max, 1))
   groups <- experiment$groups
   sizes <- vapply(groups, function(group) nrow(group$samples), 0L)
@@ -32,12 +34,18 @@ simulate.elfving_design <- function(object, nsim = 1, seed = NULL, ..., model = 
     bind_points, lapply(groups, function(group) take_points(group$samples, rep(seq_len(nrow(group$samples)), group$n)))
   )
   data <- lapply(seeds, function(seed) unlist(lapply(draw_data(experiment, seed), t)))
-  new_points(
-    c(
-      list(.run = rep(seq_len(sum(counts)), rep(sizes, counts))), settings,
-      stats::setNames(data, paste0("sim_", seq_len(nsim)))
-    )
-  )
+  runs <- list(.run = rep(seq_len(sum(counts)), rep(sizes, counts)))
+  structure(new_points(c(runs, settings, stats::setNames(data, paste0("sim_", seq_len(nsim))))), seed = origin)
+}
+
+#' What [stats::simulate()] asks its methods to record, so that the data can be drawn again
+#' @noRd
+seed_attribute <- function(seed) {
+  if (!is.null(seed)) {
+    return(structure(seed, kind = list("Mersenne-Twister", "Inversion", "Rejection")))
+  }
+  if (is.null(globalenv()$.Random.seed)) stats::runif(1)
+  globalenv()$.Random.seed
 }
 
 #' @param problem List from `design_problem()`.

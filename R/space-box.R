@@ -15,7 +15,7 @@
 #' c_optimal(model, ~ A / k, space_box(t = c(0, Inf)))
 #' @export
 space_box <- function(..., where = NULL) {
-  ranges <- list(...)
+  ranges <- lapply(list(...), plain_numbers)
   if (length(ranges) == 0) abort_input("The space is empty.", i = "Write it like {.code space_box(x = c(0, 10))}.")
   check_names(names(ranges), "...", "space_box(x = c(0, 10))")
   for (name in names(ranges)) check_range(ranges[[name]], name)

@@ -10,7 +10,7 @@ solve_in_chunks <- function(points, criterion, control, size = chunk_rows) {
   n <- nrow(points)
   starts <- seq(1, n, size)
   over_chunks <- function(f) {
-    lapply(cli::cli_progress_along(starts, "Scanning the candidates"), function(i) {
+    lapply(progress_along(starts, "Scanning the candidates"), function(i) {
       rows <- starts[i]:min(starts[i] + size - 1, n)
       chunk <- criterion$evaluate(take_points(points, rows))
       check_finite_factors(chunk, criterion$model)

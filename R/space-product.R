@@ -1,7 +1,8 @@
 #' Design spaces with several factors
 #'
 #' `space_grid()` crosses lists of values. `space_product()` crosses spaces, so that
-#' continuous factors can go with discrete ones.
+#' continuous factors can go with discrete ones. On discrete factors the comparisons in `where` allow for
+#' rounding, so that `x + y + z == 1` keeps every blend.
 #'
 #' @param ... For `space_grid()`: each factor's values, by name, as numbers or labels.
 #'   For `space_product()`: spaces or data frames, with no factor in common.
@@ -23,14 +24,19 @@ space_grid <- function(..., where = NULL) {
   check_limit(lengths(values), "candidates", "space")
   distinct <- function(points) take_points(points, !duplicated(points[[1]]))
   tables <- Map(function(x, name) distinct(as_points(x, name, name)), values, names(values))
-  new_region(list(), cross_all(tables), as_limits(where, names(values)))
+  levels <- cross_all(tables)
+  new_region(list(), levels, as_limits(where, names(values), levels))
 }
 
 #' @rdname space_grid
 #' @export
 space_product <- function(..., where = NULL) {
   parts <- lapply(unname(list(...)), function(part) {
-    if (is.data.frame(part)) part <- new_space("finite", points = as_points(part, NULL, "..."))
+    if (is.data.frame(part)) {
+      table <- read_settings(part, "...")
+      faults <- attr(table, "faults")
+      part <- new_space("finite", points = new_points(as.list(table)), faults = faults, tabled = names(table))
+    }
     check_class(part, "...", "elfving_space", "spaces or data frames", "space_box")
     part
   })
@@ -39,15 +45,23 @@ space_product <- function(..., where = NULL) {
   factors <- unlist(lapply(parts, space_factors))
   check_names(c(factors, if (length(sampling) > 0) sampling[[1]]$time %||% ".time"),
     "...", "space_product(space_box(t = c(0, 24)), space_grid(arm = 1:2))")
-  tables <- lapply(parts, function(part) if (is.null(part$sampling)) part$points %||% part$levels else part$levels)
-  levels <- cross_all(Filter(length, tables))
-  limits <- c(do.call(c, lapply(parts, `[[`, "limits")), as_limits(where, c(factors, if (length(sampling)) ".samples")))
-  ranges <- do.call(c, lapply(parts, `[[`, "ranges"))
-  if (length(sampling) == 0) {
-    return(new_region(ranges, levels, limits))
+  gather <- function(field) do.call(c, lapply(parts, `[[`, field))
+  levels <- cross_all(Filter(length, lapply(parts, space_settings)))
+  check_faults(gather("faults"), if (rlang::is_formula(where)) all.vars(where))
+  limits <- c(gather("limits"), as_limits(where, c(factors, if (length(sampling)) ".samples"), levels))
+  ranges <- gather("ranges")
+  if (length(sampling) > 0 && any(is.infinite(unlist(ranges)))) {
+    abort_input("Beside schedules, ranges must be bounded.", i = "Give both ends.")
   }
-  if (any(is.infinite(unlist(ranges)))) abort_input("Beside schedules, ranges must be bounded.", i = "Give both ends.")
-  new_space("schedules", sampling = sampling[[1]], ranges = ranges, levels = levels, limits = limits)
+  space <- if (length(sampling) == 0) {
+    new_region(ranges, levels, limits)
+  } else {
+    new_space("schedules", sampling = sampling[[1]], ranges = ranges, levels = levels, limits = limits)
+  }
+  # Which columns of a table are remarks shows only once there is a model.
+  space$faults <- gather("faults")
+  space$tabled <- gather("tabled")
+  space
 }
 
 #' The columns of a space's points
@@ -103,9 +117,10 @@ cross_points <- function(first, second) {
 }
 
 #' @param where A formula or `NULL`. Its constants are copied.
+#' @param levels Data frame of the discrete factors' settings, or `NULL`.
 #' @return A list of at most one term, named by its text.
 #' @noRd
-as_limits <- function(where, factors) {
+as_limits <- function(where, factors, levels = NULL) {
   if (is.null(where)) {
     return(NULL)
   }
@@ -115,7 +130,9 @@ as_limits <- function(where, factors) {
   if (called_name(term) %in% setdiff(tabled_functions, "(")) {
     abort_input("{.arg where} must be a condition.", i = "Write it like {.code ~ x + y <= 1}.")
   }
-  plain <- calls_only(term, c("+", "-", "*", "/", "^", "(", "abs", "<", "<=", ">", ">=", "&", "|"))
+  check_labels(compared_labels(list(term)), levels, "space")
+  term <- allow_for_rounding(term, levels)
+  plain <- calls_only(term, c("+", "-", "*", "/", "^", "(", "abs", "<", "<=", ">", ">=", "==", "&", "|", "!"))
   if (is.call(term)) attr(term, "plain") <- plain
   stats::setNames(list(term), format_formula(where))
 }

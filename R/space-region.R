@@ -6,9 +6,9 @@ search_space.elfving_space_box <- function(space, criterion, control) {
   grid <- region_grid(space, criterion$model)
   pool <- criterion$evaluate(carry_factors(grid$points, NULL))
   nodes <- pool
-  cli::cli_progress_bar("Searching the space")
+  tick <- progress_ticker("Searching the space")
   for (round in seq_len(control$max_rounds)) {
-    cli::cli_progress_update()
+    tick()
     design <- criterion$solve(pool)
     score <- function(points) criterion$sensitivity(design$dual, points)
     starts <- bind_points(design$points, take_points(nodes, grid_peaks(grid, score(nodes))))

@@ -10,9 +10,9 @@ search_space.elfving_space_schedules <- function(space, criterion, control) {
   seeds <- criterion$evaluate(seed_schedules(space, axes))
   pool <- seeds
   limit <- max(30 * control$tolerance, 1e-12)
-  cli::cli_progress_bar("Searching the schedules")
+  tick <- progress_ticker("Searching the schedules")
   for (round in seq_len(control$max_rounds)) {
-    cli::cli_progress_update()
+    tick()
     design <- criterion$solve(pool)
     score <- function(points) criterion$sensitivity(design$dual, points)
     # Nothing is accepted until climbs from far and wide have failed to beat it.

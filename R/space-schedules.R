@@ -17,6 +17,7 @@
 #' @param samples Whole numbers: how many samples a subject may give, such as `4` or `1:3`.
 #' @param min_gap A number: the least time between a subject's samples. Times from a list are
 #'   always distinct. On a range with no gap, two samples may fall at the same time.
+#' @param ... Must be empty.
 #' @return A space, of class `elfving_space`.
 #' @examples
 #' model <- model_mixed(
@@ -28,7 +29,8 @@
 #' d_optimal(model, space_schedules(times, samples = 3))
 #' c_optimal(model, "CL", space_schedules(times, samples = 1:3), cost = ~ 5 + .samples)
 #' @export
-space_schedules <- function(space, samples, min_gap = 0) {
+space_schedules <- function(space, samples, min_gap = 0, ...) {
+  check_no_dots(...)
   check_given(space, samples)
   check_limit(samples, "samples", "samples")
   if (is.numeric(space)) check_limit(length(space), "times", "space")
@@ -51,10 +53,11 @@ space_schedules <- function(space, samples, min_gap = 0) {
 #' @return A list of the factor's name `time`, if it has one, and its `grid` or its `range`.
 #' @noRd
 as_sampling_times <- function(space) {
+  space <- plain_numbers(space)
   if (is.numeric(space) && is.null(dim(space))) {
     times <- if (length(space) == 2) list(range = space) else list(grid = as_points(space, "t", "space")[[1]])
   } else {
-    if (is.data.frame(space)) space <- new_space("finite", points = as_points(space, NULL, "space"))
+    if (is.data.frame(space)) space <- new_space("finite", points = sampling_table(space))
     plain <- inherits(space, "elfving_space_interval") || inherits(space, "elfving_space_finite") &&
       ncol(space$points) == 1 && is.numeric(space$points[[1]])
     if (!plain) {
@@ -69,6 +72,14 @@ as_sampling_times <- function(space) {
   check_range(times$range, "space")
   if (any(is.infinite(times$range))) abort_input("{.arg space} must be bounded.", i = "Give the last time of sampling.")
   list(time = times$time, range = as.double(times$range))
+}
+
+#' The one numeric column of a table, without its remarks
+#' @noRd
+sampling_table <- function(table) {
+  table <- as_table(table, NULL, "space")
+  is_text <- vapply(table, function(column) is.character(column) || is.factor(column) || all(is.na(column)), NA)
+  as_points(table, names(table)[!is_row_numbers(table) & (!is_text | all(is_text))], "space", character())
 }
 
 #' For each time of a sorted grid, the first later one that keeps the gap

@@ -8,6 +8,7 @@ as_space <- function(space, model) {
   if (is.null(space)) {
     return(default_space(model))
   }
+  if (inherits(space, "elfving_space")) space <- without_remarks(space, model)
   if (inherits(space, "elfving_space_schedules") && !inherits(model, "elfving_model_information")) {
     return(resolve_schedules(space, model))
   }
@@ -33,6 +34,28 @@ as_space <- function(space, model) {
   space
 }
 
+#' Drop the columns that came with a table and that nothing uses, and refuse the faults of the others
+#' @noRd
+without_remarks <- function(space, model) {
+  settings <- space_settings(space)
+  used <- c(used_columns(settings, model), unlist(lapply(space$limits, free_names)))
+  check_faults(space[["faults"]], used)
+  remarks <- setdiff(space[["tabled"]], used)
+  space[c("faults", "tabled")] <- NULL
+  if (length(remarks) == 0 || is.null(space$levels)) {
+    return(space)
+  }
+  kept <- as.list(space$levels)[setdiff(names(space$levels), remarks)]
+  levels <- if (length(kept) > 0) take_points(new_points(kept), !duplicated(new_points(kept)))
+  if (is.null(space$sampling)) new_region(space$ranges, levels, space$limits) else replace(space, "levels", list(levels))
+}
+
+#' The table of a space's discrete settings, or `NULL`
+#' @noRd
+space_settings <- function(space) if (is.null(space$sampling)) space$points %||% space$levels else space$levels
+
+check_space_labels <- function(space, model) check_labels(model_labels(model), space_settings(space), "space")
+
 default_space <- function(model) {
   if (!inherits(model, "elfving_model_information")) {
     abort_input(
@@ -44,6 +67,7 @@ default_space <- function(model) {
 }
 
 range_space <- function(range, model) {
+  range <- plain_numbers(range)
   if (length(model$factors) != 1) {
     abort_input(
       "{.arg space} must name the factors, unless the model has just one.",

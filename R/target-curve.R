@@ -24,6 +24,7 @@
 #'   For a mean that already describes the steady state, set `to` instead.
 #' @param response,effect A number. Give one of the two.
 #' @param p A number between 0 and 1: 0.9 for the ED90.
+#' @param ... Must be empty.
 #' @return A target, of class `elfving_target`, for [c_optimal()].
 #' @examples
 #' oral <- model_normal(mean_one_compartment("oral", dose = 70), theta = c(CL = 0.5, V = 8, ka = 1))
@@ -37,14 +38,16 @@ NULL
 
 #' @rdname targets
 #' @export
-target_mean <- function(at) {
+target_mean <- function(at, ...) {
+  check_no_dots(...)
   check_given(at)
   new_target("curve", paste("the mean at", describe_setting(at)), measure = "mean", at = at)
 }
 
 #' @rdname targets
 #' @export
-target_slope <- function(at, along = NULL) {
+target_slope <- function(at, along = NULL, ...) {
+  check_no_dots(...)
   check_given(at)
   if (!is.null(along) && !rlang::is_string(along)) abort_type(along, "along", "a factor's name")
   new_target("curve", paste("the slope at", describe_setting(at)), measure = "slope", at = at, along = along)
@@ -52,25 +55,29 @@ target_slope <- function(at, along = NULL) {
 
 #' @rdname targets
 #' @export
-target_auc <- function(from = 0, to = Inf, interval = NULL, at = NULL) {
+target_auc <- function(from = 0, to = Inf, interval = NULL, at = NULL, ...) {
+  check_no_dots(...)
   range_target("auc", "the AUC", from, to, at, interval)
 }
 
 #' @rdname targets
 #' @export
-target_cmax <- function(from = 0, to = Inf, interval = NULL, at = NULL) {
+target_cmax <- function(from = 0, to = Inf, interval = NULL, at = NULL, ...) {
+  check_no_dots(...)
   range_target("cmax", "Cmax", from, to, at, interval)
 }
 
 #' @rdname targets
 #' @export
-target_tmax <- function(from = 0, to = Inf, interval = NULL, at = NULL) {
+target_tmax <- function(from = 0, to = Inf, interval = NULL, at = NULL, ...) {
+  check_no_dots(...)
   range_target("tmax", "tmax", from, to, at, interval)
 }
 
 #' @rdname targets
 #' @export
-target_dose <- function(response = NULL, effect = NULL, from = 0, to = Inf, at = NULL) {
+target_dose <- function(response = NULL, effect = NULL, from = 0, to = Inf, at = NULL, ...) {
+  check_no_dots(...)
   level <- Filter(Negate(is.null), list(response = response, effect = effect))
   if (length(level) != 1) {
     abort_input("Exactly one of {.arg response} and {.arg effect} must be given.", i = "Say which level to reach.")
@@ -82,7 +89,8 @@ target_dose <- function(response = NULL, effect = NULL, from = 0, to = Inf, at =
 
 #' @rdname targets
 #' @export
-target_ed <- function(p, from = 0, to = Inf, at = NULL) {
+target_ed <- function(p, from = 0, to = Inf, at = NULL, ...) {
+  check_no_dots(...)
   check_given(p)
   check_number(p, "p", above = 0, below = 1)
   range_target("ed", paste0("the ED", format_number(100 * p)), from, to, at, share = p)
@@ -90,7 +98,10 @@ target_ed <- function(p, from = 0, to = Inf, at = NULL) {
 
 #' @rdname targets
 #' @export
-target_half_life <- function(at = NULL) range_target("half_life", "the terminal half-life", 0, Inf, at)
+target_half_life <- function(at = NULL, ...) {
+  check_no_dots(...)
+  range_target("half_life", "the terminal half-life", 0, Inf, at)
+}
 
 #' @param measure String: the name of one of `curve_measures`.
 #' @param ... That measure's own fields.

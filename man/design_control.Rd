@@ -4,7 +4,13 @@
 \alias{design_control}
 \title{Settings of the search}
 \usage{
-design_control(tolerance = 1e-09, max_rounds = 40, threads = 2, max_time = Inf)
+design_control(
+  tolerance = 1e-09,
+  max_rounds = 40,
+  threads = 2,
+  max_time = Inf,
+  ...
+)
 }
 \arguments{
 \item{tolerance}{A number: the search stops once it has shown that the design
@@ -12,11 +18,13 @@ is within this share of the optimum.}
 
 \item{max_rounds}{A whole number: how often a continuous space may be refined.}
 
-\item{threads}{A whole number: how many threads may scan millions of candidates, where
-the package was built with OpenMP. The result is the same for any number.}
+\item{threads}{A whole number: how many threads may scan millions of candidates. The result is
+the same for any number. A forked process, as under \code{mclapply()}, uses one.}
 
 \item{max_time}{A number of seconds, after which the search returns its best design so far. It
 still makes one pass over the space, which the bound needs, and prepares the nodes of a prior.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A list of class \code{elfving_control}.

@@ -4,7 +4,7 @@
 \alias{design_sensitivity}
 \title{The sensitivity function of a design}
 \usage{
-design_sensitivity(design, at, model = NULL, target = NULL, space = NULL)
+design_sensitivity(design, at, model = NULL, target = NULL, space = NULL, ...)
 }
 \arguments{
 \item{design}{A design, from a solver or from \code{\link[=as_design]{as_design()}}.}
@@ -13,6 +13,8 @@ design_sensitivity(design, at, model = NULL, target = NULL, space = NULL)
 
 \item{model, target, space}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design
 was made for.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A numeric vector with an entry for each setting.

@@ -6,7 +6,7 @@
 \alias{plot.elfving_set}
 \title{The generalized Elfving set}
 \usage{
-elfving_set(model, space = NULL, parameters = NULL)
+elfving_set(model, space = NULL, parameters = NULL, ...)
 
 \method{autoplot}{elfving_set}(object, view = NULL, interactive = FALSE, ...)
 
@@ -24,6 +24,8 @@ For a model given as matrices, the default is all of their rows.}
 the set. By default all of them, or the first two if there are more than three.
 Three need the package geometry.}
 
+\item{...}{For \code{plot()}, the arguments of \code{autoplot()}.}
+
 \item{object, x}{A set.}
 
 \item{view}{For three dimensions, a numeric vector: the azimuth and the elevation
@@ -31,8 +33,6 @@ from which the set is seen, in degrees.}
 
 \item{interactive}{\code{TRUE} for a set in three dimensions that can be turned. It needs
 the package plotly.}
-
-\item{...}{For \code{plot()}, the arguments of \code{autoplot()}.}
 }
 \value{
 A list of class \code{elfving_set}, with methods for \code{print()}, \code{plot()},

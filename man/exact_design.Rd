@@ -11,7 +11,8 @@ exact_design(
   model = NULL,
   target = NULL,
   space = NULL,
-  budget = NULL
+  budget = NULL,
+  ...
 )
 }
 \arguments{
@@ -28,6 +29,8 @@ was made for.}
 
 \item{budget}{A number, in place of \code{n}, for a design with a \code{cost}: the most that the
 observations may cost in all.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A design whose field \code{n} holds the counts. Its \code{efficiency} is relative to

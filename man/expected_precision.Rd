@@ -4,7 +4,7 @@
 \alias{expected_precision}
 \title{The precision that a design will give}
 \usage{
-expected_precision(design, n = NULL, model = NULL, target = NULL)
+expected_precision(design, n = NULL, model = NULL, target = NULL, ...)
 }
 \arguments{
 \item{design}{A design, from a solver or from \code{\link[=as_design]{as_design()}}.}
@@ -13,6 +13,8 @@ expected_precision(design, n = NULL, model = NULL, target = NULL)
 In a second stage it counts the new ones, and the precision is that of all together.}
 
 \item{model, target}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design was made for.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A data frame with a row for the target, if there is one, and for each

@@ -4,12 +4,14 @@
 \alias{information_matrix}
 \title{The information matrix of a design}
 \usage{
-information_matrix(design, model = NULL)
+information_matrix(design, model = NULL, ...)
 }
 \arguments{
 \item{design}{A design, from a solver or from \code{\link[=as_design]{as_design()}}.}
 
 \item{model}{A model. By default, the one that the design was made for.}
+
+\item{...}{Must be empty.}
 }
 \value{
 The Fisher information of one observation, averaged over the design: a

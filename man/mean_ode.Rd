@@ -4,7 +4,7 @@
 \alias{mean_ode}
 \title{A mean that solves differential equations}
 \usage{
-mean_ode(rates, initial, output, time = "t", doses = NULL)
+mean_ode(rates, initial, output, time = "t", doses = NULL, ...)
 }
 \arguments{
 \item{rates}{A named list of one-sided formulas: each state's rate of change.}
@@ -20,7 +20,10 @@ responses, as in \code{\link[=model_normal]{model_normal()}}.}
 \item{doses}{\code{NULL}, or a data frame or list with an entry for each dose: the \code{state} that it
 enters, its \code{amount}, its \code{time} (by default 0) and its \code{duration} (by default 0, a bolus).
 The last three may be numbers, or the names of parameters or factors; in a list, also formulas.
-A sample at the time of a bolus is taken just after it.}
+A blank \code{duration} is a bolus, and a sample at the time of a bolus is taken just after it.
+See \link{tables} for what else a table may hold.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A one-sided formula, or a named list of them.

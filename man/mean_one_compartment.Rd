@@ -10,7 +10,8 @@ mean_one_compartment(
   dose = 1,
   duration = NULL,
   interval = NULL,
-  t = "t"
+  t = "t",
+  ...
 )
 
 mean_two_compartment(
@@ -18,7 +19,8 @@ mean_two_compartment(
   dose = 1,
   duration = NULL,
   interval = NULL,
-  t = "t"
+  t = "t",
+  ...
 )
 }
 \arguments{
@@ -32,6 +34,8 @@ mean_two_compartment(
 number or a string, like \code{dose}. The time then runs from the last dose.}
 
 \item{t}{A string: your name for the time.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A one-sided formula.

@@ -12,28 +12,31 @@
 \alias{mean_gompertz}
 \title{Enzyme, dose-response and growth curves}
 \usage{
-mean_michaelis_menten(x = "x")
+mean_michaelis_menten(x = "x", ...)
 
 mean_inhibition(
   type = c("competitive", "uncompetitive", "noncompetitive", "mixed", "substrate"),
   s = "s",
-  i = "i"
+  i = "i",
+  ...
 )
 
-mean_emax(x = "x")
+mean_emax(x = "x", ...)
 
-mean_sigmoid_emax(x = "x")
+mean_sigmoid_emax(x = "x", ...)
 
-mean_log_logistic4(x = "x")
+mean_log_logistic4(x = "x", ...)
 
-mean_log_logistic5(x = "x")
+mean_log_logistic5(x = "x", ...)
 
-mean_exponential(x = "x")
+mean_exponential(x = "x", ...)
 
-mean_gompertz(x = "x")
+mean_gompertz(x = "x", ...)
 }
 \arguments{
 \item{x, s, i}{Strings: your names for the factor, the substrate and the inhibitor.}
+
+\item{...}{Must be empty.}
 
 \item{type}{A string: the kind of inhibition.}
 }

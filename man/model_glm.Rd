@@ -4,7 +4,7 @@
 \alias{model_glm}
 \title{A generalized linear or nonlinear model}
 \usage{
-model_glm(predictor, family, theta, fixed = NULL, dispersion = 1)
+model_glm(predictor, family, theta, fixed = NULL, dispersion = 1, ...)
 }
 \arguments{
 \item{predictor}{A formula for the mean on the scale of the link. It need not be
@@ -19,6 +19,8 @@ estimated.}
 \item{fixed}{A named numeric vector of known constants, or \code{NULL}.}
 
 \item{dispersion}{A positive number, taken as known, that multiplies the variance.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A model, of class \code{elfving_model}.

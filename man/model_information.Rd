@@ -4,7 +4,7 @@
 \alias{model_information}
 \title{A model given by its information factors}
 \usage{
-model_information(factors, theta = NULL)
+model_information(factors, theta = NULL, ...)
 }
 \arguments{
 \item{factors}{A numeric matrix with one row for each candidate and one
@@ -14,6 +14,8 @@ such matrices for a data frame of settings; the space must then name the factors
 
 \item{theta}{A named numeric vector of the parameters' guesses. It is needed for a
 function, and for a target that is not linear in the parameters.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A model, of class \code{elfving_model}. Given matrices, its one design factor

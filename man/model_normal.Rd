@@ -4,7 +4,7 @@
 \alias{model_normal}
 \title{A model with normal errors}
 \usage{
-model_normal(mean, variance = ~1, theta, fixed = NULL)
+model_normal(mean, variance = ~1, theta, fixed = NULL, ...)
 }
 \arguments{
 \item{mean}{A formula for the expected response. A left side is ignored, with a warning if it
@@ -21,6 +21,8 @@ For several responses, a named list of these.}
 estimated.}
 
 \item{fixed}{A named numeric vector of known constants, or \code{NULL}.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A model, of class \code{elfving_model}.

@@ -7,19 +7,19 @@
 \alias{prior_normal}
 \title{Uncertain parameters}
 \usage{
-prior_draws(draws, weights = NULL)
+prior_draws(draws, weights = NULL, ...)
 
 prior_uniform(..., .nodes = NULL)
 
-prior_normal(mean, vcov, log = FALSE, nodes = NULL)
+prior_normal(mean, vcov, log = FALSE, nodes = NULL, ...)
 }
 \arguments{
 \item{draws}{A data frame or matrix with a named column for each parameter and a row for each
-value, or draws from the packages posterior or coda.}
+value, or draws from the packages posterior or coda. See \link{tables} for what else it may hold.}
 
 \item{weights}{A numeric vector with an entry for each row, in any unit. By default they are equal.}
 
-\item{...}{For each parameter, by name, its range \code{c(lower, upper)}.}
+\item{...}{For each parameter, by name, its range \code{c(lower, upper)}. Empty but in \code{prior_uniform()}.}
 
 \item{mean}{A named numeric vector, such as \code{coef()} of a pilot fit.}
 

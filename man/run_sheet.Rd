@@ -4,12 +4,14 @@
 \alias{run_sheet}
 \title{A protocol to run}
 \usage{
-run_sheet(design, seed = 1)
+run_sheet(design, seed = 1, ...)
 }
 \arguments{
 \item{design}{A design with counts, from \code{\link[=exact_design]{exact_design()}} or \code{\link[=as_design]{as_design()}}.}
 
 \item{seed}{A whole number. The same seed gives the same order on every machine.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A data frame with a row for each observation: its number \code{.run}, and its

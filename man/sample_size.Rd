@@ -13,7 +13,8 @@ sample_size(
   step = NULL,
   model = NULL,
   target = NULL,
-  space = NULL
+  space = NULL,
+  ...
 )
 }
 \arguments{
@@ -32,6 +33,8 @@ must be multiples of it. For a 5-minute clock in hours, \code{5 / 60}.}
 
 \item{model, target, space}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design
 was made for.}
+
+\item{...}{Must be empty.}
 }
 \value{
 The smallest \code{\link[=exact_design]{exact_design()}} that reaches the precision. Its size is

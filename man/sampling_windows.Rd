@@ -10,7 +10,8 @@ sampling_windows(
   factors = NULL,
   model = NULL,
   target = NULL,
-  space = NULL
+  space = NULL,
+  ...
 )
 }
 \arguments{
@@ -25,6 +26,8 @@ factor's range, and do not cover settings that break a \code{where}.}
 
 \item{model, target, space}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design
 was made for.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A data frame of class \code{elfving_windows}, which has a plot. A row gives a \code{point} of the

@@ -20,7 +20,8 @@ in \code{\link[stats:simulate]{stats::simulate()}}, the data follow from your ra
 }
 \value{
 A data frame with a row for each measurement: the number of its observation or subject
-\code{.run}, its settings, and a column \code{sim_1}, \code{sim_2} and so on for each data set.
+\code{.run}, its settings, and a column \code{sim_1}, \code{sim_2} and so on for each data set. Its attribute
+\code{seed} is as in \code{\link[stats:simulate]{stats::simulate()}}.
 }
 \description{
 The guesses are taken as true. Population data come from the real nonlinear model, whatever its

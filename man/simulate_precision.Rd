@@ -11,7 +11,8 @@ simulate_precision(
   fit = c("marginal", "linearised"),
   level = 0.95,
   model = NULL,
-  target = NULL
+  target = NULL,
+  ...
 )
 }
 \arguments{
@@ -27,6 +28,8 @@ adaptive Gauss-Hermite quadrature, or \code{"linearised"} for that of the linear
 \item{level}{A number: the level of the Wald intervals, which use the observed information.}
 
 \item{model, target}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design was made for.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A data frame of class \code{elfving_simulation}, which has a plot. It has a row for each target,
@@ -49,7 +52,8 @@ the model's own variance, and compares.
 \details{
 Fits start at the true values. One has \code{failed} if it finds no maximum with a regular
 information, as when an estimate runs off to infinity or a variance to zero. Failed fits are left
-out of the other columns, which then flatter the design.
+out of the other columns, which then flatter the design. If a function of yours stops with an error and
+so ends a fit, that error is raised; let it return \code{NaN} where it has no value.
 
 If the package future.apply is installed, the work runs on the workers of \code{future::plan()}. The
 result depends on \code{seed} alone.

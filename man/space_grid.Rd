@@ -22,7 +22,8 @@ A space, of class \code{elfving_space}.
 }
 \description{
 \code{space_grid()} crosses lists of values. \code{space_product()} crosses spaces, so that
-continuous factors can go with discrete ones.
+continuous factors can go with discrete ones. On discrete factors the comparisons in \code{where} allow for
+rounding, so that \code{x + y + z == 1} keeps every blend.
 }
 \examples{
 space_grid(dose = 0:10, hours = c(1, 2, 4), where = ~ dose * hours <= 20)

@@ -4,7 +4,7 @@
 \alias{space_schedules}
 \title{Several samples from each subject}
 \usage{
-space_schedules(space, samples, min_gap = 0)
+space_schedules(space, samples, min_gap = 0, ...)
 }
 \arguments{
 \item{space}{The times at which a sample can be taken: a finite range \code{c(lower, upper)}, a
@@ -14,6 +14,8 @@ longer vector of times, or a data frame or space with one factor.}
 
 \item{min_gap}{A number: the least time between a subject's samples. Times from a list are
 always distinct. On a range with no gap, two samples may fall at the same time.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A space, of class \code{elfving_space}.

@@ -12,27 +12,29 @@
 \alias{target_half_life}
 \title{Targets by name}
 \usage{
-target_mean(at)
+target_mean(at, ...)
 
-target_slope(at, along = NULL)
+target_slope(at, along = NULL, ...)
 
-target_auc(from = 0, to = Inf, interval = NULL, at = NULL)
+target_auc(from = 0, to = Inf, interval = NULL, at = NULL, ...)
 
-target_cmax(from = 0, to = Inf, interval = NULL, at = NULL)
+target_cmax(from = 0, to = Inf, interval = NULL, at = NULL, ...)
 
-target_tmax(from = 0, to = Inf, interval = NULL, at = NULL)
+target_tmax(from = 0, to = Inf, interval = NULL, at = NULL, ...)
 
-target_dose(response = NULL, effect = NULL, from = 0, to = Inf, at = NULL)
+target_dose(response = NULL, effect = NULL, from = 0, to = Inf, at = NULL, ...)
 
-target_ed(p, from = 0, to = Inf, at = NULL)
+target_ed(p, from = 0, to = Inf, at = NULL, ...)
 
-target_half_life(at = NULL)
+target_half_life(at = NULL, ...)
 }
 \arguments{
 \item{at}{A named list or vector of the factors' values. For \code{target_mean()} and
 \code{target_slope()} it gives all factors, and may be one number if there is only one. For
 the others it gives all but the one along which the curve runs. With several responses, its
 entry \code{.response} names one.}
+
+\item{...}{Must be empty.}
 
 \item{along}{A string: the factor in which the slope is taken, if there are several.}
 

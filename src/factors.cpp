@@ -3,6 +3,8 @@
 #include <algorithm>
 #include <numeric>
 
+#include "threads.h"
+
 namespace elfving {
 
 Rows Factors::all_rows() const {
@@ -21,14 +23,14 @@ Matrix Factors::gather(const Rows& rows) const {
   return blocks;
 }
 
-Vector Factors::sensitivity(const Matrix& directions,
-                            [[maybe_unused]] int threads) const {
+Vector Factors::sensitivity(const Matrix& directions, int threads) const {
   constexpr Index kBlockRows = 512;  // the products stay in the cache
+  constexpr Index kLeastForThreads = 4000000;  // entries; less is too quick
   Vector result(n());
-#ifdef _OPENMP
-#pragma omp parallel for num_threads(threads) if (n() * p() * k() > 4000000)
-#endif
-  for (Index start = 0; start < n(); start += kBlockRows) {
+  const Index blocks = (n() + kBlockRows - 1) / kBlockRows;
+  const bool large = n() * p() * k() > kLeastForThreads;
+  parallel_for(blocks, large ? threads : 1, [&](Index block) {
+    const Index start = block * kBlockRows;
     const Index size = std::min(kBlockRows, n() - start);
     Eigen::Matrix<double, kBlockRows, 1> product;
     result.segment(start, size).setZero();
@@ -39,7 +41,7 @@ Vector Factors::sensitivity(const Matrix& directions,
         result.segment(start, size) += product.head(size).cwiseAbs2();
       }
     }
-  }
+  });
   return result;
 }
 

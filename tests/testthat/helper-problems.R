@@ -70,3 +70,8 @@ in_new_process <- function(code) {
   system2(file.path(R.home("bin"), "Rscript"), shQuote(files[1]), stdout = FALSE, stderr = FALSE, timeout = 120)
   readRDS(files[2])
 }
+
+expect_refusal <- function(code, pattern, kind = "input") {
+  error <- expect_error(code, class = paste0("elfving_error_", kind))
+  expect_match(gsub("\\s+", " ", conditionMessage(error)), pattern, fixed = TRUE)
+}

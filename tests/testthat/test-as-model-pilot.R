@@ -9,7 +9,7 @@ test_that("linear fits of many forms give back their covariance, or are refused 
     "I(x > median(x))", "I(x - x[1])", "poly(x, z, degree = 2)", "x:z"
   )
   labels <- c(
-    "relevel(g, 'b')", "C(g, contr.sum)", "C(o, poly, 1)", "o", "I(o > 'lo')", "as.integer(f)", "f * flag", "s",
+    "relevel(g, 'b')", "C(g, contr.sum)", "C(o, 'contr.poly', 1)", "o", "I(o > 'lo')", "as.integer(f)", "f * flag", "s",
     "as.numeric(factor(s))", "interaction(f, s)", "I(g == 'a')", "factor(g, labels = 1:3)", "c(1, 4, 9)[g]"
   )
   mixing <- c("rank(z)", "cumsum(z)", "centre(z)", "ave(z, g)", "seq_along(z)")

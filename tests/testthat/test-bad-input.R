@@ -1,7 +1,3 @@
-expect_refusal <- function(code, pattern, kind = "input") {
-  error <- expect_error(code, class = paste0("elfving_error_", kind))
-  expect_match(gsub("\\s+", " ", conditionMessage(error)), pattern, fixed = TRUE)
-}
 decay <- ~ A * exp(-k * x)
 guesses <- c(A = 10, k = 0.5)
 
