@@ -55,5 +55,5 @@ c_optimal <- function(model, target, space = NULL, control = design_control(), .
                       prior = NULL, robust = "average") {
   check_given(model, target)
   check_no_dots(...)
-  solve_call(model, space, function(problem) as_target(target, problem$model))
+  solve_call(model, space, function(problem) as_target(target, problem$model, space_extent(problem$space)))
 }

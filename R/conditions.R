@@ -20,7 +20,15 @@ abort_model <- function(..., parent = NULL, envir = parent.frame()) {
   abort_elfving("model", ..., parent = parent, envir = envir)
 }
 
+#' Signal a classed warning, but each only once in a call of the user's, however often its cause is met
+#' @noRd
 warn_elfving <- function(kind, ..., envir = parent.frame()) {
+  frame <- sys.frame(user_frame())
+  key <- paste(kind, cli::format_inline(..1, .envir = envir))
+  if (key %in% frame$.warned) {
+    return(invisible())
+  }
+  frame$.warned <- c(frame$.warned, key)
   cli::cli_warn(
     c(...),
     class = c(paste0("elfving_warning_", kind), "elfving_warning"), .envir = envir
@@ -29,10 +37,12 @@ warn_elfving <- function(kind, ..., envir = parent.frame()) {
 
 #' The outermost call into the package, which is the one that the user wrote
 #' @noRd
-user_call <- function() {
+user_call <- function() sys.call(user_frame())
+
+user_frame <- function() {
   for (frame in seq_len(sys.nframe())) {
     if (identical(environment(sys.function(frame)), topenv())) {
-      return(sys.call(frame))
+      return(frame)
     }
   }
 }

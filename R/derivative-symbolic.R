@@ -80,6 +80,7 @@ chain_rule <- function(outer, inner) {
 rewriting_rules <- list(
   pmax = function(a, b) bquote(ifelse(.(a) >= .(b), .(a), .(b))),
   pmin = function(a, b) bquote(ifelse(.(a) <= .(b), .(a), .(b))),
+  "%%" = function(a, b) bquote(.(a) - .(b) * (.(a) %/% .(b))),
   log = function(x, base) bquote(log(.(x)) / log(.(base))),
   pnorm = function(q, mean = 0, sd = 1) bquote(pnorm((.(q) - .(mean)) / .(sd))),
   dnorm = function(x, mean = 0, sd = 1) bquote(dnorm((.(x) - .(mean)) / .(sd)) / .(sd)),

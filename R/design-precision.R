@@ -49,7 +49,8 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
 #'
 #' @inheritParams exact_design
 #' @param se A number: the standard error that the target's estimate may have.
-#' @param rse A number: that standard error in per cent of the target.
+#' @param rse A number: that standard error in per cent of the target. Under a prior, its square is
+#'   averaged over the prior, as is that of `se`.
 #' @param half_width A number: half the width of the target's confidence interval.
 #' @param level A number: that interval's level. It is the normal interval of large samples.
 #' @param ... Must be empty.
@@ -68,18 +69,18 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
   if (is_relative(problem)) {
     abort_input("A sample size needs a variance, not an efficiency.", i = "Use {.code robust = \"average\"}.")
   }
-  allowed <- wanted_se(list(se = se, rse = rse, half_width = half_width), level, problem)^2 * (1 + 1e-12)
+  goal <- precision_goal(list(se = se, rse = rse, half_width = half_width), level, problem)
   planner <- exact_planner(problem, step)
   reaching <- function(n) {
     if (n >= 1e9) {
       abort_elfving("limit", "This precision takes over a billion observations.", i = "Ask for less precision.")
     }
     plan <- planner$plan(n)
-    if (!is.null(plan) && plan$value / total_cost(plan) <= allowed) plan
+    if (!is.null(plan) && goal$variance(plan) / total_cost(plan) <= goal$allowed) plan
   }
   # Too few even in shares; from there, gallop up and then bisect.
   short <- if (is.null(c(problem$constraints$existing, problem$constraints[["cost"]]))) {
-    max(ceiling(planner$least_value / allowed), 1) - 1
+    max(ceiling(goal$least(planner$least_value) / goal$allowed), 1) - 1
   } else {
     0
   }
@@ -97,17 +98,39 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
 }
 
 #' @param goals Named list of the three ways to ask, of which one must be given.
+#' @return A list: the `variance` of a design that counts, for one observation; the `least` that this can be,
+#'   given the least value of the criterion; and the variance that is `allowed` in the end.
 #' @noRd
-wanted_se <- function(goals, level, problem) {
+precision_goal <- function(goals, level, problem) {
   goal <- Filter(Negate(is.null), goals)
   if (length(goal) != 1) {
     abort_input("Exactly one of {.arg {names(goals)}} must be given.", i = "For example, {.code rse = 10}.")
   }
   check_number(goal[[1]], names(goal), above = 0)
   check_number(level, "level", above = 0, below = 1)
-  size <- abs(target_value(problem$target, problem$model))
-  if (names(goal) == "rse" && !isTRUE(size > 0)) {
-    abort_input("{.arg rse} needs a target whose guess is known and not zero.", i = "Give {.arg se} instead.")
+  error <- goal[[1]] * switch(names(goal), se = 1, rse = 1 / 100, half_width = 1 / stats::qnorm((1 + level) / 2))
+  squares <- if (names(goal) == "rse") target_sizes(problem)^2 else 1
+  variance <- function(design) {
+    if (length(squares) == 1) design$value / squares else sum(design$nodes$.weight * design$nodes$.value / squares)
   }
-  goal[[1]] * switch(names(goal), se = 1, rse = size / 100, half_width = 1 / stats::qnorm((1 + level) / 2))
+  list(variance = variance, least = function(value) value / max(squares), allowed = error^2 * (1 + 1e-12))
+}
+
+#' The target's value at the guesses, or at each node of the prior
+#' @noRd
+target_sizes <- function(problem) {
+  value <- function(model) target_value(problem$target, model)
+  prior <- problem$constraints$prior
+  sizes <- if (is.null(prior)) {
+    value(problem$model)
+  } else {
+    unlist(over_values(problem$model, (problem$constraints$nodes %||% prior_rule(prior))$values, value))
+  }
+  if (!isTRUE(all(sizes != 0)) || !is.null(prior) && prior$kind != "draws" && length(unique(sign(sizes))) > 1) {
+    abort_input(
+      "{.arg rse} needs a target whose guess is known and not zero{if (is.null(prior)) '' else ' anywhere in the prior'}.",
+      i = "Give {.arg se} instead."
+    )
+  }
+  sizes
 }

@@ -159,12 +159,16 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL, ne
   problem <- list(
     model = model, points = given_points(design, model, space), settings = design[["settings"]],
     constraints = design[["constraints"]],
-    target = if ("target" %in% needs) as_target(given$target, model),
     space = if ("space" %in% needs || !is.null(space) && "any_space" %in% needs) as_space(space, model)
   )
+  if ("target" %in% needs) {
+    own <- is.null(target) && is.null(problem$space)
+    extent <- if (!own) space_extent(problem$space %||% design$space %||% problem["points"])
+    problem$target <- as_target(given$target, model, extent)
+  }
   problem$points <- widen_schedules(problem$points, as.character(space_factors(problem$space)))
   moved <- !identical(list(model, space), list(design$model, design$space))
-  if (moved) check_space_labels(problem$space, model)
+  if (moved) check_pairing(problem$space, model)
   with_constraints(
     problem, Filter(Negate(is.null), changes), moved, !is.null(target) && !identical(target, design$target)
   )

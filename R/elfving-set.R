@@ -33,7 +33,7 @@ elfving_set <- function(model, space = NULL, parameters = NULL, ...) {
   }
   model <- as_model(model)
   space <- as_space(space, model)
-  check_space_labels(space, model)
+  check_pairing(space, model)
   axes <- parameter_axes(model, parameters)
   projected_set(model, space_pool(space, model), axes)
 }

@@ -12,21 +12,23 @@ as_term <- function(formula, arg) {
 }
 
 #' Write out the calls of catalogue means, as in `log(mean_emax())`
+#' @param note Function that is given each of their formulas.
 #' @noRd
-expand_means <- function(expr, env) {
+expand_means <- function(expr, env, note = identity) {
   if (!any(startsWith(all.names(expr), "mean_"))) {
     return(expr)
   }
   name <- if (is.call(expr) && is.language(expr[[1]])) sub("^elfving::", "", deparse1(expr[[1]])) else ""
   ours <- if (startsWith(name, "mean_")) get0(name, topenv(), mode = "function", inherits = FALSE)
   if (is.null(ours) || is.symbol(expr[[1]]) && !identical(get0(name, env, "function", ifnotfound = ours), ours)) {
-    return(map_arguments(expr, function(part) expand_means(part, env)))
+    return(map_arguments(expr, function(part) expand_means(part, env, note)))
   }
   expr[[1]] <- ours
   mean <- eval(expr, env)
   if (!rlang::is_formula(mean)) {
     abort_input("{.fn {name}} gives several responses, so it cannot be part of a formula.", i = "Ask for one.")
   }
+  note(mean)
   right_side(mean)
 }
 

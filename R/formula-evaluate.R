@@ -45,7 +45,7 @@ term_evaluator <- function(expr, constants, points, arg) {
 #'   `derivative` in some variables, as `symbolic_derivative()` does.
 #' @noRd
 term_notes <- function(expr) {
-  remembered("term", expr, 12, function() {
+  remembered("term", expr, 48, function() {
     known <- list()
     derivative <- function(variables) {
       key <- paste(variables, collapse = "\n")

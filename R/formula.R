@@ -6,11 +6,11 @@ tabled_functions <- c(
   "+", "-", "*", "/", "^", "(", "exp", "log", "sqrt", "log1p", "expm1", "log2", "log10", "sin", "cos",
   "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "gamma", "lgamma", "digamma", "pnorm", "dnorm"
 )
-stepwise_functions <- c("<", "<=", ">", ">=", "==", "!=", "&", "|", "!", "%in%", "sign", "floor", "ceiling")
+stepwise_functions <- c("<", "<=", ">", ">=", "==", "!=", "&", "|", "!", "%in%", "%/%", "sign", "floor", "ceiling")
 # All of these treat each point on its own.
 known_functions <- c(
   tabled_functions, setdiff(stepwise_functions, "%in%"),
-  "abs", "ifelse", "pmax", "pmin", "plogis", "qlogis", "qnorm", "dlogis", "trigamma", "psigamma", "I",
+  "abs", "ifelse", "pmax", "pmin", "plogis", "qlogis", "qnorm", "dlogis", "trigamma", "psigamma", "I", "%%",
   "as.numeric", "as.double", ".as_level", ".model_column", ".ode_state"
 )
 

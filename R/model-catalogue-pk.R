@@ -16,7 +16,8 @@
 #' @param dose A positive number, or a string that names a constant or a design factor.
 #' @param duration For an infusion, how long it lasts: a number or a string, like `dose`.
 #' @param interval `NULL` for a single dose. Else the time between doses at steady state: a
-#'   number or a string, like `dose`. The time then runs from the last dose.
+#'   number or a string, like `dose`. The time then runs from the last dose, and past the interval
+#'   the curve is a washout.
 #' @param t A string: your name for the time.
 #' @param ... Must be empty.
 #' @return A one-sided formula.
@@ -82,7 +83,8 @@ pk_formula <- function(phases, route, dose, duration, interval, t) {
     )
     call("*", phase$size, shape)
   })
-  catalogue_formula(call("*", dose, Reduce(function(a, b) call("+", a, b), terms)), t = t)
+  formula <- catalogue_formula(call("*", dose, Reduce(function(a, b) call("+", a, b), terms)), t = t)
+  if (is.null(interval)) formula else structure(formula, steady_state = list(time = t, interval = interval))
 }
 
 number_or_name <- function(x, arg) {

@@ -35,7 +35,7 @@ total_derivative <- function(expr, name, argument) {
   chain_rule(c(further, 1), lapply(c(states, name), symbolic_derivative, expr = expr))
 }
 
-jump_calls <- function(expr) find_calls(expr, stepwise_functions)
+jump_calls <- function(expr) find_calls(expr, c(stepwise_functions, "%%"))
 
 jump_variables <- function(expr) unlist(lapply(jump_calls(expr), all.vars))
 
@@ -46,7 +46,8 @@ switching_times <- function(system) {
   do.call(c, lapply(do.call(c, lapply(unname(system$rates), jump_calls)), function(call) {
     sides <- as.list(call)[-1]
     other <- Filter(function(side) !any(all.vars(side) %in% c(system$time, names(system$rates))), sides)
-    if (any(vapply(sides, identical, NA, time))) other
+    is_comparison <- !called_name(call) %in% c("%%", "%/%")
+    if (is_comparison && any(vapply(sides, identical, NA, time))) other
   }))
 }
 

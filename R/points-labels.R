@@ -84,14 +84,21 @@ report_spelling <- function(name, label, alike, arg, found) {
   if (found) warn_elfving("absent_label", cause, i = remedy) else abort_input(cause, i = remedy)
 }
 
-#' Do values differ from a label only in case, spaces, encoding or type?
+#' Do values differ from a label only in case, spaces, stray punctuation, encoding or type?
 #' @noRd
 is_alike <- function(values, label) {
-  loose <- function(x) gsub("\\s", "", tolower(as_readable(as.character(x))))
+  loose <- function(x) gsub("\\s|^[*_\"']+|[*_\"'.,;:]+$", "", tolower(narrow_letters(as_readable(as.character(x)))))
   # The bytes of UTF-8, taken for Latin-1.
   garbled <- iconv(enc2utf8(as.character(label)), "latin1", "UTF-8")
   same <- function(convert) (convert(loose(values)) == convert(loose(label))) %in% TRUE
   loose(values) %in% loose(c(label, garbled)) | same(text_numbers) | same(function(x) as.logical(toupper(x)))
+}
+
+#' East Asian keyboards have a wide form of each ASCII character, at a fixed distance from it
+#' @noRd
+narrow_letters <- function(text) {
+  narrow <- function(codes) intToUtf8(codes - 0xFEE0 * (codes > 0xFF00 & codes < 0xFF5F))
+  vapply(enc2utf8(text), function(x) narrow(utf8ToInt(x)), "", USE.NAMES = FALSE)
 }
 
 #' Text that is no valid UTF-8 is most often Latin-1

@@ -23,7 +23,9 @@ portable_formula <- function(formula, variables = character(), quiet = FALSE) {
     return(formula)
   }
   written <- right_side(formula)
-  expanded <- expand_means(written, home)
+  expanded <- expand_means(written, home, function(mean) {
+    attr(formula, "steady_state") <<- attr(formula, "steady_state") %||% attr(mean, "steady_state")
+  })
   if (!identical(expanded, written)) {
     if (".ode_state" %in% all.names(expanded)) attr(formula, "label") <- deparse1(written)
     formula[[length(formula)]] <- expanded

@@ -117,7 +117,7 @@ solve_call <- function(model, space, make_target, envir = parent.frame()) {
   check_class(control, "control", "elfving_control", "the settings of a search", "design_control")
   model <- as_model(model)
   space <- as_space(space, model)
-  check_space_labels(space, model)
+  check_pairing(space, model)
   problem <- list(model = model, space = space, settings = portable_settings(settings, space))
   control$deadline <- now() + (control$max_time %||% Inf)
   problem$constraints <- as_constraints(settings, model, problem$space, control)

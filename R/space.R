@@ -54,7 +54,21 @@ without_remarks <- function(space, model) {
 #' @noRd
 space_settings <- function(space) if (is.null(space$sampling)) space$points %||% space$levels else space$levels
 
-check_space_labels <- function(space, model) check_labels(model_labels(model), space_settings(space), "space")
+#' The ranges or the settings of a space's numeric factors, as a named list
+#' @noRd
+space_extent <- function(space) {
+  sampled <- if (!is.null(space$sampling$time)) {
+    stats::setNames(list(space$sampling$grid %||% space$sampling$range), space$sampling$time)
+  }
+  c(sampled, space$ranges, Filter(is.numeric, as.list(space_settings(space))))
+}
+
+#' Warn of what a model and a space that are new to each other may not mean
+#' @noRd
+check_pairing <- function(space, model) {
+  check_labels(model_labels(model), space_settings(space), "space")
+  check_washout(model, space_extent(space))
+}
 
 default_space <- function(model) {
   if (!inherits(model, "elfving_model_information")) {

@@ -1,7 +1,7 @@
 #' Targets by name
 #'
 #' Quantities of the mean curve, for any model that has one. They are computed from the
-#' curve itself and differentiated numerically, so they need no closed form. In a model with
+#' curve itself, so they need no closed form. In a model with
 #' random effects they are those of the typical subject.
 #'
 #' * `target_mean()` and `target_slope()`: the mean, and its derivative, at a setting.
@@ -13,6 +13,10 @@
 #'   `from` and `to`.
 #' * `target_half_life()`: the time in which the curve's exponential tail halves.
 #'
+#' Areas come from adaptive quadrature, and warn if they do not settle to eight digits. Kinks, jumps and
+#' narrow peaks of a formula are found from its parts. Those inside a function of your own are found where
+#' the design space shows them, or at least 1,000 points of the range.
+#'
 #' @param at A named list or vector of the factors' values. For `target_mean()` and
 #'   `target_slope()` it gives all factors, and may be one number if there is only one. For
 #'   the others it gives all but the one along which the curve runs. With several responses, its
@@ -21,8 +25,11 @@
 #' @param from,to Numbers: the part of the curve to consider. It need not be the design space.
 #' @param interval A number, or `NULL`. If given, the mean describes a single dose, and the
 #'   target is that of one dosing interval at steady state, where all earlier doses add up.
-#'   For a mean that already describes the steady state, set `to` instead.
+#'   A catalogue mean with the same `interval` is at steady state already, and nothing is added. For a
+#'   formula of your own that is, set `to` instead.
 #' @param response,effect A number. Give one of the two.
+#' @param direction `"increasing"` or `"decreasing"`: which effect is meant. By default it is the larger
+#'   one, with a warning if the curve goes both above and below its start.
 #' @param p A number between 0 and 1: 0.9 for the ED90.
 #' @param ... Must be empty.
 #' @return A target, of class `elfving_target`, for [c_optimal()].
@@ -89,11 +96,13 @@ target_dose <- function(response = NULL, effect = NULL, from = 0, to = Inf, at =
 
 #' @rdname targets
 #' @export
-target_ed <- function(p, from = 0, to = Inf, at = NULL, ...) {
+target_ed <- function(p, from = 0, to = Inf, at = NULL, direction = NULL, ...) {
   check_no_dots(...)
   check_given(p)
   check_number(p, "p", above = 0, below = 1)
-  range_target("ed", paste0("the ED", format_number(100 * p)), from, to, at, share = p)
+  target <- range_target("ed", paste0("the ED", format_number(100 * p)), from, to, at, share = p)
+  if (!is.null(direction)) target$direction <- match_choice(direction, "direction", c("increasing", "decreasing"))
+  target
 }
 
 #' @rdname targets
@@ -103,7 +112,7 @@ target_half_life <- function(at = NULL, ...) {
   range_target("half_life", "the terminal half-life", 0, Inf, at)
 }
 
-#' @param measure String: the name of one of `curve_measures`.
+#' @param measure String: a name that `curve_measure()` knows.
 #' @param ... That measure's own fields.
 #' @noRd
 range_target <- function(measure, label, from, to, at, interval = NULL, ...) {
@@ -130,87 +139,4 @@ describe_setting <- function(at) {
 print.elfving_target <- function(x, ...) {
   writeLines(paragraph("Target:", x$label))
   invisible(x)
-}
-
-#' @export
-target_value.elfving_target_curve <- function(target, model) {
-  curve_measures[[target$measure]](mean_curve(target, model), target)
-}
-
-#' @export
-target_gradient.elfving_target_curve <- function(target, model, theta = model$theta) {
-  model$theta <- theta
-  compute <- function() curve_gradient(target, model)
-  # A user's function may have changed since the last time.
-  known <- !is.null(model$terms) && is_self_contained(model$terms[[1]])
-  if (known) remembered("gradient", list(target, model), 8, compute) else compute()
-}
-
-curve_gradient <- function(target, model) {
-  theta <- model$theta
-  curve <- mean_curve(target, model)
-  differenced <- target$measure %in% c("tmax", "slope") && is.null(curve$slope)
-  rounding <- abs(target_value(target, model)) * if (differenced) 1e4 * curve$noise else curve$noise
-  # The same cells for every guess save a trace each, unless a corner moves with the guess.
-  cells <- if (target$measure == "auc" && has_ode(model) && model$exact) trace_curve(curve, target$range, target)$x
-  enough <- if (has_ode(model)) 1e-6 else 1e-10
-  vapply(names(theta), function(name) {
-    if (!name %in% all.vars(model$terms[[1]])) {
-      return(0)
-    }
-    varied <- function(guess, rows) {
-      model$theta[[name]] <- guess
-      moved <- c(mean_curve(target, model), list(cells = cells))
-      structure(curve_measures[[target$measure]](moved, target), rounding = rounding)
-    }
-    slope <- numeric_derivative(varied, theta[[name]], 1, enough, longest = 10 * max(1, abs(curve$landmarks)))
-    if (isTRUE(abs(slope) < attr(slope, "rounding"))) 0 else as.vector(slope)
-  }, 0)
-}
-
-#' The mean as a function of one factor
-#' @return A list of that function `at`, its exact `slope` or `NULL`, the `x` that the
-#'   target gives for the factor, the model's `landmarks`, the relative `noise` of roots and sums,
-#'   and the share of its peak below which it cannot be trusted, its `floor`.
-#' @noRd
-mean_curve <- function(target, model) {
-  if (is.null(model$terms)) {
-    abort_input("{.arg target} needs a mean, which this model lacks.", i = "Write the target as a formula.")
-  }
-  held <- as.list(target[["at"]])
-  model$factors <- c(model$factors, if (!is.null(model$responses)) ".response")
-  if (!is.null(model$responses) && !isTRUE(held$.response %in% model$responses)) {
-    abort_input(
-      "{.arg target} does not say which of the responses {.code {model$responses}} is meant.",
-      i = "Give it {.code at = list(.response = \"{model$responses[1]}\")}."
-    )
-  }
-  if (length(held) > 0 && is.null(names(held))) names(held) <- model$factors[1]
-  check_known(c(names(held), target$along), model$factors, "target", "a factor of the model")
-  free <- setdiff(model$factors, names(held))
-  pointwise <- is.null(target$range)
-  directions <- target$along %||% setdiff(model$factors, ".response")
-  if (length(free) != !pointwise || target$measure == "slope" && length(directions) > 1) {
-    abort_input(
-      "{.arg target} does not say which curve is meant: the model's factors are {.code {model$factors}}.",
-      i = if (pointwise) "Give each a value in {.arg at}; for a slope, name one in {.arg along}.",
-      i = if (!pointwise) "Give all but one of them a value in {.arg at}."
-    )
-  }
-  along <- target$along %||% c(free, model$factors)[1]
-  evaluate <- function(term, x) {
-    model$terms$mean <- term
-    points <- new_points(c(lapply(held[names(held) != along], rep, length(x)), stats::setNames(list(x), along)))
-    model_evaluator(model, "mean", points, model$theta)()
-  }
-  inverse_link <- model$family$linkinv %||% identity
-  derivative <- if (is.null(model$family)) term_notes(model$terms$mean)$derivative(paste0(model[["prefix"]], along))
-  term <- model$terms[[1]]
-  curve <- list(
-    at = function(x) inverse_link(evaluate(term, x)),
-    slope = if (!is.null(derivative)) function(x) evaluate(derivative, x),
-    x = held[[along]], landmarks = model_landmarks(model),
-    noise = if (has_ode(model)) 1e-11 else 1e-14, floor = if (has_ode(model)) 1e-20 else 1e-200
-  )
-  if (is.null(target$interval)) curve else steady_state(curve, target)
 }

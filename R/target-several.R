@@ -14,11 +14,11 @@ check_one_target <- function(target, what) {
 
 #' @param targets A list of targets as users give them, a character vector, or one target.
 #' @noRd
-as_target_list <- function(targets, model) {
+as_target_list <- function(targets, model, settings = NULL) {
   if (is.character(targets)) targets <- as.list(targets)
   if (!is.list(targets) || inherits(targets, "elfving_target")) targets <- list(targets)
   if (length(targets) == 0) abort_input("{.arg target} is empty.", i = "Give a list of targets.")
-  parts <- lapply(targets, as_target, model)
+  parts <- lapply(targets, as_target, model, settings)
   for (part in parts) check_one_target(part, "Each entry of `target`")
   for (i in which(nzchar(names(parts)))) parts[[i]]$label <- names(parts)[i]
   parts
@@ -33,7 +33,7 @@ target_labels <- function(targets) vapply(targets, `[[`, "", "label", USE.NAMES 
 #' @noRd
 several_target <- function(criterion, problem, parts = NULL, importance = NULL, region = NULL) {
   model <- problem$model
-  if (!is.null(parts) || criterion == "L") parts <- as_target_list(parts %||% list(), model)
+  if (!is.null(parts) || criterion == "L") parts <- as_target_list(parts %||% list(), model, space_extent(problem$space))
   subject <- if (criterion == "I") "the mean response" else toString(target_labels(parts))
   label <- sprintf("%s (%s criterion)", if (nzchar(subject)) subject else "all parameters", criterion)
   target <- new_target("several", label, criterion = criterion, parts = parts, importance = importance, region = region)
@@ -78,7 +78,7 @@ criterion_target <- function(criterion, design, model, target, space) {
     return(design$target)
   }
   if (criterion == "c") {
-    return(as_target(target, problem$model))
+    return(as_target(target, problem$model, space_extent(problem$space)))
   }
   if (criterion %in% c("A", "I") && !is.null(target)) {
     abort_input("The {criterion} criterion takes no {.arg target}.", i = "Use {.code criterion = \"L\"}.")

@@ -6,14 +6,16 @@ new_target <- function(kind, label, ...) {
 }
 
 #' Turn what the user gave as `target` into an `elfving_target`
+#' @param settings List of the numeric factors' ranges or settings in the design space, or `NULL`.
 #' @noRd
-as_target <- function(target, model) {
+as_target <- function(target, model, settings = NULL) {
   if (inherits(target, "formula")) target <- formula_target(target, model)
   if (is.function(target)) target <- function_target(target, model)
   if (is.character(target) || is.numeric(target)) target <- linear_target(target, model)
   if (!inherits(target, "elfving_target")) {
     abort_type(target, "target", "a formula, a parameter's name, a numeric vector or a function")
   }
+  target <- with_seen(target, settings)
   checked_gradient(target, model)
   target
 }

@@ -1,0 +1,60 @@
+# Where a term changes abruptly. A **switch** is a part of it that takes whole steps, such as a
+# comparison, the choice in `pmax()`, or the time of a dose. It is a list of two terms: its `state`,
+# and a smooth `level` whose value fixes the state.
+
+#' @return A list of the distinct switches of a term. Those inside a user's function are not seen.
+#' @noRd
+term_switches <- function(expr) {
+  if (!is.call(expr) || called_name(expr) == "function") {
+    return(list())
+  }
+  inner <- if (called_name(expr) == ".ode_state") dose_switches(expr[[2]]$system)
+  unique(c(own_switches(expr), inner, do.call(c, lapply(unname(as.list(expr)[-1]), term_switches))))
+}
+
+own_switches <- function(expr) {
+  parts <- unname(as.list(expr)[-1])[rlang::names2(expr)[-1] != "na.rm"]
+  head <- called_name(expr)
+  switch(head,
+    "<" = , "<=" = , ">" = , ">=" = list(list(state = expr, level = call("-", parts[[1]], parts[[2]]))),
+    abs = , sign = list(at_least(parts[[1]], 0)),
+    floor = , ceiling = , trunc = , round = if (length(parts) == 1) list(list(state = expr, level = parts[[1]])),
+    "%%" = , "%/%" = list(list(state = as.call(c(quote(`%/%`), parts)), level = as.call(c(quote(`/`), parts)))),
+    pmax = , pmin = , max = , min = if (length(parts) > 1) {
+      lapply(utils::combn(parts, 2, simplify = FALSE), function(pair) at_least(pair[[1]], pair[[2]]))
+    }
+  )
+}
+
+at_least <- function(a, b) list(state = call(">=", a, b), level = call("-", a, b))
+
+#' The starts and ends of an ODE's doses, and the times that its rates compare the time with
+#' @noRd
+dose_switches <- function(system) {
+  doses <- system$doses
+  ends <- Map(function(time, duration) if (!identical(duration, 0)) call("+", time, duration), doses$time, doses$duration)
+  times <- c(doses$time, Filter(Negate(is.null), ends), switching_times(system))
+  lapply(times, function(time) at_least(as.symbol(system$time), time))
+}
+
+#' The sums and logarithms within a term's nonlinear parts
+#'
+#' A narrow peak or a steep step sits where one of them is zero, as `x - m` is in `exp(-(x - m)^2)`.
+#' @param name String: the factor that they must depend on.
+#' @param inside Logical: is `expr` within a nonlinear part already?
+#' @return A list of terms.
+#' @noRd
+centring_terms <- function(expr, name, inside = FALSE) {
+  head <- called_name(expr)
+  if (!is.call(expr) || head %in% c("function", ".ode_state", ".model_column") || !name %in% all.vars(expr)) {
+    return(list())
+  }
+  if (head %in% c("dnorm", "pnorm", "plogis") && length(expr) > 2) expr <- rewrite_call(expr) %||% expr
+  parts <- unname(as.list(expr)[-1])
+  head <- called_name(expr)
+  is_linear <- head %in% c("+", "-", "*", "(", "ifelse") | head == "/" & seq_along(parts) == 1
+  own <- inside && (head %in% c("+", "-") && length(parts) == 2 || head %in% c("log", "log10", "log2")) &&
+    calls_only(expr, setdiff(known_functions, c(".ode_state", ".model_column")))
+  below <- lapply(seq_along(parts), function(i) centring_terms(parts[[i]], name, inside || !is_linear[i]))
+  unique(c(if (own) list(expr), do.call(c, below)))
+}

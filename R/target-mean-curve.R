@@ -1,0 +1,123 @@
+# The mean as a function of one factor, which is what the named targets measure.
+
+#' @return A list of
+#'   - `at(x, variables, order)`: the mean, differentiated once in each of some parameters, and `order`
+#'     times in the factor;
+#'   - `evaluate(term, x, variables, order)`: the same for any term;
+#'   - its `term`, the name `along` of the factor in it, and its `parts`: the result of `curve_parts()`;
+#'   - `x`: the value that the target gives the factor, if any;
+#'   - `landmarks`, and `seen`: the settings of the factor in the design space;
+#'   - `noise`: the relative error of its values, and `floor`: the share of its peak below which it is not
+#'     to be trusted.
+#' @noRd
+mean_curve <- function(target, model) {
+  setting <- curve_setting(target, model)
+  along <- paste0(model[["prefix"]], setting$along)
+  held <- setting$held[names(setting$held) != setting$along]
+  names(held) <- paste0(model[["prefix"]] %||% "", names(held), recycle0 = TRUE)
+  constants <- c(as.list(model$theta), model$fixed)
+  values <- function(term, x, variables) {
+    points <- new_points(c(stats::setNames(list(x), along), lapply(held, rep, length(x))))
+    term_evaluator(term, constants, points, "mean")(variables)
+  }
+  evaluate <- function(term, x, variables = character(), order = 0) {
+    if (order == 0) {
+      return(values(term, x, variables))
+    }
+    derivative <- term_notes(term)$derivative(c(variables, rep(along, order)))
+    result <- if (is.null(derivative)) NaN * x else values(derivative, x, character())
+    lower <- function(x, rows) evaluate(term, x, variables, order - 1)
+    for (i in which(!is.finite(result))) result[i] <- numeric_derivative(lower, x[i], 1)
+    result
+  }
+  term <- mean_term(model)
+  parts <- curve_parts(term, along, names(model$theta))
+  list(
+    at = function(x, variables = character(), order = 0) evaluate(term, x, variables, order),
+    evaluate = evaluate, term = term, along = along, parts = parts,
+    x = setting$held[[setting$along]], landmarks = model_landmarks(model),
+    seen = target[["seen"]][[setting$along]], interval = dosing_interval(model, setting$along, setting$held),
+    noise = if (parts$integrated) 1e-11 else 1e-14, floor = if (parts$integrated) 1e-20 else 1e-200
+  )
+}
+
+#' What a curve's term shows, whatever the parameters' values
+#' @param along String: the factor's name in the term.
+#' @return A list of the `switches` and `centres` that move with the factor; the parameters that the curve
+#'   `uses`, and those in which its derivatives are `exact`; whether its slope is, `has_slope`; and whether
+#'   it is `integrated` from differential equations.
+#' @noRd
+curve_parts <- function(term, along, parameters) {
+  remembered("curve", list(term, along, parameters), 4, function() {
+    is_exact <- function(name) !is.null(term_notes(term)$derivative(name))
+    uses <- intersect(parameters, all.vars(term))
+    list(
+      switches = Filter(function(switch) along %in% all.vars(switch$level), term_switches(term)),
+      centres = centring_terms(term, along), uses = uses, exact = Filter(is_exact, uses),
+      has_slope = is_exact(along), integrated = term_notes(term)$integrated
+    )
+  })
+}
+
+#' @return A list of the factor `along` which the target's curve runs, and the values `held` by its `at`.
+#' @noRd
+curve_setting <- function(target, model) {
+  if (is.null(model$terms)) {
+    abort_input("{.arg target} needs a mean, which this model lacks.", i = "Write the target as a formula.")
+  }
+  held <- as.list(target[["at"]])
+  factors <- c(model$factors, if (!is.null(model$responses)) ".response")
+  if (!is.null(model$responses) && !isTRUE(held$.response %in% model$responses)) {
+    abort_input(
+      "{.arg target} does not say which of the responses {.code {model$responses}} is meant.",
+      i = "Give it {.code at = list(.response = \"{model$responses[1]}\")}."
+    )
+  }
+  if (length(held) > 0 && is.null(names(held))) names(held) <- factors[1]
+  check_known(c(names(held), target$along), factors, "target", "a factor of the model")
+  free <- setdiff(factors, names(held))
+  pointwise <- is.null(target$range)
+  directions <- target$along %||% model$factors
+  if (length(free) != !pointwise || target$measure == "slope" && length(directions) > 1) {
+    abort_input(
+      "{.arg target} does not say which curve is meant: the model's factors are {.code {factors}}.",
+      i = if (pointwise) "Give each a value in {.arg at}; for a slope, name one in {.arg along}.",
+      i = if (!pointwise) "Give all but one of them a value in {.arg at}."
+    )
+  }
+  list(along = target$along %||% c(free, factors)[1], held = held)
+}
+
+#' The term of a model's mean. R's own inverse links stop 2e-16 short of 0, so a tail would never end.
+#' @noRd
+mean_term <- function(model) {
+  eta <- model$terms[[1]]
+  if (is.null(model$family)) {
+    return(eta)
+  }
+  switch(model$family$link,
+    identity = eta,
+    log = call("exp", eta),
+    logit = call("plogis", eta),
+    probit = call("pnorm", eta),
+    cauchit = call("pcauchy", eta),
+    cloglog = bquote(-expm1(-exp(.(eta)))),
+    sqrt = call("^", eta, 2),
+    inverse = call("/", 1, eta),
+    as.call(list(model$family$linkinv, eta))
+  )
+}
+
+#' A target that knows where the design space lies, since the curve is likely to move there
+#' @param settings A list of numeric vectors, named by factor: ranges, or settings.
+#' @noRd
+with_seen <- function(target, settings) {
+  if (!inherits(target, "elfving_target_curve") || is.null(target$range) || length(settings) == 0) {
+    return(target)
+  }
+  target$seen <- lapply(settings, function(x) {
+    x <- sort(unique(x[is.finite(x)]))
+    x[spread_rows(length(x), 2000)]
+  })
+  target
+}
