@@ -14,10 +14,11 @@ working_model <- function(problem) {
     )
   }
   parts <- settled_parts(constraints)
+  masked <- without_kinks(model, constraints$kinks)
   if (length(parts) == 0 && is.null(constraints[["cost"]])) {
-    return(model)
+    return(masked)
   }
-  model$bundle <- list(model = model, constraints = constraints, settled = settled_factors(model, parts))
+  model$bundle <- list(model = masked, constraints = constraints, settled = settled_factors(model, parts))
   class(model) <- c("elfving_model_bundled", class(model))
   model
 }

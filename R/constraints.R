@@ -153,7 +153,8 @@ as_reserve <- function(reserve, problem, control) {
 }
 
 identifying_design <- function(problem, control) {
-  problem$constraints <- problem$constraints[intersect(names(problem$constraints), c("cost", "cost_label", "prior"))]
+  kept <- c("cost", "cost_label", "prior", "kinks")
+  problem$constraints <- problem$constraints[intersect(names(problem$constraints), kept)]
   if (!is.null(problem$constraints$prior)) problem$constraints$robust <- "average"
   problem$target <- several_target("D", problem)
   solve_problem(problem, control)

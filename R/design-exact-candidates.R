@@ -30,6 +30,11 @@ exact_candidates <- function(problem, found, support, step, criterion) {
   } else {
     points <- continuous_candidates(space, problem$model, support, step)
   }
+  kinks <- problem$constraints$kinks
+  if (!is.null(kinks)) {
+    points <- take_points(points, !is_on_kink(kinks$model, points, kinks$moves))
+    if (nrow(points) == 0) abort_elfving("not_estimable", "Every setting is on a kink.")
+  }
   if (nrow(points) == 0) {
     abort_input("No setting in {.arg space} is a multiple of {.arg step}.", i = "Use a finer {.arg step}.")
   }

@@ -15,37 +15,68 @@
 #' @param budget A number, in place of `n`, for a design with a `cost`: the most that the
 #'   observations may cost in all.
 #' @param ... Must be empty.
+#' @param safe `TRUE` for a design whose fits can be trusted: see below.
+#' @section Fragile designs:
+#' The best design for one number is often singular, or nearly so, and then most fits to its data fail.
+#' So the mean's parameters are moved two standard errors each way along each principal axis of their
+#' covariance, under a prior from its mean. A design is **fragile**, and gives a warning of class
+#' `elfving_warning_fragile`, if it is singular, or if at one of those values
+#' * the *bend* is above 1: half the distance of the means from their tangents, in units of their noise;
+#' * the *swing* is above 2: the factor by which the target's standard error changes;
+#' * a condition of the model, such as `t > lag`, changes at one of its settings: that is a *kink*.
+#'
+#' With `safe = TRUE`, settings on kinks are left out, and the design gets the least `reserve` (see
+#' [constraints]) that brings the bend to 0.5 and the swing to 1.6. The reserves tried are 5% apart, and closer
+#' below 10%. If none is enough, the error says which size would do. The test is a rule of thumb that
+#' simulations bear out; [simulate_precision()] checks your own case.
 #' @return A design whose field `n` holds the counts. Its `efficiency` is relative to
 #'   the best design in shares, which no design in counts can beat. With a `budget`, that
-#'   best design spends all of it.
+#'   best design spends all of it. The field `fragile` is `TRUE` or `FALSE`, and `fragility` is a list
+#'   of `singular`, `bend`, `swing` and the rows on `kinks`. With `safe = TRUE`, the field `safe` is a list of
+#'   the `reserve`, the `efficiency` against the best design without it, and whether it `avoids_kinks`.
 #' @seealso [sample_size()], [expected_precision()], [run_sheet()]
 #' @examples
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.3))
 #' exact_design(c_optimal(model, "k", c(0, 24)), n = 10, step = 0.25)
 #' exact_design(c_optimal(model, "k", c(0, 24), cost = ~ 1 + x), budget = 50, step = 0.25)
+#' exact_design(c_optimal(model, ~ A / k, c(0, 24)), n = 20, step = 0.25, safe = TRUE)
 #' @export
-exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, space = NULL, budget = NULL, ...) {
+exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, space = NULL, budget = NULL,
+                         safe = FALSE, ...) {
   check_no_dots(...)
   check_given(design)
+  check_flag(safe, "safe")
   problem <- design_problem(design, model, target, space)
-  if (missing(n)) n <- NULL
-  if (!is.null(budget)) {
-    return(within_budget(problem, n, step, budget))
+  size <- exact_size(problem, if (!missing(n)) n, budget)
+  make <- function(planner, size) if (is.null(budget)) planner$plan(size) else planner$spend(size)
+  if (safe) {
+    plan <- safe_planner(without_safety(problem), step, make)
+    return(plan(size) %||% abort_unsafe(size, if (is.null(budget)) "n" else "budget", plan, problem))
   }
-  n <- n %||% problem$constraints$added
-  if (is.null(n)) abort_input("{.arg n} is missing, and has no default.", i = "Say how many observations there are.")
-  check_observations(n)
   planner <- exact_planner(problem, step)
-  planner$plan(n) %||% abort_too_few(n, planner)
+  design <- make(planner, size) %||% if (is.null(budget)) abort_too_few(size, planner) else abort_too_poor()
+  warn_if_fragile(structure(design, least_value = NULL))
 }
 
-within_budget <- function(problem, n, step, budget) {
+#' @return The number of observations, or the budget: whichever was given.
+#' @noRd
+exact_size <- function(problem, n, budget) {
+  if (is.null(budget)) {
+    n <- n %||% problem$constraints$added
+    if (is.null(n)) abort_input("{.arg n} is missing, and has no default.", i = "Say how many observations there are.")
+    check_observations(n)
+    return(n)
+  }
   check_number(budget, "budget", above = 0)
   if (!is.null(n)) abort_input("{.arg n} and {.arg budget} are both given.", i = "Give one of them.")
   if (!is_priced(problem)) {
     abort_input("{.arg budget} needs a design with a {.arg cost}.", i = "Give {.arg cost} to the solver.")
   }
-  exact_planner(problem, step)$spend(budget) %||% abort_input(
+  budget
+}
+
+abort_too_poor <- function() {
+  abort_input(
     "{.arg budget} is too small: no design was found that it pays for and that estimates the target.",
     i = "Raise it."
   )
@@ -147,7 +178,7 @@ counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^3
   bound <- function(value) used * best$least_value / value
   design <- scored_design(all$points, proportions(all$weights), best$criterion, best$dual, problem, bound)
   design[c("n", "step", "budget")] <- list(as.integer(all$weights), best$step, if (is.finite(budget)) budget)
-  if (is.finite(design$value)) structure(design, beyond = NULL)
+  if (is.finite(design$value)) structure(design, beyond = NULL, least_value = best$least_value)
 }
 
 #' The rounding of Pukelsheim and Rieder (1992); with too few observations, the heaviest points

@@ -68,7 +68,7 @@ update.elfving_design <- function(object, ...) {
   exact$budget <- if (!"n" %in% names(changes)) object[["budget"]]
   # In a second stage, `n` is the solver's, and does not by itself ask for counts.
   staged <- !is.null(c(changes, object$settings)[["existing"]])
-  rounding <- names(changes) %in% c(if (!staged || !is.null(object$n)) "n", "step", "budget")
+  rounding <- names(changes) %in% c(if (!staged || !is.null(object$n)) "n", "step", "budget", "safe")
   if ("budget" %in% names(changes)) exact$n <- NULL
   exact[names(changes)[rounding]] <- changes[rounding]
   changes <- changes[!rounding | staged & names(changes) == "n"]
@@ -87,7 +87,11 @@ update.elfving_design <- function(object, ...) {
     arguments$model <- do.call(update, c(list(as_model(arguments$model)), changes[!own]))
   }
   design <- do.call(solver, arguments)
-  if (is.null(c(exact$n, exact$budget))) design else exact_design(design, exact$n, exact$step, budget = exact$budget)
+  if (is.null(c(exact$n, exact$budget))) {
+    if (!is.null(exact$safe)) abort_input("{.arg safe} is for a design with counts.", i = "Give {.arg n} too.")
+    return(design)
+  }
+  exact_design(design, exact$n, exact$step, budget = exact$budget, safe = exact$safe %||% !is.null(object[["safe"]]))
 }
 
 #' @rdname design-methods

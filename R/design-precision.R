@@ -54,47 +54,39 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
 #' @param half_width A number: half the width of the target's confidence interval.
 #' @param level A number: that interval's level. It is the normal interval of large samples.
 #' @param ... Must be empty.
-#' @return The smallest [exact_design()] that reaches the precision. Its size is
+#' @return The smallest [exact_design()] that reaches the precision, and is safe if that is asked. Its size is
 #'   `sum(design$n)`.
 #' @examples
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.3))
 #' sample_size(c_optimal(model, ~ log(2) / k, c(0, 24)), rse = 10, step = 0.25)
 #' @export
 sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level = 0.95, step = NULL,
-                        model = NULL, target = NULL, space = NULL, ...) {
+                        model = NULL, target = NULL, space = NULL, safe = FALSE, ...) {
   check_no_dots(...)
   check_given(design)
+  check_flag(safe, "safe")
   problem <- design_problem(design, model, target, space)
+  if (safe) problem <- without_safety(problem)
   check_one_target(problem$target, "A sample size")
   if (is_relative(problem)) {
     abort_input("A sample size needs a variance, not an efficiency.", i = "Use {.code robust = \"average\"}.")
   }
   goal <- precision_goal(list(se = se, rse = rse, half_width = half_width), level, problem)
   planner <- exact_planner(problem, step)
+  is_enough <- function(plan) goal$variance(plan) / total_cost(plan) <= goal$allowed
+  safe_plan <- if (safe) safe_planner(problem, step, function(planner, n) planner$plan(n))
   reaching <- function(n) {
-    if (n >= 1e9) {
-      abort_elfving("limit", "This precision takes over a billion observations.", i = "Ask for less precision.")
-    }
-    plan <- planner$plan(n)
-    if (!is.null(plan) && goal$variance(plan) / total_cost(plan) <= goal$allowed) plan
+    plan <- if (safe) safe_plan(n, is_enough) else planner$plan(n)
+    if (!is.null(plan) && is_enough(plan)) plan
   }
-  # Too few even in shares; from there, gallop up and then bisect.
-  short <- if (is.null(c(problem$constraints$existing, problem$constraints[["cost"]]))) {
-    max(ceiling(goal$least(planner$least_value) / goal$allowed), 1) - 1
-  } else {
-    0
-  }
-  stride <- 1
-  while (is.null(best <- reaching(short + stride))) {
-    short <- short + stride
-    stride <- 2 * stride
-  }
-  while (sum(best$n) - short > 1) {
-    middle <- (short + sum(best$n)) %/% 2
-    plan <- reaching(middle)
-    if (is.null(plan)) short <- middle else best <- plan
-  }
-  best
+  # So many are too few even in shares.
+  is_plain <- is.null(c(problem$constraints$existing, problem$constraints[["cost"]]))
+  short <- if (is_plain) max(ceiling(goal$least(planner$least_value) / goal$allowed), 1) - 1 else 0
+  best <- least_size(reaching, short, most = 1e9 - 1)$design %||% abort_elfving(
+    "limit", "{if (safe) 'A safe design with this' else 'This'} precision takes over a billion observations.",
+    i = "Ask for less precision."
+  )
+  warn_if_fragile(structure(best, least_value = NULL))
 }
 
 #' @param goals Named list of the three ways to ask, of which one must be given.

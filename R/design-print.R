@@ -26,7 +26,46 @@ format.elfving_design <- function(x, ...) {
     },
     describe_prior(x),
     describe_assumptions(x$model, prior_names(x[["constraints"]]$prior)),
-    unlist(lapply(describe_singular(x), paragraph))
+    unlist(lapply(if (is.null(x[["fragile"]])) c(describe_singular(x), describe_kink(x)) else describe_safety(x), paragraph))
+  )
+}
+
+describe_kink <- function(design) {
+  row <- which(is_on_kink(design$model, design$points, slight_moves(design$model$theta)))[1]
+  if (!is.na(row)) {
+    paste0(
+      "Caution: ", describe_point(design$points, row), " is on a kink of the model. If the guesses or the setting are ",
+      "off by a hair, it may tell nothing. For a protocol, use exact_design(safe = TRUE)."
+    )
+  }
+}
+
+#' What an exact design's fits will be like, and what making them safe has cost
+#' @noRd
+describe_safety <- function(design) {
+  safe <- design[["safe"]]
+  if (design$fragile) {
+    return(paste0(
+      if (design$singular) "Singular and fragile: " else "Fragile: ", describe_fragility(design), ". Fits to its data may fail, or be far less precise than promised. ",
+      "Give `safe = TRUE` to exact_design() or sample_size(), or the solver a `reserve`."
+    ))
+  }
+  if (is.null(safe)) {
+    return(describe_singular(design))
+  }
+  means <- c(
+    if (safe$reserve > 0) {
+      kept <- max(length(design$reserve$design$weights), ceiling(safe$reserve * sum(design$n) - 1e-9))
+      paste0("a reserve of ", kept, " ", unit_name(design), "s for the whole model")
+    },
+    if (safe$avoids_kinks) "keeping clear of the model's kinks"
+  )
+  paste0(
+    "Safe: fits to its data should converge, and keep the promised precision. That took ",
+    if (length(means) == 0) "no change." else paste0(
+      paste(means, collapse = " and "), ", and leaves ", format_percent(safe$efficiency),
+      " of the efficiency that the best design in shares promises."
+    )
   )
 }
 
@@ -75,8 +114,9 @@ describe_precision <- function(design) {
 
 describe_proof <- function(design) {
   bound <- format_bound(design$efficiency)
+  such <- if (isTRUE(design[["safe"]]$reserve > 0)) "such " else ""
   if (!is.null(design$n)) {
-    sprintf("Efficiency: at least %s of the best design in shares, which counts cannot beat.", bound)
+    sprintf("Efficiency: at least %s of the best %sdesign in shares, which counts cannot beat.", bound, such)
   } else if (design$efficiency >= 1 - 1e-6 && !is.null(design$space$sampling) && is.null(design$space$points)) {
     sprintf(
       "No better design was found in this space (%s). Efficiency is at least %s, a bound that rests on the search.",
@@ -123,7 +163,7 @@ describe_singular <- function(design) {
   }
   paste(
     "Singular: the full model cannot be fitted from these settings alone. They estimate the target only",
-    "if the guesses are right. Give the solver `reserve = 0.1` to keep a tenth of the observations for that."
+    "if the guesses are right. For a protocol, use exact_design(safe = TRUE), or give the solver `reserve = 0.1`."
   )
 }
 
@@ -163,7 +203,7 @@ describe_constraints <- function(design) {
       ))
     },
     if (!is.null(constraints$cap)) paragraph0("No setting may have more than ", format_share(constraints$cap), "."),
-    if (!is.null(reserve)) {
+    if (!is.null(reserve) && is.null(design[["safe"]])) {
       paragraph0(
         "Reserve: ", format_share(reserve$share), " of the ", unit, "s make sure that the whole model can be fitted. ",
         "This leaves ", format_percent(reserve$efficiency), " of the efficiency of the best design without a reserve."

@@ -1,7 +1,8 @@
 #' A protocol to run
 #'
 #' Lists an exact design's observations in random order, so that drift during the
-#' experiment is not mistaken for an effect. Your random seed is left alone.
+#' experiment is not mistaken for an effect. Your random seed is left alone. A fragile design
+#' gives a warning: see [exact_design()].
 #'
 #' @param design A design with counts, from [exact_design()] or [as_design()].
 #' @param seed A whole number. The same seed gives the same order on every machine.
@@ -21,6 +22,7 @@ run_sheet <- function(design, seed = 1, ...) {
     abort_input("{.arg design} has shares, not counts.", i = "Choose the counts with {.fn exact_design} first.")
   }
   check_limit(sum(design$n), "rows", "design")
+  if (!is.null(design$model)) warn_if_fragile(design)
   rows <- rep(seq_along(design$n), design$n)
   rows <- rows[order(cpp_random_keys(length(rows), seed))]
   new_points(c(list(.run = seq_along(rows)), take_points(design$points, rows)))

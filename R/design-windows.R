@@ -7,6 +7,7 @@
 #' largest with which the worst combination keeps the efficiency. The worst combination is searched
 #' for, not proven: from the windows' ends and from points within them, by moving one setting at a
 #' time. Spreading observations over a window is never worse than that, since the criterion is convex.
+#' A window ends at a kink of the model where the efficiency drops at once, so it may be one-sided.
 #'
 #' @inheritParams assess_design
 #' @param efficiency A number between 0 and 1: the efficiency to keep, as [assess_design()] gives it
@@ -126,11 +127,35 @@ window_ladder <- function(slots, j, side, score) {
     near * (room / near)^seq(0, 1, length.out = 70)
   }
   reach <- c(0, reach)
-  trials <- matrix(slots$planned, length(reach), nrow(slots), byrow = TRUE)
-  trials[, j] <- pmin(pmax(x + side * reach, slots$least[j]), slots$most[j])
-  efficiency <- score(trials)
-  kept <- cumsum(is.na(efficiency)) == 0
-  list(x = trials[kept, j], loss = cummax(efficiency[1] - efficiency[kept]))
+  planned <- score(rbind(slots$planned))
+  ladder <- function(positions) {
+    trials <- matrix(slots$planned, length(positions), nrow(slots), byrow = TRUE)
+    trials[, j] <- positions
+    efficiency <- score(trials)
+    kept <- cumsum(is.na(efficiency)) == 0
+    list(x = positions[kept], loss = cummax(planned - efficiency[kept]))
+  }
+  rungs <- ladder(pmin(pmax(x + side * reach, slots$least[j]), slots$most[j]))
+  if (slots$whole[j]) rungs else end_at_cliff(rungs, ladder)
+}
+
+#' At a kink of the model the loss may jump. A window ends before that, and is one-sided if the setting is on it.
+#' @param ladder Function from positions to their rungs.
+#' @noRd
+end_at_cliff <- function(rungs, ladder) {
+  # From one rung to the next, a smooth loss grows by about a half.
+  cliff <- function(loss) match(TRUE, diff(loss) > 3 * loss[-length(loss)] + 0.01)
+  for (round in 1:4) {
+    i <- cliff(rungs$loss)
+    if (is.na(i)) {
+      return(rungs)
+    }
+    if (round == 4) break
+    finer <- ladder(rungs$x[i] + diff(rungs$x[i + 0:1]) * (1:15) / 16)
+    rungs <- Map(append, rungs, finer, i)
+    rungs$loss <- cummax(rungs$loss)
+  }
+  lapply(rungs, `[`, seq_len(i))
 }
 
 widest_windows <- function(slots, score, efficiency) {

@@ -9,8 +9,16 @@ term_switches <- function(expr) {
     return(list())
   }
   inner <- if (called_name(expr) == ".ode_state") dose_switches(expr[[2]]$system)
-  unique(c(own_switches(expr), inner, do.call(c, lapply(unname(as.list(expr)[-1]), term_switches))))
+  below <- lapply(unname(as.list(expr)[-1]), term_switches)
+  if (called_name(expr) == "ifelse" && length(below) == 3 && is.null(names(expr))) {
+    # A switch in the branch that is not taken changes nothing.
+    below[[2]] <- lapply(below[[2]], only_where, expr[[2]])
+    below[[3]] <- lapply(below[[3]], only_where, call("!", expr[[2]]))
+  }
+  unique(c(own_switches(expr), inner, do.call(c, below)))
 }
+
+only_where <- function(switch, test) list(state = call("ifelse", test, switch$state, 0), level = switch$level)
 
 own_switches <- function(expr) {
   parts <- unname(as.list(expr)[-1])[rlang::names2(expr)[-1] != "na.rm"]

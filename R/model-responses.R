@@ -53,6 +53,12 @@ point_samples <- function(points, model) {
   )
 }
 
+#' As `point_samples()`, also where each point is one measurement
+#' @noRd
+all_samples <- function(points, model) {
+  point_samples(points, model) %||% list(points = carry_factors(points, NULL), index = cbind(seq_len(nrow(points))))
+}
+
 #' @param x A formula, or a list of them.
 #' @param name String: what to call its line.
 #' @return A named character vector.

@@ -73,15 +73,10 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
 error_scaling <- function(experiment) {
   design <- experiment$design
   model <- experiment$model
-  factors <- lapply(finite_factors(model, design$points), `*`, sqrt(design$weights * design$total))
-  scaling <- cpp_whiten(list(do.call(rbind, factors)), model_noise(model))
-  if (ncol(scaling) < length(model$theta)) {
-    abort_elfving(
-      "not_estimable", "{.arg design} is singular: the model cannot be fitted to its data.",
-      i = "Give the solver {.code reserve = 0.1}."
-    )
-  }
-  scaling %*% solve(chol(crossprod(do.call(rbind, factors) %*% scaling)))
+  covariance_factor(finite_factors(model, design$points), design$weights * design$total, model) %||% abort_elfving(
+    "not_estimable", "{.arg design} is singular: the model cannot be fitted to its data.",
+    i = "Give {.code safe = TRUE} to {.fn exact_design}, or {.code reserve = 0.1} to the solver."
+  )
 }
 
 #' @return A function of a seed. It gives a matrix of the targets' estimates over their standard errors.

@@ -66,9 +66,7 @@ as_experiment <- function(design, problem) {
   whole <- with_existing(design, problem, sum(design$n))
   check_limit(whole$total, "rows", "design")
   finite_factors(if (uses_quadrature(model)) replace(model, "fim", "full") else model, whole$points)
-  samples <- point_samples(whole$points, model) %||% list(
-    points = whole$points, index = cbind(seq_along(whole$weights))
-  )
+  samples <- all_samples(whole$points, model)
   groups <- lapply(seq_along(whole$weights), function(i) {
     list(samples = take_points(samples$points, samples$index[i, ]), n = round(whole$weights[i] * whole$total))
   })

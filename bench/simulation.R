@@ -1,21 +1,82 @@
-# Example 4.2 of Dette and Holland-Letz (2009): what each `fim` promises, and what simulated studies give.
+# Do protocols keep their promise? Each problem gets a plain and a safe protocol of 24 and of 100
+# observations, and each protocol is simulated and fitted.
+# Usage: Rscript bench/simulation.R [number of simulated studies]
 library(elfving)
-future::plan(future::multisession, workers = 2)
+studies <- as.integer(c(commandArgs(trailingOnly = TRUE), 500)[1])
 
-model <- model_mixed(~ A * exp(-k * x), ~0.04, c(A = 30, k = 1.7), c(A = 1, k = 0.1))
-# Without a reserve, the reduced form's optimum is singular.
-cases <- data.frame(fim = c("full", "reduced", "quadrature", "quadrature"), reserve = c(0, 0.1, 0, 0.1))
-cat("| `fim` | Reserve | Times | Fit | Predicted SE | Empirical SE | Bias | Coverage | Failed |\n")
-cat("|", strrep("---|", 9), "\n", sep = "")
-for (i in seq_len(nrow(cases))) {
-  best <- c_optimal(update(model, fim = cases$fim[i]), ~ A / k, c(0, 10), reserve = cases$reserve[i])
-  design <- exact_design(best, 400)
-  for (fit in c("marginal", "linearised")) {
-    result <- simulate_precision(design, 400, fit = fit)
-    cat(sprintf(
-      "| %s | %g | %s | %s | %.3f | %.3f (%.3f) | %.1f%% | %.0f%% | %d |\n",
-      cases$fim[i], cases$reserve[i], toString(unique(signif(design$points$x, 3))), fit, result$predicted_se,
-      result$empirical_se, result$mc_error, 100 * result$bias / result$true, 100 * result$coverage, result$failed
-    ))
+oral <- model_normal(mean_one_compartment("oral", 70), 0.16, c(CL = 0.5, V = 8, ka = 1))
+proportional <- update(oral, variance = ~ (0.15 * mu)^2 + 0.01)
+bolus <- model_normal(mean_one_compartment("bolus", 100), 0.25, c(CL = 2, V = 10))
+infusion <- model_normal(mean_one_compartment("infusion", 100, duration = 2), 0.1, c(CL = 2, V = 10))
+two <- model_normal(mean_two_compartment("bolus", 100), ~ (0.08 * mu)^2, c(CL = 2, V1 = 10, Q = 3, V2 = 30))
+lagged <- model_normal(
+  ~ ifelse(t < lag, 0, 100 * ka / (V * ka - CL) * (exp(-CL / V * (t - lag)) - exp(-ka * (t - lag)))),
+  0.04, c(CL = 1, V = 10, ka = 1.5, lag = 0.5)
+)
+enzyme <- model_normal(mean_michaelis_menten(), ~ 0.01 * exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
+inhibition <- model_normal(mean_inhibition(), 0.04, c(Vm = 10, Km = 2, Ki = 0.5))
+emax <- model_normal(mean_emax(), 0.25, c(E0 = 1, Emax = 10, ED50 = 25))
+hill <- model_normal(mean_sigmoid_emax(), 0.25, c(E0 = 1, Emax = 10, ED50 = 25, h = 2.5))
+assay <- model_normal(mean_log_logistic4(), ~ (0.05 * mu)^2, c(bottom = 0.2, top = 2, EC50 = 10, h = 1.2))
+growth <- model_normal(mean_gompertz(), 4, c(A = 100, b = 4, k = 0.3))
+logistic <- model_glm(~ a + b * x, binomial(), c(a = -3, b = 0.5))
+counts <- model_glm(~ a - b * t, poisson(), c(a = 4, b = 0.3))
+population <- model_mixed(
+  mean_one_compartment("oral", 70), 0.04, c(CL = 0.5, V = 8, ka = 1), c(CL = 0.04, V = 0.02),
+  random = "lognormal", fim = "reduced"
+)
+sparse <- model_mixed(~ A * exp(-k * x), 0.04, c(A = 30, k = 1.7), c(A = 1, k = 0.01), fim = "reduced")
+
+problem <- function(model, target, space, step = NULL) list(best = c_optimal(model, target, space), step = step)
+problems <- list(
+  "oral, AUC" = problem(oral, ~ 70 / CL, c(0, 72), 0.25),
+  "oral, Cmax" = problem(oral, target_cmax(), c(0, 72), 0.25),
+  "oral, tmax" = problem(oral, ~ log(ka * V / CL) / (ka - CL / V), c(0, 72), 0.25),
+  "oral, half-life" = problem(oral, ~ log(2) * V / CL, c(0, 72), 0.25),
+  "oral with 15% noise, AUC" = problem(proportional, ~ 70 / CL, c(0, 72), 0.25),
+  "bolus, AUC" = problem(bolus, ~ 100 / CL, c(0, 24), 0.25),
+  "infusion, CL" = problem(infusion, "CL", c(0, 24), 0.25),
+  "two compartments, CL" = problem(two, "CL", c(0.1, 72), 0.1),
+  "lag, AUC" = problem(lagged, ~ 100 / CL, c(0, 48)),
+  "lag, ka" = problem(lagged, "ka", c(0, 48)),
+  "enzyme, dose for 1" = problem(enzyme, ~ K / (Vm - 1), c(0, 10), 0.1),
+  "inhibition, Ki" = problem(inhibition, "Ki", space_grid(s = 2^(-1:5), i = c(0, 2^(-2:3)))),
+  "Emax, ED50" = problem(emax, "ED50", c(0, 150), 5),
+  "Emax, dose for an effect" = problem(emax, ~ 4 * ED50 / (Emax - 4), c(0, 150), 1),
+  "Hill, ED50" = problem(hill, "ED50", c(0, 150), 1),
+  "Hill, ED90" = problem(hill, ~ ED50 * 9^(1 / h), c(0, 150), 1),
+  "assay, EC50" = problem(assay, "EC50", data.frame(x = 1000 / 2^(0:14))),
+  "growth, inflection" = problem(growth, ~ log(b) / k, c(0, 30), 0.5),
+  "logistic, ED50" = problem(logistic, ~ -a / b, c(0, 20), 0.5),
+  "logistic, ED80" = problem(logistic, ~ (log(4) - a) / b, c(0, 20), 0.5),
+  "counts, AUC" = problem(counts, ~ exp(a) / b, c(0, 24), 0.5),
+  "population, two samples, CL" = problem(population, "CL", space_schedules(c(0.5, 1, 2, 4, 8, 12, 24, 48), 2)),
+  "population, one sample, AUC" = problem(sparse, ~ A / k, c(0, 3), 0.05)
+)
+
+outcome <- function(protocol) {
+  if (protocol$singular) {
+    return("singular | |")
   }
+  result <- simulate_precision(protocol, studies)
+  sprintf("%.1f%% | %.2f |", 100 * result$failed / studies, result$empirical_se / result$predicted_se)
 }
+
+report <- function(name, n) {
+  best <- problems[[name]]$best
+  step <- problems[[name]]$step
+  plain <- suppressWarnings(exact_design(best, n, step), classes = "elfving_warning_fragile")
+  safe <- tryCatch(exact_design(best, n, step, safe = TRUE), elfving_error_fragile = identity)
+  safe <- if (inherits(safe, "error")) {
+    paste(sub(".*`(n = [0-9]+)`.*", "needs \\1", conditionMessage(safe)), "| | | |")
+  } else {
+    sprintf("%g%% | %.0f%% | %s", 100 * safe$safe$reserve, 100 * safe$safe$efficiency, outcome(safe))
+  }
+  paste("|", name, "|", n, "|", if (plain$fragile) "yes" else "no", "|", outcome(plain), safe)
+}
+
+runs <- expand.grid(n = c(24, 100), name = names(problems), stringsAsFactors = FALSE)
+cat("| Problem | n | Fragile | Failed | SE ratio | Reserve | Efficiency | Failed | SE ratio |\n")
+cat("|", strrep("---|", 9), "\n", sep = "")
+cores <- if (.Platform$OS.type == "unix") 2 else 1
+writeLines(unlist(parallel::mcmapply(report, runs$name, runs$n, mc.cores = cores, mc.preschedule = FALSE)))

@@ -31,7 +31,8 @@ mean_two_compartment(
 \item{duration}{For an infusion, how long it lasts: a number or a string, like \code{dose}.}
 
 \item{interval}{\code{NULL} for a single dose. Else the time between doses at steady state: a
-number or a string, like \code{dose}. The time then runs from the last dose.}
+number or a string, like \code{dose}. The time then runs from the last dose, and past the interval
+the curve is a washout.}
 
 \item{t}{A string: your name for the time.}
 

@@ -20,7 +20,8 @@ and \code{\link[=as_design]{as_design()}} takes it back.
 }
 \description{
 Lists an exact design's observations in random order, so that drift during the
-experiment is not mistaken for an effect. Your random seed is left alone.
+experiment is not mistaken for an effect. Your random seed is left alone. A fragile design
+gives a warning: see \code{\link[=exact_design]{exact_design()}}.
 }
 \examples{
 run_sheet(as_design(data.frame(dose = c(0, 25, 150)), n = c(2, 3, 1)), seed = 7)

@@ -14,6 +14,7 @@ sample_size(
   model = NULL,
   target = NULL,
   space = NULL,
+  safe = FALSE,
   ...
 )
 }
@@ -22,7 +23,8 @@ sample_size(
 
 \item{se}{A number: the standard error that the target's estimate may have.}
 
-\item{rse}{A number: that standard error in per cent of the target.}
+\item{rse}{A number: that standard error in per cent of the target. Under a prior, its square is
+averaged over the prior, as is that of \code{se}.}
 
 \item{half_width}{A number: half the width of the target's confidence interval.}
 
@@ -34,10 +36,12 @@ must be multiples of it. For a 5-minute clock in hours, \code{5 / 60}.}
 \item{model, target, space}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design
 was made for.}
 
+\item{safe}{\code{TRUE} for a design whose fits can be trusted: see below.}
+
 \item{...}{Must be empty.}
 }
 \value{
-The smallest \code{\link[=exact_design]{exact_design()}} that reaches the precision. Its size is
+The smallest \code{\link[=exact_design]{exact_design()}} that reaches the precision, and is safe if that is asked. Its size is
 \code{sum(design$n)}.
 }
 \description{

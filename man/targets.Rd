@@ -24,7 +24,7 @@ target_tmax(from = 0, to = Inf, interval = NULL, at = NULL, ...)
 
 target_dose(response = NULL, effect = NULL, from = 0, to = Inf, at = NULL, ...)
 
-target_ed(p, from = 0, to = Inf, at = NULL, ...)
+target_ed(p, from = 0, to = Inf, at = NULL, direction = NULL, ...)
 
 target_half_life(at = NULL, ...)
 }
@@ -42,18 +42,22 @@ entry \code{.response} names one.}
 
 \item{interval}{A number, or \code{NULL}. If given, the mean describes a single dose, and the
 target is that of one dosing interval at steady state, where all earlier doses add up.
-For a mean that already describes the steady state, set \code{to} instead.}
+A catalogue mean with the same \code{interval} is at steady state already, and nothing is added. For a
+formula of your own that is, set \code{to} instead.}
 
 \item{response, effect}{A number. Give one of the two.}
 
 \item{p}{A number between 0 and 1: 0.9 for the ED90.}
+
+\item{direction}{\code{"increasing"} or \code{"decreasing"}: which effect is meant. By default it is the larger
+one, with a warning if the curve goes both above and below its start.}
 }
 \value{
 A target, of class \code{elfving_target}, for \code{\link[=c_optimal]{c_optimal()}}.
 }
 \description{
 Quantities of the mean curve, for any model that has one. They are computed from the
-curve itself and differentiated numerically, so they need no closed form. In a model with
+curve itself, so they need no closed form. In a model with
 random effects they are those of the typical subject.
 }
 \details{
@@ -67,6 +71,10 @@ by \code{effect} from its value at \code{from}. This is the minimum effective do
 \code{from} and \code{to}.
 \item \code{target_half_life()}: the time in which the curve's exponential tail halves.
 }
+
+Areas come from adaptive quadrature, and warn if they do not settle to eight digits. Kinks, jumps and
+narrow peaks of a formula are found from its parts. Those inside a function of your own are found where
+the design space shows them, or at least 1,000 points of the range.
 }
 \examples{
 oral <- model_normal(mean_one_compartment("oral", dose = 70), theta = c(CL = 0.5, V = 8, ka = 1))

@@ -75,3 +75,6 @@ expect_refusal <- function(code, pattern, kind = "input") {
   error <- expect_error(code, class = paste0("elfving_error_", kind))
   expect_match(gsub("\\s+", " ", conditionMessage(error)), pattern, fixed = TRUE)
 }
+
+# For tests of rounding itself, in which a design may well be fragile.
+even_if_fragile <- function(code) suppressWarnings(code, classes = "elfving_warning_fragile")

@@ -110,7 +110,7 @@ test_that("caps are kept and certified", {
   expect_gte(design$efficiency, 1 - 1e-8)
   expect_equal(mean(sort(design_sensitivity(design, grid), decreasing = TRUE)[1:10]), 1)
   expect_match(autoplot(design)$labels$subtitle, "^Optimal")
-  for (n in c(10, 19, 40)) expect_lte(max(exact_design(design, n)$n), 0.1 * n)
+  for (n in c(10, 19, 40)) expect_lte(max(even_if_fragile(exact_design(design, n))$n), 0.1 * n)
   expect_error(exact_design(design, 9), "least that works is 10", class = "elfving_error_input")
   expect_equal(d_optimal(paper_enzyme(), grid, max_weight = 1 / 40)$weights, rep(1 / 40, 40))
 })

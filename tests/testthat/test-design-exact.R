@@ -2,7 +2,7 @@ times <- data.frame(x = c(0.25, 0.5, 1, 2, 3, 4, 6, 8, 12, 24))
 
 test_that("the best exact designs for tmax are those found by enumeration", {
   design <- c_optimal(oral(), oral_tmax, times)
-  values <- vapply(c(3, 4, 6, 8), function(n) exact_design(design, n)$value, 0)
+  values <- vapply(c(3, 4, 6, 8), function(n) even_if_fragile(exact_design(design, n))$value, 0)
   expect_equal(values, c(0.0383877424, 0.0315982542, 0.0314709317, 0.0313977886), tolerance = 1e-8)
   six <- exact_design(design, 6)
   expect_equal(as.data.frame(six)[c("x", ".n")], data.frame(x = c(0.25, 2, 6), .n = 3:1))
@@ -24,7 +24,7 @@ test_that("the exchange alone matches enumeration", {
 test_that("a singular optimum becomes an estimable design on a 5-minute clock", {
   withr::local_seed(1)
   seed <- .Random.seed
-  design <- exact_design(c_optimal(oral(), oral_auc, c(0, 48)), 24, step = 5 / 60)
+  design <- even_if_fragile(exact_design(c_optimal(oral(), oral_auc, c(0, 48)), 24, step = 5 / 60))
   expect_identical(.Random.seed, seed)
   expect_equal(sum(design$n), 24)
   expect_equal(design$points$x * 12, round(design$points$x * 12))
@@ -32,7 +32,7 @@ test_that("a singular optimum becomes an estimable design on a 5-minute clock", 
   expect_equal(design$value, sum(gradient * solve(information_matrix(design), gradient)), tolerance = 1e-5)
   expect_gt(design$efficiency, 0.97)
   expect_output(print(design), "24 observations")
-  expect_equal(sum(update(design, theta = c(ka = 3))$n), 24)
+  expect_equal(sum(even_if_fragile(update(design, theta = c(ka = 3)))$n), 24)
 })
 
 test_that("precision and sample size are those of a straight line", {

@@ -8,7 +8,7 @@ test_that("problems beyond the limits are refused before they take memory", {
     quote(space_schedules(1:100, 51)), quote(space_schedules(1:1e9, 2)),
     quote(prior_uniform(K = 1:2, .nodes = 1e9)), quote(prior_draws(data.frame(K = 1:30000))),
     quote(exact_design(design, 1e12)), quote(as_design(1, n = 1e12)), quote(run_sheet(as_design(1, n = 1e8))),
-    quote(simulate(exact_design(design, 9), 1e9)), quote(efficiency_profile(design, K = 1:1e4, Vm = 1:1e4))
+    quote(simulate(even_if_fragile(exact_design(design, 9)), 1e9)), quote(efficiency_profile(design, K = 1:1e4, Vm = 1:1e4))
   )
   for (code in too_large) expect_error(eval(code), "limit is", class = "elfving_error_limit", label = deparse1(code))
 })

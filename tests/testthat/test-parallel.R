@@ -28,9 +28,12 @@ test_that("simulated data record their seed", {
 })
 
 test_that("no progress is shown while a document is knitted", {
-  withr::local_options(cli.progress_show_after = 0, cli.progress_handlers_only = "cli")
-  work <- function() progress_ticker("Working")()
-  expect_gt(length(capture_messages(work())), 0)
+  bars <- function() {
+    before <- cli::cli_progress_num()
+    progress_ticker("Working")
+    cli::cli_progress_num() - before
+  }
+  expect_equal(bars(), 1)
   withr::local_options(knitr.in.progress = TRUE)
-  expect_length(capture_messages(work()), 0)
+  expect_equal(bars(), 0)
 })

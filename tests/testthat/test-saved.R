@@ -5,7 +5,7 @@ test_that("designs saved in format 1 still work", {
   for (design in designs) {
     expect_output(print(summary(design)), "Where to measure|The schedules")
     expect_equal(assess_design(design)$value, design$value)
-    expect_equal(update(design)$value, design$value)
+    expect_equal(even_if_fragile(update(design))$value, design$value)
     expect_s3_class(plot(design), "ggplot")
   }
 })
