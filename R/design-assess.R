@@ -37,7 +37,8 @@ assess_design <- function(design, model = NULL, target = NULL, space = NULL, cri
   check_in_space(problem$points, problem$space)
   yardstick <- new_yardstick(problem)
   score <- yardstick$score(problem$points, design$weights)
-  slack <- if (score$rounded) rounding_slack else if (identical(problem$constraints$robust, "maximin")) 1e-4 else 1e-5
+  # A design is optimal if it is as good as the search, or the digits that it was typed with, can tell.
+  slack <- if (score$rounded) rounding_slack else if (is_maximin(problem)) 1e-4 else 1e-5
   structure(
     list(
       value = score$reported, efficiency = score$efficiency, estimable = is.finite(score$value),
@@ -47,28 +48,27 @@ assess_design <- function(design, model = NULL, target = NULL, space = NULL, cri
   )
 }
 
-#' Solve a problem once, to measure any design against it
-#' @return A list of the `optimum`, and functions of points and their shares of the observations:
-#'   `score()` for all that an assessment needs, and a quick `efficiency()` for points from `evaluate()`.
+#' The best design for a problem, and how to measure others against it
+#' @return A list of that `optimum`, and the functions `evaluate(points)`, `efficiency(points, weights)`,
+#'   which is quick and looks at the nodes alone, and `score(points, weights)`.
 #' @noRd
 new_yardstick <- function(problem) {
-  solved <- solved_problem(problem, design_control())
-  problem <- without_reserve(solved$problem)
-  dual <- solved$found$dual
-  scorer <- if (is.null(solved$problem$constraints$reserve)) solved$criterion else problem_criterion(problem)
-  best <- solved$criterion$value(solved$found$points, solved$found$weights, dual)
+  optimum <- problem_optimum(problem)
+  solution <- problem_solution(optimum$problem)
+  best <- least_value(optimum$problem)
+  problem <- without_reserve(optimum$problem)
+  criterion <- problem_criterion(problem)
   list(
-    optimum = solved$design, evaluate = scorer$evaluate,
+    optimum = optimum$design, evaluate = criterion$evaluate,
     efficiency = function(points, weights) {
-      best / scorer$value(points, budget_shares(points, weights, problem$constraints), dual)
+      best / criterion$value(points, budget_shares(points, weights, problem$constraints), solution$dual)
     },
     score = function(points, weights) {
-      shares <- budget_shares(points, weights, problem$constraints)
-      score <- score_design(points, shares, scorer, dual)
-      value <- as.vector(value_over_ranges(score$value, problem, points, shares, scorer, dual))
+      score <- score_points(problem, points, weights, solution$dual, rounding_slack)
       list(
-        value = value, reported = reported_value(value, problem, scorer), efficiency = min(1, best / value),
-        rounded = score$rounded, singular = scorer$is_singular(points, dual)
+        value = score$value, reported = reported_value(score$value, problem),
+        efficiency = min(1, best / score$value), rounded = score$rounded,
+        singular = criterion$is_singular(score$points, solution$dual)
       )
     }
   )
@@ -77,27 +77,6 @@ new_yardstick <- function(problem) {
 # Optima typed to four digits leave up to 3e-4 of the target outside their range,
 # and points that are 5% off leave at least 5e-3.
 rounding_slack <- 1e-3
-
-#' A design's value, with the slack for rounded points where it is needed
-#' @param dual From a search of the space, whose whitening is the yardstick.
-#' @noRd
-score_design <- function(points, weights, criterion, dual) {
-  points <- criterion$evaluate(points)
-  check_finite_factors(points, criterion$model)
-  exact <- criterion$value(points, weights, dual)
-  value <- if (is.finite(exact)) exact else criterion$value(points, weights, dual, rounding_slack)
-  list(value = value, rounded = is.finite(value) && !is.finite(exact))
-}
-
-check_in_space <- function(points, space, arg = "design") {
-  inside <- if (setequal(names(points), space_factors(space))) in_space(space, points) else FALSE
-  if (!all(inside)) {
-    abort_input(
-      "{.arg {arg}} measures at {describe_point(points, which.min(inside))}, which is not in {.arg space}.",
-      i = "Move that point, or give a {.arg space} that holds it."
-    )
-  }
-}
 
 #' @export
 print.elfving_assessment <- function(x, ...) {
@@ -122,7 +101,7 @@ print.elfving_assessment <- function(x, ...) {
     if (x$estimable && is_relative(x$optimum)) {
       paragraph(sprintf(
         "Against the best design for each case, its %s efficiency is %s; the best that can be had is %s.",
-        if (x$optimum$constraints$robust == "maximin") "worst" else "mean",
+        if (is_maximin(x$optimum)) "worst" else "mean",
         format_percent(1 / x$value), format_percent(1 / x$optimum$value)
       ))
     } else if (x$estimable && !is_several(x$optimum$target)) {
@@ -142,4 +121,21 @@ print.elfving_assessment <- function(x, ...) {
     if (!x$optimal) c("", "The best design:", format_support(x$optimum))
   ))
   invisible(x)
+}
+
+#' The target for the argument `criterion` of `assess_design()`
+#' @noRd
+criterion_target <- function(criterion, design, model, target, space) {
+  criterion <- match_choice(criterion, "criterion", c("c", "D", "L", "A", "I"))
+  problem <- design_problem(design, model, NULL, space, needs = "space")
+  if (is.null(target) && identical(design$solver, paste0(tolower(criterion), "_optimal"))) {
+    return(design$target)
+  }
+  if (criterion == "c") {
+    return(as_target(target, problem$model, space_extent(problem$space)))
+  }
+  if (criterion %in% c("A", "I") && !is.null(target)) {
+    abort_input("The {criterion} criterion takes no {.arg target}.", i = "Use {.code criterion = \"L\"}.")
+  }
+  several_target(criterion, problem$model, problem$space, target)
 }

@@ -64,6 +64,7 @@ named_designs <- function(designs, code) {
 #' @noRd
 unrestricted <- function(design) {
   if (!is.null(design[["constraints"]]$cap)) design$constraints$nodes <- NULL
+  if (!is.null(c(design$constraints$reserve, design$constraints$cap))) design$solution <- NULL
   design$constraints[c("reserve", "cap")] <- design$settings[c("reserve", "max_weight")] <- NULL
   design
 }

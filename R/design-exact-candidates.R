@@ -17,33 +17,37 @@ as_step <- function(step, points) {
   step
 }
 
-#' The settings that an exact design may use, carrying their factors
-#' @param found The result of `search_space()`.
-#' @param support Data frame: its points, and any reserved ones.
+#' The settings that an exact design may use, carrying their roots
+#' @param support Data frame: the points of the problem's solution, and any reserved ones.
 #' @noRd
-exact_candidates <- function(problem, found, support, step, criterion) {
+exact_candidates <- function(problem, support, step) {
+  # A cap is on the table's own rows, so all of them stay.
   space <- problem$space
-  if (!is.null(space$sampling) && is.null(problem$constraints$cap)) {
-    points <- schedule_candidates(space, found, support, step, criterion)
-  } else if (!is.null(space$points)) {
-    points <- take_points(space$points, on_steps(space$points, step) & !duplicated(space$points))
-  } else {
-    points <- continuous_candidates(space, problem$model, support, step)
-  }
-  kinks <- problem$constraints$kinks
-  if (!is.null(kinks)) {
-    points <- take_points(points, !is_on_kink(kinks$model, points, kinks$moves))
-    if (nrow(points) == 0) abort_elfving("not_estimable", "Every setting is on a kink.")
-  }
+  if (largest_weight(problem$constraints) < 1) space <- new_space("finite", points = space_table(space))
+  points <- step_candidates(space, problem, carry_roots(support, NULL), step)
   if (nrow(points) == 0) {
     abort_input("No setting in {.arg space} is a multiple of {.arg step}.", i = "Use a finer {.arg step}.")
   }
-  points <- criterion$evaluate(points)
-  take_points(points, has_finite_factors(points))
+  for (constraint in constraint_list(problem$constraints)) points <- take_points(points, allows(constraint, points))
+  if (nrow(points) == 0) abort_elfving("not_estimable", "The constraints allow none of the settings.")
+  points <- problem_criterion(problem)$evaluate(points)
+  take_points(points, has_finite_roots(points))
 }
 
-continuous_candidates <- function(space, model, support, step) {
-  grid <- if (length(space$ranges) > 1) region_grid(space, model)
+#' Settings of a space that are multiples of a step, or any if that is `NULL`
+#' @noRd
+step_candidates <- function(space, problem, support, step) UseMethod("step_candidates")
+
+#' @export
+step_candidates.elfving_space <- function(space, problem, support, step) {
+  points <- space_table(space) %||% bind_points(support, space_candidates(space, problem$model))
+  take_points(points, on_steps(points, step) & !duplicated(points))
+}
+
+#' @export
+step_candidates.elfving_space_box <- function(space, problem, support, step) {
+  model <- problem$model
+  grid <- if (length(space$ranges) > 1) region_grid(space, new_source(model))
   axes <- lapply(stats::setNames(nm = names(space$ranges)), function(name) {
     range <- space$ranges[[name]]
     x <- grid$axes[[name]] %||% model_axis(range, model)
@@ -54,7 +58,7 @@ continuous_candidates <- function(space, model, support, step) {
   } else {
     nearest_candidates(support, grid$points, axes)
   }
-  take_points(points, within_limits(space$limits, points) & on_steps(points, step))
+  take_points(points, meets_conditions(space$limits, points) & on_steps(points, step))
 }
 
 #' @param x Numeric vector of values that resolve the range.
@@ -67,8 +71,8 @@ axis_candidates <- function(x, range, support, step, q) {
     scale <- min(abs(support[support != 0]), diff(range), max(abs(x)))
     x <- c(support, range[is.finite(range)], signif(x[abs(x) > 1e-3 * scale], 5))
   } else {
-    first <- ceiling(range[1] / step - 1e-9)
-    last <- floor(range[2] / step + 1e-9)
+    first <- ceiling(range[1] / step - whole_rounding)
+    last <- floor(range[2] / step + whole_rounding)
     reach <- if (q == 1) 50 else 5
     sampled <- c(round(x / step), outer(round(support / step), -reach:reach, `+`))
     multiples <- if (last - first <= 2e4^(1 / q)) first:last else sampled
@@ -82,7 +86,7 @@ axis_candidates <- function(x, range, support, step, q) {
 nearest_candidates <- function(support, nodes, axes) {
   moves <- rbind(0, pattern_moves(length(axes)))
   points <- bind_points(take_points(support, rep(seq_len(nrow(support)), each = nrow(moves))), nodes)
-  points <- carry_factors(points, NULL)
+  points <- carry_roots(points, NULL)
   for (j in seq_along(axes)) {
     shift <- c(rep(moves[, j], nrow(support)), numeric(nrow(nodes)))
     index <- findInterval(points[[names(axes)[j]]], axes[[j]]) + shift
@@ -92,6 +96,7 @@ nearest_candidates <- function(support, nodes, axes) {
 }
 
 on_steps <- function(points, step) {
+  # Steps such as 5 / 60 are often typed with a few digits.
   whole <- function(x) is.na(x) | abs(x - round(x)) < 1e-6 + 1e-14 * abs(x)
   multiples <- lapply(names(step), function(name) points[[name]] / step[[name]])
   Reduce(`&`, lapply(multiples, whole), rep(TRUE, nrow(points)))
@@ -122,13 +127,13 @@ reserve_on <- function(candidates, problem) {
     which.min(Reduce(`+`, gaps))
   }, 0L)
   moved <- new_design(take_points(candidates, rows), design$weights)
-  if (all(is.finite(variances_of(moved, problem$model, diag(length(problem$model$theta)))))) {
+  if (estimates_all(moved, problem$model)) {
     return(list(rows = rows, weights = design$weights))
   }
   # Coarse steps may merge its points, so choose among them afresh.
-  criterion <- criterion_several(problem$model, several_target("D", problem))
-  found <- solve_on_steps(candidates, criterion)
-  list(rows = match_points(found$points, candidates), weights = found$weights)
+  plain <- vary_problem(problem, target = several_target("D", problem$model, problem$space), constraints = list())
+  solution <- solve_on_steps(carry_roots(candidates, NULL), problem_criterion(plain))
+  list(rows = match_points(solution$points, candidates), weights = solution$weights)
 }
 
 #' @param best List from `best_shares()`.
@@ -139,5 +144,5 @@ reserved_counts <- function(best, n) {
   if (is.null(weights)) {
     return(numeric())
   }
-  efficient_rounding(weights, max(length(weights), ceiling(best$problem$constraints$reserve$share * n - 1e-9)))
+  efficient_rounding(weights, max(length(weights), ceiling(best$problem$constraints$reserve$share * n - whole_rounding)))
 }

@@ -1,14 +1,12 @@
-#' The schedules that an exact design may use
-#' @param found The result of `search_space()`.
-#' @param support Data frame: its points, and any reserved ones.
-#' @noRd
-schedule_candidates <- function(space, found, support, step, criterion) {
+#' @export
+step_candidates.elfving_space_schedules <- function(space, problem, support, step) {
+  criterion <- problem_criterion(problem)
+  solution <- problem_solution(problem)
   if (!is.null(step)) {
     space <- schedules_on_steps(space, step, criterion$model)
-    found <- search_space(space, criterion, design_control())
-    support <- found$points
+    solution <- search_space(space, criterion, problem_control(problem))
+    support <- carry_roots(solution$points, NULL)
   }
-  support <- carry_factors(support, NULL)
   points <- space$points
   if (is.null(points)) {
     axes <- schedule_axes(space, criterion$model)
@@ -18,7 +16,7 @@ schedule_candidates <- function(space, found, support, step, criterion) {
     points <- take_points(points, in_space(space, points))
   }
   if (nrow(points) > 5000) {
-    highest <- order(-criterion$sensitivity(found$dual, points))[1:3000]
+    highest <- order(-criterion$sensitivity(solution$dual, points))[1:3000]
     points <- take_points(points, c(highest, round(seq(1, nrow(points), length.out = 1000))))
   }
   points <- bind_points(support, points)
@@ -28,8 +26,8 @@ schedule_candidates <- function(space, found, support, step, criterion) {
 schedules_on_steps <- function(space, step, model) {
   sampling <- space$sampling
   multiples <- function(range, size) {
-    first <- ceiling(range[1] / size - 1e-9)
-    count <- floor(range[2] / size + 1e-9) - first + 1
+    first <- ceiling(range[1] / size - whole_rounding)
+    count <- floor(range[2] / size + whole_rounding) - first + 1
     check_limit(count, "times", "step")
     pmin(pmax(signif((first + seq_len(count) - 1) * size, 15), range[1]), range[2])
   }
@@ -51,5 +49,5 @@ schedules_on_steps <- function(space, step, model) {
     abort_input("Too few settings in {.arg space} are multiples of {.arg step}.", i = "Use a finer {.arg step}.")
   }
   space$points <- NULL
-  resolve_schedules(space, model)
+  resolve_space(space, model)
 }

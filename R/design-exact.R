@@ -55,7 +55,7 @@ exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, sp
   }
   planner <- exact_planner(problem, step)
   design <- make(planner, size) %||% if (is.null(budget)) abort_too_few(size, planner) else abort_too_poor()
-  warn_if_fragile(structure(design, least_value = NULL))
+  warn_if_fragile(design)
 }
 
 #' @return The number of observations, or the budget: whichever was given.
@@ -83,30 +83,34 @@ abort_too_poor <- function() {
 }
 
 #' Prepare a problem's candidates once, for any number of observations
-#' @param problem List from `design_problem()`.
+#' @param problem A problem, from `design_problem()`.
 #' @return A list of `plan(n)` and `spend(budget)`, which give the design, or `NULL` if they
 #'   find none that is estimable; and the `least_value` that any design can have.
 #' @noRd
 exact_planner <- function(problem, step) {
+  problem <- complete_problem(problem)
   constraints <- problem$constraints
-  best <- best_shares(with_nodes(problem), step)
-  nodes <- node_count(best$criterion$model)
-  plan <- function(n, enumerate = choose(nrow(best$candidates) + n - 1, n) * nodes <= 2e5) {
-    if (!is.null(constraints$existing) && n != constraints$added) {
-      problem$constraints$added <- problem$settings$n <- n
-      problem$constraints$nodes <- NULL
-      return(exact_planner(problem, step)$plan(n))
+  cap <- largest_weight(constraints)
+  best <- best_shares(problem, step)
+  scenarios <- length(problem_criterion(problem)$scenarios)
+  plan <- function(n, enumerate = choose(nrow(best$candidates) + n - 1, n) * scenarios <= most_enumerated) {
+    # In a second stage, the best shares depend on how many observations are added.
+    if (existing_count(problem) > 0 && n != constraints$added) {
+      resized <- vary_problem(problem, settings = replace(problem$settings, "n", n))
+      return(exact_planner(vary_constraints(resized, added = n, nodes = NULL), step)$plan(n))
     }
-    most <- floor((constraints$cap %||% 1) * n + 1e-9)
+    most <- floor(cap * n + whole_rounding)
     reserved <- reserved_counts(best, n)
     free <- n - sum(reserved)
-    if (most * nrow(best$candidates) >= n && free > 0) {
-      # Counts under a cap may need more settings than shares do.
-      lacking <- max(0, ceiling(n / most) - length(best$rows))
-      spare <- utils::head(setdiff(seq_len(nrow(best$candidates)), best$rows), lacking)
-      best$rows <- c(best$rows, spare)
-      counted_design(best, reserved, efficient_rounding(c(best$weights, 1e-9 + 0 * spare), free, most), enumerate, most)
+    if (most * nrow(best$candidates) < n || free <= 0) {
+      return(NULL)
     }
+    # Counts under a cap may need more settings than shares do. Those get next to no weight.
+    lacking <- max(0, ceiling(n / most) - length(best$rows))
+    spare <- utils::head(setdiff(seq_len(nrow(best$candidates)), best$rows), lacking)
+    best$rows <- c(best$rows, spare)
+    counts <- efficient_rounding(c(best$weights, rep(1e-9, length(spare))), free, most)
+    counted_design(best, reserved, counts, enumerate, most)
   }
   spend <- function(budget) {
     n <- budget / mean_cost(observation_shares(best$points, best$shares, constraints), constraints)
@@ -117,10 +121,13 @@ exact_planner <- function(problem, step) {
   }
   list(
     plan = plan, spend = spend, least_value = best$least_value, parameters = length(problem$model$theta),
-    spread = ceiling(1 / (constraints$cap %||% 1)),
-    proviso = if (is.null(c(constraints$cap, constraints$reserve))) "" else " under the design's constraints"
+    spread = ceiling(1 / cap),
+    proviso = if (cap == 1 && is.null(constraints$reserve)) "" else " under the design's constraints"
   )
 }
+
+# Up to so many designs, every one is tried.
+most_enumerated <- 2e5
 
 #' The best design in shares among the settings that an exact design may use
 #' @return A list of its `points`, their `rows` among the `candidates`, and their `shares` of the
@@ -128,21 +135,19 @@ exact_planner <- function(problem, step) {
 #' @noRd
 best_shares <- function(problem, step) {
   criterion <- problem_criterion(problem)
-  found <- search_problem(problem, criterion)
-  step <- as_step(step, found$points)
+  solution <- problem_solution(problem)
+  step <- as_step(step, solution$points)
   reserved <- problem$constraints$reserve$design$points
-  support <- if (is.null(reserved)) found$points else bind_points(found$points, reserved)
-  candidates <- exact_candidates(problem, found, support, step, criterion)
+  support <- if (is.null(reserved)) solution$points else bind_points(solution$points, reserved)
+  candidates <- exact_candidates(problem, support, step)
   # On a grid of steps, the best shares may lie elsewhere than beside the optimum's.
-  start <- if (is.null(step)) found else drop_dust(solve_on_steps(candidates, criterion), criterion)
-  nodes <- problem$constraints$nodes
-  plain <- if (is.null(nodes)) problem$model else stacked_model(problem$model, nodes$values)
-  candidates <- carry_factors(candidates, information_factors(plain, candidates))
+  start <- if (is.null(step)) solution else drop_dust(solve_on_steps(candidates, criterion), criterion)
+  # Counts are searched with the roots of single observations, and not those of bundles.
+  single <- problem_source(problem, criterion$scenarios, function(model) observation_roots(model, problem$constraints))
+  candidates <- single$evaluate(carry_roots(candidates, NULL))
   list(
-    problem = problem, step = step, dual = found$dual, candidates = candidates,
-    models = plain$bundle$nodes %||% list(plain),
-    criterion = if (is.null(reserved)) criterion else problem_criterion(without_reserve(problem)),
-    least_value = criterion$efficiency(1, found$dual, found$max_sensitivity),
+    problem = problem, step = step, candidates = candidates,
+    least_value = criterion$efficiency(1, solution$dual, solution$max_sensitivity),
     points = start$points, rows = match_points(start$points, candidates), shares = start$weights,
     weights = proportions(start$weights / bundle_costs(start$points, problem$constraints)),
     reserve = if (!is.null(reserved)) reserve_on(candidates, problem)
@@ -159,26 +164,30 @@ counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^3
   candidates <- best$candidates
   kept <- take_points(candidates, best$reserve$rows %||% integer())
   old <- problem$constraints$existing
-  settled <- list(list(points = kept, weights = reserved), list(points = old$points, weights = old$n))
+  committed <- list(list(points = kept, weights = reserved), list(points = old$points, weights = old$n))
   costs <- point_costs(candidates, problem$constraints)
   kept_cost <- sum(reserved * costs[best$reserve$rows])
   if (kept_cost > budget) {
     return(NULL)
   }
-  found <- cpp_exact(
-    carried_factors(candidates), lapply(best$models, settled_factors, settled),
-    best$criterion$gradient, best$dual$whitenings, best$criterion$mixture,
-    best$rows, counts, enumerate, is_determinant(problem$target), costs, kept_cost, most, budget * (1 + 1e-14)
+  criterion <- problem_criterion(problem)
+  dual <- problem_solution(problem)$dual
+  counted <- cpp_exact(
+    carried_roots(candidates), lapply(criterion$scenarios, function(one) committed_roots(one$model, committed)),
+    criterion$gradient, dual$whitenings, criterion$mixture, best$rows, counts, enumerate,
+    is_determinant(problem$target), costs, kept_cost, most, budget * (1 + grid_rounding)
   )
-  all <- pool_points(take_points(candidates, found$rows), found$n, kept, reserved)
-  if (length(all$weights) == 0) {
+  all <- pool_points(take_points(candidates, counted$rows), counted$n, kept, reserved)
+  weights <- proportions(all$weights)
+  score <- if (length(weights) > 0) score_points(problem, all$points, weights, dual)
+  if (!isTRUE(is.finite(score$value))) {
     return(NULL)
   }
+  # The best design in shares would spend all of a budget.
   used <- if (is.finite(budget)) sum(all$weights * point_costs(all$points, problem$constraints)) / budget else 1
-  bound <- function(value) used * best$least_value / value
-  design <- scored_design(all$points, proportions(all$weights), best$criterion, best$dual, problem, bound)
+  design <- scored_design(problem, score, weights, used * best$least_value / score$value)
   design[c("n", "step", "budget")] <- list(as.integer(all$weights), best$step, if (is.finite(budget)) budget)
-  if (is.finite(design$value)) structure(design, beyond = NULL, least_value = best$least_value)
+  design
 }
 
 #' The rounding of Pukelsheim and Rieder (1992); with too few observations, the heaviest points

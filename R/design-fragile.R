@@ -5,9 +5,9 @@
 # - the **swing**: the factor by which the target's standard error changes;
 # - **kinks**: settings at which a condition of the model changes.
 
-# Beyond the first limits, simulated fits fail or miss their promise by a quarter. Within the second they do not.
-fragile_limits <- c(bend = 1, swing = 2)
-safe_limits <- c(bend = 0.5, swing = 1.6)
+# Beyond the first levels, simulated fits fail or miss their promise by a quarter. Within the second they do not.
+fragile_levels <- c(bend = 1, swing = 2)
+safe_levels <- c(bend = 0.5, swing = 1.6)
 
 #' @param design A design with counts, and its own model and target.
 #' @return A list: whether it is `singular`; its `bend` and `swing`, which are `Inf` if they cannot be
@@ -17,8 +17,8 @@ design_fragility <- function(design) {
   model <- central_model(design)
   whole <- with_existing(design, design[c("points", "constraints")], sum(design$n))
   counts <- whole$weights * whole$total
-  roots <- information_factors(model, whole$points)
-  spread <- covariance_factor(roots, counts, model)
+  roots <- model_roots(model, whole$points)
+  spread <- covariance_spread(roots, counts, model)
   if (is.null(spread)) {
     return(list(singular = TRUE, bend = Inf, swing = Inf, kinks = integer(), moves = list()))
   }
@@ -26,7 +26,7 @@ design_fragility <- function(design) {
   is_linear <- has_constant_roots(model)
   error_at <- function(theta) {
     moved <- at_values(model, theta)
-    if (!is_linear) spread <- covariance_factor(information_factors(moved, whole$points), counts, model)
+    if (!is_linear) spread <- covariance_spread(model_roots(moved, whole$points), counts, model)
     if (is.null(spread)) NaN else target_error(design$target, moved, spread)
   }
   worst <- function(measure) {
@@ -36,22 +36,22 @@ design_fragility <- function(design) {
   error <- quietly(target_error(design$target, model, spread), otherwise = NaN)
   list(
     singular = FALSE,
-    bend = if (is_linear || is.null(model$terms)) 0 else worst(bend_function(model, whole$points, counts)),
+    bend = if (is_linear || !has_mean(model)) 0 else worst(bend_function(model, whole$points, counts)),
     swing = exp(worst(function(theta) abs(log(error_at(theta) / error)))),
     kinks = which(is_on_kink(model, design$points, moves)), moves = moves
   )
 }
 
-#' @param limits Named numeric vector: the most `bend` and `swing` allowed.
+#' @param most Named numeric vector: the most `bend` and `swing` allowed.
 #' @noRd
-is_within <- function(fragility, limits) {
-  length(fragility$kinks) == 0 && fragility$bend <= limits[["bend"]] && fragility$swing <= limits[["swing"]]
+is_within <- function(fragility, most) {
+  length(fragility$kinks) == 0 && fragility$bend <= most[["bend"]] && fragility$swing <= most[["swing"]]
 }
 
 #' The design with the fields `fragile` and `fragility`
 #' @noRd
 with_fragility <- function(design, fragility = design_fragility(design)) {
-  design$fragile <- !is_within(fragility, fragile_limits)
+  design$fragile <- !is_within(fragility, fragile_levels)
   design$fragility <- fragility[c("singular", "bend", "swing", "kinks")]
   design
 }
@@ -67,31 +67,25 @@ central_model <- function(design) {
   at_values(design$model, vapply(rule$values, stats::weighted.mean, 0, rule$weights))
 }
 
-#' The value of some code without the package's warnings, and `otherwise` in place of its errors
-#' @noRd
-quietly <- function(code, otherwise) {
-  tryCatch(suppressWarnings(code, classes = "elfving_warning"), elfving_error = function(error) otherwise)
-}
-
-#' @param roots The result of `information_factors()`.
+#' @param roots The result of `model_roots()`.
 #' @param counts Numeric vector: the observations at each point.
 #' @return A matrix S such that S S' is the covariance of the estimates; `NULL` if there is none.
 #' @noRd
-covariance_factor <- function(roots, counts, model) {
+covariance_spread <- function(roots, counts, model) {
   rows <- do.call(rbind, lapply(roots, `*`, sqrt(counts)))
-  whitening <- if (all(is.finite(rows))) cpp_whiten(list(rows), model_noise(model))
+  whitening <- if (all(is.finite(rows))) cpp_whiten(list(rows), model_traits(model)$noise)
   if (identical(ncol(whitening), ncol(rows))) whitening %*% solve(chol(crossprod(rows %*% whitening)))
 }
 
 #' The parameters of the mean, moved two standard errors each way along each principal axis
 #'
 #' Those of the variance alone stay: however imprecise they are, the mean can be fitted.
-#' @param spread The result of `covariance_factor()`.
+#' @param spread The result of `covariance_spread()`.
 #' @return A list of named numeric vectors.
 #' @noRd
 uncertain_moves <- function(model, spread) {
   theta <- model$theta
-  moving <- is.null(model$terms) | names(theta) %in% all.vars(model$terms[[1]])
+  moving <- !has_mean(model) | names(theta) %in% all.vars(model$terms[[1]])
   if (anyNA(theta) || !any(moving)) {
     return(list())
   }
@@ -100,18 +94,6 @@ uncertain_moves <- function(model, spread) {
   axes <- svd(spread / scale, nu = 0)$v
   shifts <- 2 * spread %*% cbind(axes, -axes)
   lapply(seq_len(ncol(shifts)), function(j) replace(theta, moving, theta[moving] + shifts[, j]))
-}
-
-#' Is the information the same whatever the mean's parameters, as in a linear model?
-#' @noRd
-has_constant_roots <- function(model) {
-  if (!is.null(model$family) || is.null(model$terms)) {
-    return(!is.null(model$matrices))
-  }
-  own <- intersect(names(model$theta), all.vars(model$terms$mean))
-  is_constant <- function(term) !is.null(term) && !any(own %in% all.vars(term))
-  is_straight <- function(name) is_constant(term_notes(model$terms$mean)$derivative(name))
-  is_constant(model$terms$variance) && is.null(model$omega) && is.null(Find(Negate(is_straight), own))
 }
 
 #' The standard error of a target; for several, the mean of theirs that the criterion takes
@@ -128,33 +110,19 @@ target_error <- function(target, model, spread) {
 #' @noRd
 bend_function <- function(model, points, counts) {
   samples <- all_samples(points, model)
-  model$terms$mean <- mean_term(model)
-  mean_at <- function(theta) model_evaluator(model, "mean", samples$points, theta)
+  mean_at <- function(theta) mean_evaluator(model, samples$points, theta)
   mean <- mean_at(model$theta)()
   gradient <- term_gradient(mean_at(model$theta), names(model$theta))
-  whitenings <- sample_whitenings(model, samples)
+  covariance <- sample_covariance(model, samples$points)
+  # For each point, the matrix that makes its samples' errors independent, with the variance 1.
+  whitenings <- lapply(asplit(samples$index, 1), function(rows) {
+    backsolve(chol(covariance(rows[rows > 0])), diag(sum(rows > 0)), transpose = TRUE)
+  })
   function(theta) {
     gaps <- mean_at(theta)() - mean - drop(gradient %*% (theta - model$theta))
     squares <- vapply(seq_along(counts), function(i) sum((whitenings[[i]] %*% gaps[samples$index[i, ]])^2), 0)
     sqrt(sum(counts * squares)) / 2
   }
-}
-
-#' For each point, the matrix that makes its samples' errors independent, with the variance 1
-#' @param samples The result of `all_samples()`.
-#' @noRd
-sample_whitenings <- function(model, samples) {
-  is_mixed <- !is.null(model[["omega"]])
-  moments <- if (is_mixed) mixed_moments(model, samples$points, model$theta) else model_moments(model, samples$points)
-  lapply(asplit(samples$index, 1), function(rows) {
-    rows <- rows[rows > 0]
-    variance <- diag(moments$variance[rows], length(rows))
-    if (is_mixed) {
-      slopes <- moments$slopes[rows, , drop = FALSE]
-      variance <- variance + slopes %*% moments$omega %*% t(slopes)
-    }
-    backsolve(chol(variance), diag(length(rows)), transpose = TRUE)
-  })
 }
 
 #' What is wrong with a fragile design, in plain words
@@ -170,7 +138,7 @@ describe_fragility <- function(design) {
     )
   } else if (is.infinite(fragility$bend + fragility$swing)) {
     "its estimates are so uncertain that they may land where the model or the target fails"
-  } else if (fragility$swing > fragile_limits[["swing"]]) {
+  } else if (fragility$swing > fragile_levels[["swing"]]) {
     paste("within the uncertainty of the estimates, the standard error changes by a factor of", format_number(fragility$swing, 2))
   } else {
     "within the uncertainty of the estimates, the model is far from linear"

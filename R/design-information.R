@@ -15,14 +15,8 @@ information_matrix <- function(design, model = NULL, ...) {
   check_given(design)
   problem <- design_problem(design, model, needs = NULL)
   parameters <- names(problem$model$theta)
-  factors <- finite_factors(problem$model, problem$points)
-  information <- Reduce(`+`, lapply(factors, function(f) crossprod(f * sqrt(design$weights))))
+  roots <- finite_roots(problem$model, problem$points)
+  information <- Reduce(`+`, lapply(roots, function(f) crossprod(f * sqrt(design$weights))))
   dimnames(information) <- list(parameters, parameters)
   information
-}
-
-finite_factors <- function(model, points) {
-  factors <- information_factors(model, points)
-  check_finite_factors(carry_factors(points, factors), model)
-  factors
 }

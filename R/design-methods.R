@@ -73,7 +73,7 @@ update.elfving_design <- function(object, ...) {
   exact[names(changes)[rounding]] <- changes[rounding]
   changes <- changes[!rounding | staged & names(changes) == "n"]
   solver <- get(object$solver, mode = "function")
-  own <- names(changes) %in% names(formals(solver))
+  own <- names(changes) %in% c(names(formals(solver)), names(object$settings)) | vapply(changes, is_constraint, NA)
   arguments <- c(object[intersect(c("model", "target", "space"), names(formals(solver)))], object$settings)
   if (is_several(object$target) && object$solver != "c_optimal") {
     several <- object$target
@@ -105,13 +105,6 @@ summary.elfving_design <- function(object, ...) {
     data.frame(parameter = names(model$theta), guess = unname(model$theta), se = sqrt(variances))
   }
   structure(list(design = object, parameters = parameters), class = "elfving_summary")
-}
-
-#' c'M^-c for each column of `gradients`; `Inf` where the design cannot estimate it
-#' @noRd
-variances_of <- function(design, model, gradients) {
-  factors <- finite_factors(model, design_points(design, model))
-  cpp_variances(factors, design$weights, gradients, model_noise(model))
 }
 
 #' @export

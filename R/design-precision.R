@@ -39,7 +39,7 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
   term <- c(target_labels(targets), names(model$theta))
   table <- data.frame(term = term, estimate = estimate, se = se, rse = 100 * se / abs(estimate))
   errors <- function(model) sqrt(variances_of(whole, model, gradients))
-  table$quadrature_error <- quadrature_error(model, errors, sqrt(variances))
+  table$quadrature_error <- integration_gap(model, errors, sqrt(variances))
   table
 }
 
@@ -72,6 +72,7 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
     abort_input("A sample size needs a variance, not an efficiency.", i = "Use {.code robust = \"average\"}.")
   }
   goal <- precision_goal(list(se = se, rse = rse, half_width = half_width), level, problem)
+  problem <- complete_problem(problem)
   planner <- exact_planner(problem, step)
   is_enough <- function(plan) goal$variance(plan) / total_cost(plan) <= goal$allowed
   safe_plan <- if (safe) safe_planner(problem, step, function(planner, n) planner$plan(n))
@@ -80,13 +81,13 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
     if (!is.null(plan) && is_enough(plan)) plan
   }
   # So many are too few even in shares.
-  is_plain <- is.null(c(problem$constraints$existing, problem$constraints[["cost"]]))
+  is_plain <- existing_count(problem) == 0 && !is_priced(problem)
   short <- if (is_plain) max(ceiling(goal$least(planner$least_value) / goal$allowed), 1) - 1 else 0
   best <- least_size(reaching, short, most = 1e9 - 1)$design %||% abort_elfving(
     "limit", "{if (safe) 'A safe design with this' else 'This'} precision takes over a billion observations.",
     i = "Ask for less precision."
   )
-  warn_if_fragile(structure(best, least_value = NULL))
+  warn_if_fragile(best)
 }
 
 #' @param goals Named list of the three ways to ask, of which one must be given.

@@ -6,6 +6,7 @@ print.elfving_design <- function(x, ...) {
 
 #' @export
 format.elfving_design <- function(x, ...) {
+  x <- upgrade(x)
   if (is.null(x$model)) {
     return(c("Design", format_support(x)))
   }
@@ -55,7 +56,7 @@ describe_safety <- function(design) {
   }
   means <- c(
     if (safe$reserve > 0) {
-      kept <- max(length(design$reserve$design$weights), ceiling(safe$reserve * sum(design$n) - 1e-9))
+      kept <- max(length(design$reserve$design$weights), ceiling(safe$reserve * sum(design$n) - whole_rounding))
       paste0("a reserve of ", kept, " ", unit_name(design), "s for the whole model")
     },
     if (safe$avoids_kinks) "keeping clear of the model's kinks"
@@ -102,10 +103,10 @@ describe_precision <- function(design) {
     ))
   }
   spent <- total_cost(design, n)
-  n <- n + sum(constraints$existing$n)
+  n <- n + existing_count(design)
   sprintf(
     "%s: with %s %s %ss%s the estimate has standard error %s.", title,
-    if (is.null(constraints$existing)) "these" else "all", format(n, big.mark = ",", scientific = FALSE),
+    if (existing_count(design) == 0) "these" else "all", format(n, big.mark = ",", scientific = FALSE),
     unit_name(design),
     if (is_priced(design)) paste0(", which cost ", format_number(spent, 6), ",") else "",
     format_number(sqrt(design$value / spent), 4)
@@ -117,12 +118,12 @@ describe_proof <- function(design) {
   such <- if (isTRUE(design[["safe"]]$reserve > 0)) "such " else ""
   if (!is.null(design$n)) {
     sprintf("Efficiency: at least %s of the best %sdesign in shares, which counts cannot beat.", bound, such)
-  } else if (design$efficiency >= 1 - 1e-6 && !is.null(design$space$sampling) && is.null(design$space$points)) {
+  } else if (design$efficiency >= 1 - 1e-6 && rests_on_search(design$space)) {
     sprintf(
       "No better design was found in this space (%s). Efficiency is at least %s, a bound that rests on the search.",
       format(design$space), bound
     )
-  } else if (design$efficiency >= 1 - max(1e-6, 100 * attainable(design_control(), design)$tolerance)) {
+  } else if (design$efficiency >= 1 - max(1e-6, 100 * relax_tolerance(design_control(), design)$tolerance)) {
     sprintf(
       "Certified: no %sdesign in this space (%s) is better. Efficiency is at least %s.",
       if (length(design[["constraints"]]) > 0) "such " else "", format(design$space), bound
@@ -137,24 +138,19 @@ describe_proof <- function(design) {
 describe_assumptions <- function(model, uncertain) {
   guesses <- model$theta[!names(model$theta) %in% uncertain]
   model$fixed <- model$fixed[!names(model$fixed) %in% uncertain]
-  known <- c(
-    if (length(model$fixed) > 0) format_named(model$fixed),
-    if (!is.null(model$terms$variance) && !any(names(model$theta) %in% all.vars(model$terms$variance))) {
-      paste0("the ", if (!is.null(model$omega)) "residual ", "variance")
-    },
-    if (!is.null(model$omega) && is.null(model$estimate)) "the variances of the random effects"
-  )
+  assumptions <- model_assumptions(model)
+  known <- c(if (length(model$fixed) > 0) format_named(model$fixed), assumptions$known)
   c(
     if (length(guesses) > 0 && !anyNA(guesses)) paragraph0("Planned for the guesses ", format_named(guesses), "."),
     if (length(known) > 0) paragraph0("Assumed known: ", paste(known, collapse = "; "), "."),
-    if (!is.null(model$omega)) paragraph0("Information: ", describe_fim(model), ".")
+    unlist(lapply(assumptions$sentences, paragraph))
   )
 }
 
 describe_singular <- function(design) {
-  sparse <- length(design$weights) < nrow(design$model$omega %||% diag(0)) && unit_name(design) == "observation"
+  sparse <- length(design$weights) < (model_assumptions(design$model)$effects %||% 0) && unit_name(design) == "observation"
   if (!design$singular) {
-    return(if (sparse && is.null(design[["constraints"]]$existing)) {
+    return(if (sparse && existing_count(design) == 0) {
       paste(
         "Caution: with so few settings, only the shape of the responses' spread tells the parameters apart. A real",
         "study may be far less precise. Give the solver `reserve = 0.1`, and check with simulate_precision()."
@@ -191,23 +187,6 @@ describe_several <- function(design) {
 #' @return Lines that say which constraints a design obeys.
 #' @noRd
 describe_constraints <- function(design) {
-  constraints <- design[["constraints"]]
-  reserve <- design[["reserve"]]
-  unit <- unit_name(design)
-  c(
-    if (is_priced(design)) paragraph0("One ", unit, " costs ", constraints$cost_label, "."),
-    if (!is.null(constraints$existing)) {
-      paragraph(sprintf(
-        "These are the %s new %ss, to add to the %s that exist.",
-        format(constraints$added), unit, format(sum(constraints$existing$n))
-      ))
-    },
-    if (!is.null(constraints$cap)) paragraph0("No setting may have more than ", format_share(constraints$cap), "."),
-    if (!is.null(reserve) && is.null(design[["safe"]])) {
-      paragraph0(
-        "Reserve: ", format_share(reserve$share), " of the ", unit, "s make sure that the whole model can be fitted. ",
-        "This leaves ", format_percent(reserve$efficiency), " of the efficiency of the best design without a reserve."
-      )
-    }
-  )
+  sentences <- lapply(constraint_list(design[["constraints"]]), describe_constraint, design)
+  unlist(lapply(unlist(sentences), paragraph))
 }

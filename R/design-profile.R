@@ -62,7 +62,7 @@ profile_scorer <- function(problem, weights) {
   function(values) {
     over_values(problem$model, values, arg = "...", function(model) {
       checked_gradient(problem$target, model)
-      score <- new_yardstick(replace(problem, "model", list(model)))$score(problem$points, weights)
+      score <- new_yardstick(vary_problem(problem, model = model))$score(problem$points, weights)
       c(value = score$reported, efficiency = score$efficiency)
     })[[1]]
   }

@@ -17,6 +17,7 @@ run_sheet <- function(design, seed = 1, ...) {
   check_no_dots(...)
   check_given(design)
   check_design(design)
+  design <- upgrade(design)
   check_number(seed, "seed", above = -2^31, below = 2^31, whole = TRUE)
   if (is.null(design$n)) {
     abort_input("{.arg design} has shares, not counts.", i = "Choose the counts with {.fn exact_design} first.")

@@ -1,4 +1,4 @@
-# A protocol that can be fitted: the best one with the least reserve that keeps it within `safe_limits`,
+# A protocol that can be fitted: the best one with the least reserve that keeps it within `safe_levels`,
 # and with no setting on a kink.
 
 # The reserves to try. The steps are tried first, and then the shares below the first step that works.
@@ -12,13 +12,13 @@ reserve_steps <- c(0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9)
 #'   that says whether a design is precise enough to be worth making safe.
 #' @noRd
 safe_planner <- function(problem, step, make) {
-  problem <- with_nodes(problem)
+  problem <- complete_problem(problem)
   own <- problem$constraints$reserve$share %||% 0
   planner_for <- reserve_planners(problem, step)
   # A reserve cannot be certified together with a cap.
-  larger <- function(shares) if (is.null(problem$constraints$cap)) shares[shares > own]
+  larger <- function(shares) if (largest_weight(problem$constraints) == 1) shares[shares > own]
   function(size, is_enough = function(design) TRUE) {
-    attempt <- function(share) kink_free_design(function(kinks) make(planner_for(share, kinks), size))
+    attempt <- function(share) kink_free_design(function(kinks) planner_for(share, kinks), make, size)
     failed <- -1
     for (share in c(own, larger(reserve_steps))) {
       result <- attempt(share)
@@ -40,44 +40,33 @@ safe_planner <- function(problem, step, make) {
 #' @noRd
 reserve_planners <- function(problem, step) {
   own <- problem$constraints$reserve
-  planners <- list()
-  spare <- NULL
-  # The user's own reserve may be a design of theirs, and stays as long as its share does.
-  reserve_for <- function(share, problem) {
-    if (is.null(problem$constraints$kinks)) {
-      if (share == (own$share %||% 0)) {
-        return(own)
-      }
-      spare <<- spare %||% spare_design(problem)
-    }
-    if (share > 0) list(share = share, design = if (is.null(problem$constraints$kinks)) spare else spare_design(problem))
+  spare <- function(problem) cached_in(problem, "spare", function() identifying_design(problem))
+  with_share <- function(problem, share) {
+    vary_constraints(problem, reserve = if (share > 0) list(share = share, design = spare(problem)))
   }
   function(share, kinks = NULL) {
-    key <- format(share)
-    if (is.null(kinks) && !is.null(planners[[key]])) {
-      return(planners[[key]])
+    if (!is.null(kinks)) {
+      clear <- vary_constraints(problem, others = c(problem$constraints$others, list(kinks)))
+      return(exact_planner(with_share(clear, share), step))
     }
-    problem$constraints$kinks <- kinks
-    problem$constraints$reserve <- reserve_for(share, problem)
-    planner <- exact_planner(problem, step)
-    if (is.null(kinks)) planners[[key]] <<- planner
-    planner
+    # The user's own reserve may be a design of theirs, and stays as long as its share does.
+    cached_in(problem, paste("planner", share), function() {
+      exact_planner(if (share == (own$share %||% 0)) problem else with_share(problem, share), step)
+    })
   }
-}
-
-#' The design that a reserve is spent on
-#' @noRd
-spare_design <- function(problem) {
-  design <- identifying_design(problem, design_control(tolerance = 1e-6))
-  new_design(design$points, design$weights)
 }
 
 #' Plan, and plan again without the settings that are on kinks, until none is
-#' @param plan Function of the kinks to avoid, or `NULL`, that gives a design or `NULL`.
-#' @return A list of the `design`, its `fragility`, and whether it is `safe`.
+#' @param planner_for Function of the constraint that avoids kinks, or of `NULL`.
+#' @return A list of the `design`, its `fragility`, whether it is `safe` and `avoids_kinks`, and the
+#'   `least_value` of its planner.
 #' @noRd
-kink_free_design <- function(plan) {
-  kinks <- NULL
+kink_free_design <- function(planner_for, make, size) {
+  kinks <- planner <- NULL
+  plan <- function(kinks) {
+    planner <<- planner_for(kinks)
+    make(planner, size)
+  }
   design <- plan(kinks)
   for (round in 1:5) {
     fragility <- if (!is.null(design)) design_fragility(design)
@@ -85,10 +74,13 @@ kink_free_design <- function(plan) {
     # Away from the kink the estimates are less precise, so the next design needs more room than this one.
     model <- central_model(design)
     further <- lapply(fragility$moves, function(theta) model$theta + 2 * (theta - model$theta))
-    kinks <- list(model = model, moves = c(kinks$moves, fragility$moves, further))
+    kinks <- avoid_kinks(model, c(kinks$moves, fragility$moves, further))
     design <- tryCatch(plan(kinks), elfving_error_not_estimable = function(error) NULL)
   }
-  list(design = design, fragility = fragility, safe = !is.null(design) && is_within(fragility, safe_limits))
+  list(
+    design = design, fragility = fragility, safe = !is.null(design) && is_within(fragility, safe_levels),
+    avoids_kinks = !is.null(kinks), least_value = planner$least_value
+  )
 }
 
 #' The design with the field `safe`, and with its efficiency among all settings, kinks included
@@ -98,11 +90,14 @@ as_safe_design <- function(result, problem, planner_for) {
   design <- result$design
   share <- design$constraints$reserve$share %||% 0
   own <- problem$constraints$reserve$share %||% 0
-  against <- function(share) min(1, design$efficiency * planner_for(share)$least_value / attr(design, "least_value"))
-  design$safe <- list(reserve = share, efficiency = against(own), avoids_kinks = !is.null(design$constraints$kinks))
+  against <- function(share) min(1, design$efficiency * planner_for(share)$least_value / result$least_value)
+  design$safe <- list(reserve = share, efficiency = against(own), avoids_kinks = result$avoids_kinks)
   design$efficiency <- against(share)
-  design$constraints$kinks <- NULL
-  with_fragility(structure(design, least_value = NULL), result$fragility)
+  if (result$avoids_kinks) {
+    design$constraints$others <- problem$constraints$others
+    design$solution <- NULL
+  }
+  with_fragility(design, result$fragility)
 }
 
 #' @param arg String: `"n"` or `"budget"`.
@@ -114,7 +109,7 @@ abort_unsafe <- function(size, arg, plan, problem) {
     c("fragile", "input"),
     "{.arg {arg}} is too small: no design of that size was found whose fits can be trusted.",
     i = if (!is.null(enough)) paste0("{.code ", arg, " = ", format(enough, scientific = FALSE), "} would do."),
-    i = if (!is.null(problem$constraints$cap)) "A design with a {.arg max_weight} takes no reserve, so lower that.",
+    i = if (largest_weight(problem$constraints) < 1) "A design with a {.arg max_weight} takes no reserve, so lower that.",
     i = if (is.null(enough)) "Nor was one of 4,096 times that size. Move a parameter to {.arg fixed}, or widen {.arg space}."
   )
 }
@@ -152,8 +147,7 @@ least_size <- function(plan, short, stride = 1, most = Inf, slack = 0) {
 without_safety <- function(problem) {
   given <- problem$settings[["reserve"]]
   if (!identical(problem$constraints$reserve$share, if (is.list(given)) given$share else given)) {
-    problem$constraints$reserve <- NULL
-    problem$constraints$reserve <- as_reserve(given, problem, design_control())$reserve
+    problem <- vary_constraints(problem, reserve = as_reserve(given, problem$model, problem$space)$reserve)
   }
   problem
 }

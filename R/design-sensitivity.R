@@ -27,42 +27,51 @@ design_sensitivity <- function(design, at, model = NULL, target = NULL, space = 
   check_given(design, at)
   problem <- design_problem(design, model, target, space, needs = c("target", "any_space"))
   at <- model_points(at, problem$model, "at")
-  problem$space <- problem$space %||% as_space(bind_points(at, problem$points), problem$model)
-  problem <- with_direction(design, problem, own = is.null(c(model, target, space)))
-  cpp_sensitivity(finite_factors(problem$model, at), problem$direction, node_count(problem$model))
-}
-
-#' The problem as the solver saw it: its working `model`, the design's `shares` of the budget,
-#' the `direction` that goes with them, and a function `is_optimal()`
-#' @param own Logical: is the problem the one that the design was made for?
-#' @noRd
-with_direction <- function(design, problem, own) {
-  certificate <- if (own) design$certificate
-  if (is.null(certificate)) problem <- with_nodes(without_reserve(problem))
-  problem$shares <- budget_shares(problem$points, design$weights, problem$constraints)
-  problem$direction <- certificate$direction %||% design_direction(problem)
-  plain <- problem
-  problem$is_optimal <- function() {
-    if (!is.null(certificate)) {
-      return(design$efficiency > 1 - 1e-3)
-    }
-    criterion <- problem_criterion(plain)
-    found <- search_problem(plain, criterion)
-    found[c("points", "weights")] <- plain[c("points", "shares")]
-    proven_efficiency(found, criterion) > 1 - 1e-3
+  if (is.null(problem$space)) {
+    problem <- vary_problem(problem, space = as_space(bind_points(at, problem$points), problem$model))
   }
-  problem$model <- working_model(problem)
-  problem
+  view <- sensitivity_view(design, problem, own = is.null(c(model, target, space)))
+  source_sensitivity(view$source, with_finite_roots(view$source, at), view$direction)
 }
 
-#' The d of Theorem 3.1, with which the sensitivity is |F'd|^2
+#' A design in its problem, as pictures need it
+#' @return A list of the problem's `model`, `target`, `space`, `constraints` and `points`.
 #' @noRd
-design_direction <- function(problem) {
+design_view <- function(problem) unclass(problem)[c("model", "target", "space", "constraints", "points")]
+
+#' The same with the design's sensitivity function
+#' @param own Logical: is the problem the one that the design was made for?
+#' @return That list, with the `source` of the roots, the design's `direction` and its `shares` of the
+#'   budget, and a function that says whether it `is_optimal()`.
+#' @noRd
+sensitivity_view <- function(design, problem, own) {
+  certificate <- if (own) design$certificate
+  if (is.null(certificate)) problem <- complete_problem(exacting_problem(without_reserve(problem)))
+  shares <- budget_shares(problem$points, design$weights, problem$constraints)
+  is_optimal <- function() {
+    if (!is.null(certificate)) {
+      return(design$efficiency > 1 - visible_excess)
+    }
+    solution <- problem_solution(problem)
+    solution[c("points", "weights")] <- list(problem$points, shares)
+    proven_efficiency(solution, problem_criterion(problem)) > 1 - visible_excess
+  }
+  c(design_view(problem), list(
+    source = problem_criterion(problem), shares = shares, is_optimal = is_optimal,
+    direction = certificate$direction %||% design_direction(problem, shares)
+  ))
+}
+
+# A picture cannot show a sensitivity that is less than this above 1.
+visible_excess <- 1e-3
+
+#' The direction d of a design that is not known to be optimal
+#' @noRd
+design_direction <- function(problem, shares) {
   criterion <- problem_criterion(problem)
-  dual <- search_problem(problem, criterion)$dual
-  points <- criterion$evaluate(problem$points)
-  check_finite_factors(points, problem$model)
-  family <- criterion$directions(points, problem$shares, dual, rounding_slack)
+  dual <- problem_solution(problem)$dual
+  points <- with_finite_roots(criterion, problem$points)
+  family <- criterion$directions(points, shares, dual, rounding_slack)
   if (is.null(family)) {
     abort_elfving(
       "not_estimable",
@@ -72,26 +81,22 @@ design_direction <- function(problem) {
   }
   if (isTRUE(family$ambiguous)) {
     # The optimum's own dual serves any design that is as good.
-    efficiency <- criterion$efficiency(criterion$value(points, problem$shares, dual, rounding_slack), dual, 1)
+    efficiency <- criterion$efficiency(criterion$value(points, shares, dual, rounding_slack), dual, 1)
     return(if (efficiency > 1 - rounding_slack) dual$direction else family$direction)
   }
   if (length(family$free) == 0) family$direction else flattest_direction(family, problem)
 }
 
-#' Of the directions d + N u, the one whose largest sensitivity is least
-#'
-#' That is the dual of a c-optimal problem in the coordinates (d, N), for the first.
-#' @param family List of the `direction` d and the matrix N of `free` directions.
+#' A singular design has many directions. The one whose sensitivity is lowest solves a c-optimal problem:
+#' that of the first coordinate, in the basis of the design's direction and the free ones.
 #' @noRd
 flattest_direction <- function(family, problem) {
-  model <- working_model(problem)
+  source <- problem_criterion(problem)
   basis <- cbind(family$direction, family$free)
-  reduced <- model_information(
-    function(points, theta) lapply(information_factors(model, points), `%*%`, basis),
-    stats::setNames(numeric(ncol(basis)), paste0("u", seq_len(ncol(basis))))
-  )
-  criterion <- criterion_c(reduced, as_target("u1", reduced))
-  criterion$model <- problem$model
-  coordinates <- search_problem(problem, criterion)$dual$direction
+  reduced_roots <- function(points) lapply(carried_roots(source$evaluate(points)), `%*%`, basis)
+  first <- list(model = problem$model, gradient = diag(ncol(basis))[, 1, drop = FALSE], weight = 1, offset = 0)
+  base <- criterion_base(new_source(problem$model, reduced_roots, ncol(basis)), list(first))
+  control <- problem_control(problem)
+  coordinates <- search_space(problem$space, criterion_c(base, problem$target, control), control)$dual$direction
   drop(basis %*% coordinates) / coordinates[1]
 }

@@ -63,33 +63,33 @@ check_has_windows <- function(score, efficiency) {
 #'   value, the `least` and `most` that it may be, and whether it must be `whole`.
 #' @noRd
 window_slots <- function(problem, factors) {
-  space <- problem$space
   points <- problem$points
+  space <- drawn_space(problem$space, problem$model, points)
   time <- sampled_factor(points, problem$model)
   numeric <- names(Filter(is.numeric, as.list(points)))
   samples <- if (!is.null(time)) schedule_columns(numeric, time)
   if (!is.null(factors) && !is.character(factors)) abort_type(factors, "factors", "the names of factors")
   check_known(factors, c(setdiff(numeric, samples), time), "factors", "a numeric factor")
-  factors <- factors %||% time %||% names(space$ranges) %||% numeric
+  factors <- factors %||% time %||% names(space_ranges(space)) %||% numeric
   columns <- intersect(numeric, c(factors, if (isTRUE(time %in% factors)) samples))
   if (length(columns) == 0) abort_input("No numeric factor can move.", i = "Windows are for times, doses and the like.")
   slots <- do.call(rbind, lapply(columns, function(name) {
-    table <- as.list(space$points %||% space$levels)
+    table <- as.list(space_table(space) %||% space_settings(space))
     ends <- if (name %in% samples) {
-      range(space$sampling$grid, space$sampling$range, unlist(table[samples]), na.rm = TRUE)
+      range(space_extent(space)[[time]], unlist(table[samples]), na.rm = TRUE)
     } else {
-      space$ranges[[name]] %||% range(table[[name]])
+      space_ranges(space)[[name]] %||% range(table[[name]])
     }
     x <- points[[name]]
     data.frame(point = seq_along(x), factor = name, planned = x, least = pmin(ends[1], x), most = pmax(ends[2], x))
   }))
-  slots$whole <- inherits(problem$model, "elfving_model_information")
+  slots$whole <- model_traits(problem$model)$listed
   slots <- slots[!is.na(slots$planned), ]
   slots[order(slots$point), ]
 }
 
 #' @return A function of a matrix, with a column for each slot, that gives the efficiency for each
-#'   row. It is `NA` where a point breaks a limit of the space.
+#'   row. It is `NA` where a point breaks a condition of the space.
 #' @noRd
 moved_efficiency <- function(problem, weights, slots, yardstick) {
   size <- length(weights)
@@ -98,9 +98,9 @@ moved_efficiency <- function(problem, weights, slots, yardstick) {
     first <- (seq_len(nrow(x)) - 1) * size
     for (j in seq_len(nrow(slots))) points[[slots$factor[j]]][first + slots$point[j]] <- x[, j]
     moved <- Reduce(`|`, Map(function(now, before) (now != before) %in% TRUE, points, problem$points))
-    allowed <- !moved | schedules_within_limits(problem$space, points)
+    allowed <- !moved | is_permitted(problem$space, points)
     points <- yardstick$evaluate(points)
-    finite <- has_finite_factors(points)
+    finite <- has_finite_roots(points)
     vapply(first, function(start) {
       rows <- start + seq_len(size)
       if (!all(allowed[rows])) {

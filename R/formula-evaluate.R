@@ -18,7 +18,7 @@ term_evaluator <- function(expr, constants, points, arg) {
   partial <- function(variables, constants, rows) {
     if (length(variables) == 0) {
       values <- evaluate(expr, constants, rows)
-      return(if (notes$integrated) structure(values, rounding = 1e-11 * abs(values)) else values)
+      return(if (notes$integrated) structure(values, rounding = ode_noise * abs(values)) else values)
     }
     derivative <- notes$derivative(variables)
     result <- if (is.null(derivative)) rep(NaN, length(rows)) else evaluate(derivative, constants, rows)
@@ -45,7 +45,7 @@ term_evaluator <- function(expr, constants, points, arg) {
 #'   `derivative` in some variables, as `symbolic_derivative()` does.
 #' @noRd
 term_notes <- function(expr) {
-  remembered("term", expr, 48, function() {
+  cached("term", expr, 48, function() {
     known <- list()
     derivative <- function(variables) {
       key <- paste(variables, collapse = "\n")

@@ -105,3 +105,19 @@ with_constants <- function(term, formula, own) {
   # A misspelt name may well be that of some function.
   replace_names(term, Filter(function(x) !is.null(x) && !is.function(x), constants))
 }
+
+format_formula <- function(formula) {
+  expr <- right_side(formula)
+  attr(formula, "label") %||% if (is.numeric(expr)) format_number(expr) else format_term(expr)
+}
+
+# A linear fit's coefficient often has its factor's name, so within its terms the factors go under a prefix.
+factor_prefix <- ".at."
+
+#' @param formula What the user gave for a mean or a variance.
+#' @noRd
+check_formula <- function(formula, arg) {
+  if (!rlang::is_formula(formula)) {
+    abort_type(formula, arg, "a formula", i = "Start it with a tilde, like {.code ~ A * exp(-k * x)}.")
+  }
+}

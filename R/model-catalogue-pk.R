@@ -94,3 +94,32 @@ number_or_name <- function(x, arg) {
   check_number(x, arg, above = 0)
   x
 }
+
+#' Past its interval, a mean at steady state is that of a last dose
+#' @param settings A list of numeric vectors, named by factor: the space's ranges or settings.
+#' @noRd
+check_washout <- function(model, settings) {
+  for (response in model$responses %||% list(NULL)) {
+    for (time in intersect(names(settings), model$factors)) {
+      interval <- dosing_interval(model, time, c(settings, list(.response = response)))
+      if (length(interval) > 0 && max(settings[[time]], na.rm = TRUE) > max(interval) * (1 + 1e-9)) {
+        warn_elfving(
+          "washout", "{.arg space} runs past the dosing interval of {format_number(max(interval))}.",
+          i = "There the curve is a washout, with no further dose. If dosing goes on, end {.arg space} at the interval."
+        )
+      }
+    }
+  }
+}
+
+#' The time between doses, if the mean is a catalogue's at steady state
+#' @param along String: the factor that is the time.
+#' @param held Named list of the other factors' values.
+#' @return A numeric vector, or `NULL`.
+#' @noRd
+dosing_interval <- function(model, along, held) {
+  formula <- model[["mean"]] %||% model[["predictor"]]
+  if (is.list(formula)) formula <- formula[[held$.response %||% 1]]
+  dosing <- attr(formula, "steady_state")
+  if (identical(dosing$time, along)) try_term(dosing$interval, c(as.list(model$theta), model$fixed, held), emptyenv())
+}

@@ -1,13 +1,5 @@
 # Checks of a model's parts, and of its values at given points.
 
-#' @param formula What the user gave for a mean or a variance.
-#' @noRd
-check_formula <- function(formula, arg) {
-  if (!rlang::is_formula(formula)) {
-    abort_type(formula, arg, "a formula", i = "Start it with a tilde, like {.code ~ A * exp(-k * x)}.")
-  }
-}
-
 #' `log(y) ~ A * exp(-k * t)` reads as if the logarithm were taken of both sides, and it is not
 #' @noRd
 check_left_side <- function(formula) {
@@ -83,74 +75,25 @@ as_covariance <- function(x, arg) {
   structure(x, dimnames = list(names, names))
 }
 
-#' @param factors A numeric matrix or a list of them.
+#' @param roots A numeric matrix or a list of them.
 #' @param what String: how to name them in an error.
 #' @return A list of matrices of doubles, shared with the caller where possible.
 #' @noRd
-as_factor_list <- function(factors, what, abort = abort_input) {
-  if (is.data.frame(factors)) factors <- as.matrix(factors)
-  if (is.matrix(factors)) factors <- list(factors)
+as_root_list <- function(roots, what, abort = abort_input) {
+  if (is.data.frame(roots)) roots <- as.matrix(roots)
+  if (is.matrix(roots)) roots <- list(roots)
   is_filled <- function(f) is.matrix(f) && is.numeric(f) && length(f) > 0
-  if (!is.list(factors) || length(factors) == 0 || !all(vapply(factors, is_filled, NA))) {
+  if (!is.list(roots) || length(roots) == 0 || !all(vapply(roots, is_filled, NA))) {
     abort(
       "{what} must be a numeric matrix with at least one row and column, or a list of them.",
       i = "Use a row for each setting and a column for each parameter."
     )
   }
-  sizes <- unique(vapply(factors, function(f) paste(dim(f), collapse = " x "), ""))
+  sizes <- unique(vapply(roots, function(f) paste(dim(f), collapse = " x "), ""))
   if (length(sizes) > 1) {
     abort("{what} has matrices of unequal size: {sizes}.", i = "Pad a missing factor with zeros.")
   }
-  lapply(unname(factors), function(f) if (is.double(f)) f else f + 0)
-}
-
-#' @param points Data frame that carries its factors.
-#' @noRd
-check_finite_factors <- function(points, model) {
-  if (cpp_all_finite(carried_factors(points))) {
-    return(invisible())
-  }
-  finite <- has_finite_factors(points)
-  if (!all(finite)) abort_failing_point(take_points(points, which.min(finite)), model)
-}
-
-#' Say why a model's information is not finite at a point
-#' @param point Data frame with one row.
-#' @noRd
-abort_failing_point <- function(point, model) {
-  for (j in seq_along(model$bundle$nodes)) {
-    withCallingHandlers(finite_factors(model$bundle$nodes[[j]], point), elfving_error = function(error) {
-      abort_at_node(model$bundle$values, j, error)
-    })
-  }
-  samples <- point_samples(point, model)
-  if (!is.null(samples)) {
-    finite_factors(model$bundle$model %||% model, samples$points)
-    abort_model(
-      "The samples at {describe_point(point, 1)} have no positive definite variance.",
-      i = "Add a constant term to {.arg variance}."
-    )
-  }
-  cause <- "The model's information is not finite"
-  remedy <- "Leave that setting out of {.arg space}, or change the model or its guesses."
-  if (!is.null(model$terms)) {
-    moments <- model_moments(model, carry_factors(point, NULL))
-    if (is.nan(moments$mean) && has_ode(model)) {
-      cause <- "The differential equations could not be integrated from time 0, so there is no mean"
-      remedy <- "Check the rates for a solution that explodes or is not defined, or end {.arg space} earlier."
-    } else if (!is.finite(moments$mean)) {
-      cause <- "{.arg mean} is not finite ({moments$mean})"
-    } else if (!isTRUE(moments$variance > 0 & is.finite(moments$variance))) {
-      cause <- "{.arg variance} must be positive and finite, but is {format_number(moments$variance)}"
-      remedy <- "Leave that setting out of {.arg space}, or add a constant term to {.arg variance}."
-    } else if (uses_quadrature(model)) {
-      cause <- "The model cannot be evaluated for some subjects' random effects"
-      remedy <- "Use {.code random = \"lognormal\"}, or a smaller {.arg omega}."
-    } else {
-      cause <- "The model has no finite derivative in its parameters"
-    }
-  }
-  abort_model(paste(cause, "at {describe_point(point, 1)}."), i = remedy)
+  lapply(unname(roots), function(f) if (is.double(f)) f else f + 0)
 }
 
 #' Does the model fail at these points only because its numbers leave the range of doubles?
@@ -158,11 +101,39 @@ abort_failing_point <- function(point, model) {
 #' Arithmetic overflows in silence, whereas a function warns outside its domain.
 #' @noRd
 is_overflow <- function(points, model) {
-  if (is.null(model$terms)) {
+  if (!has_mean(model)) {
     return(TRUE)
   }
-  points <- with_responses(carry_factors(points, NULL), model)
+  points <- with_responses(carry_roots(points, NULL), model)
   values <- c(as.list(model$theta), model$fixed, points)
   warns <- function(term) inherits(tryCatch(eval(term, values, term_scope()), condition = identity), "warning")
   !any(vapply(model$terms, warns, NA)) && !any(model_moments(model, points)$variance < 0, na.rm = TRUE)
+}
+
+#' @param points Data frame that carries its roots.
+#' @param explain Function of the first point whose roots are not finite, which raises the error.
+#' @noRd
+check_finite_roots <- function(points, explain) {
+  finite <- cpp_all_finite(carried_roots(points)) || all(has_finite_roots(points))
+  if (!finite) explain(take_points(points, which.min(has_finite_roots(points))))
+}
+
+#' Say why a model's information is not finite at a point
+#' @param point Data frame with one row.
+#' @noRd
+abort_failing_point <- function(point, model) {
+  point <- carry_roots(point, NULL)
+  samples <- point_samples(point, model)
+  if (!is.null(samples)) {
+    finite_roots(model, samples$points)
+    abort_model(
+      "The samples at {describe_point(point, 1)} have no positive definite variance.",
+      i = "Add a constant term to {.arg variance}."
+    )
+  }
+  failure <- explain_failure(model, point)
+  abort_model(
+    paste(failure$cause, "at {describe_point(point, 1)}."),
+    i = failure$remedy %||% "Leave that setting out of {.arg space}, or change the model or its guesses."
+  )
 }

@@ -34,7 +34,7 @@ model_glm <- function(predictor, family, theta, fixed = NULL, dispersion = 1, ..
 }
 
 #' @export
-information_factors.elfving_model_glm <- function(model, points, theta = model$theta) {
+single_roots.elfving_model_glm <- function(model, points, theta) {
   predictor <- model_evaluator(model, "predictor", points, theta)
   list(term_gradient(predictor, names(theta)) * root_weight(model$family, predictor()) / sqrt(model$dispersion))
 }
@@ -86,4 +86,27 @@ describe_model.elfving_model_glm <- function(model) {
 #' @export
 model_recipe.elfving_model_glm <- function(model) {
   list(maker = model_glm, arguments = unclass(model)[c("predictor", "family", "theta", "fixed", "dispersion")])
+}
+
+#' A normal band would misstate counts and proportions
+#' @export
+#' @noRd
+model_traits.elfving_model_glm <- function(model) replace(NextMethod(), "banded", FALSE)
+
+#' R's own inverse links stop 2e-16 short of 0, so a tail would never end
+#' @export
+#' @noRd
+mean_term.elfving_model_glm <- function(model) {
+  eta <- model$terms$predictor
+  switch(model$family$link,
+    identity = eta,
+    log = call("exp", eta),
+    logit = call("plogis", eta),
+    probit = call("pnorm", eta),
+    cauchit = call("pcauchy", eta),
+    cloglog = bquote(-expm1(-exp(.(eta)))),
+    sqrt = call("^", eta, 2),
+    inverse = call("/", 1, eta),
+    as.call(list(model$family$linkinv, eta))
+  )
 }

@@ -1,4 +1,4 @@
-#' A model given by its information factors
+#' A model given by its roots
 #'
 #' Use this for any model whose information you can compute yourself. Each row
 #' is one candidate observation. With \eqn{f_l} that row of the \eqn{l}-th
@@ -27,13 +27,13 @@ model_information <- function(factors, theta = NULL, ...) {
   if (is.function(factors)) {
     return(new_model("function", theta, NULL, compute = factors))
   }
-  matrices <- as_factor_list(factors, "`factors`")
+  matrices <- as_root_list(factors, "`factors`")
   check_limit(nrow(matrices[[1]]), "candidates", "factors")
   check_limit(ncol(matrices[[1]]), "parameters", "factors")
   model <- new_model("information", column_guesses(matrices[[1]], theta), "row", matrices = matrices)
   if (!cpp_all_finite(matrices)) {
     abort_input(
-      "{.arg factors} is missing or infinite in row {which.min(has_finite_factors(carry_factors(list(), matrices)))}.",
+      "{.arg factors} is missing or infinite in row {which.min(has_finite_roots(carry_roots(list(), matrices)))}.",
       i = "Remove that candidate, or correct it."
     )
   }
@@ -60,24 +60,24 @@ column_guesses <- function(f, theta) {
 }
 
 #' @export
-information_factors.elfving_model_information <- function(model, points, theta = model$theta) {
+single_roots.elfving_model_information <- function(model, points, theta) {
   every_row <- nrow(points) == nrow(model$matrices[[1]]) && !is.unsorted(points$row, strictly = TRUE)
   if (every_row) model$matrices else take_rows(model$matrices, points$row)
 }
 
 #' @export
-information_factors.elfving_model_function <- function(model, points, theta = model$theta) {
-  result <- withCallingHandlers(model$compute(carry_factors(points, NULL), theta), error = function(error) {
+single_roots.elfving_model_function <- function(model, points, theta) {
+  result <- withCallingHandlers(model$compute(carry_roots(points, NULL), theta), error = function(error) {
     abort_model("The function {.arg factors} failed.", i = "Try it by hand on the space.", parent = error)
   })
-  factors <- as_factor_list(result, "The result of `factors`", abort_model)
-  if (!identical(dim(factors[[1]]), c(nrow(points), length(theta)))) {
+  roots <- as_root_list(result, "The result of `factors`", abort_model)
+  if (!identical(dim(roots[[1]]), c(nrow(points), length(theta)))) {
     abort_model(
-      "The function {.arg factors} gave matrices of size {paste(dim(factors[[1]]), collapse = ' x ')}.",
+      "The function {.arg factors} gave matrices of size {paste(dim(roots[[1]]), collapse = ' x ')}.",
       i = "They need {nrow(points)} row{?s}, one a setting, and {length(theta)} column{?s}, one a parameter."
     )
   }
-  factors
+  roots
 }
 
 #' @export
@@ -101,3 +101,6 @@ model_recipe.elfving_model_information <- function(model) {
 model_recipe.elfving_model_function <- function(model) {
   list(maker = model_information, arguments = list(factors = model$compute, theta = model$theta))
 }
+
+#' @export
+model_traits.elfving_model_information <- function(model) replace(NextMethod(), "listed", TRUE)

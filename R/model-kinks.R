@@ -6,7 +6,7 @@
 #' @return A logical vector with an entry for each point.
 #' @noRd
 is_on_kink <- function(model, points, moves) {
-  switches <- remembered("switches", model$terms, 4, function() unique(do.call(c, lapply(model$terms, term_switches))))
+  switches <- cached("switches", model$terms, 4, function() unique(do.call(c, lapply(model$terms, term_switches))))
   switches <- Filter(function(switch) any(names(model$theta) %in% all.vars(switch$level)), switches)
   if (length(switches) == 0 || length(moves) == 0) {
     return(logical(nrow(points)))
@@ -27,22 +27,4 @@ is_on_kink <- function(model, points, moves) {
 slight_moves <- function(theta) {
   move <- function(j, factor) replace(theta, j, theta[j] * factor)
   c(lapply(seq_along(theta), move, 1 - 1e-6), lapply(seq_along(theta), move, 1 + 1e-6))
-}
-
-#' A model that learns nothing on kinks, so that no solver measures there
-#' @param kinks List of the `model` whose kinks are meant, and its `moves`; or `NULL`.
-#' @noRd
-without_kinks <- function(model, kinks) {
-  if (is.null(kinks)) {
-    return(model)
-  }
-  model$bundle <- list(model = model, kinks = kinks)
-  class(model) <- c("elfving_model_masked", class(model))
-  model
-}
-
-#' @export
-information_factors.elfving_model_masked <- function(model, points, theta = model$theta) {
-  kinks <- model$bundle$kinks
-  lapply(information_factors(model$bundle$model, points, theta), `*`, !is_on_kink(kinks$model, points, kinks$moves))
 }

@@ -6,6 +6,7 @@ print.elfving_model <- function(x, ...) {
 
 #' @export
 format.elfving_model <- function(x, ...) {
+  x <- upgrade(x)
   description <- describe_model(x)
   lines <- c(
     description[-1],
@@ -42,7 +43,7 @@ describe_model <- function(model) UseMethod("describe_model")
 update.elfving_model <- function(object, ...) {
   changes <- list(...)
   if (length(changes) > 0) check_names(names(changes), "...", "update(model, theta = c(k = 1))")
-  recipe <- model_recipe(object)
+  recipe <- model_recipe(upgrade(object))
   check_known(names(changes), names(formals(recipe$maker)), "...", "an argument of this model")
   arguments <- recipe$arguments
   for (arg in names(changes)) {
@@ -62,3 +63,8 @@ update.elfving_model <- function(object, ...) {
 #' @return A list of the `maker` function and the `arguments` that give this model.
 #' @noRd
 model_recipe <- function(model) UseMethod("model_recipe")
+
+#' The terms of format 1 are still valid as they are
+#' @export
+#' @noRd
+upgrade.elfving_model <- function(x) if (is_current(x)) x else replace(x, "format", current_format)

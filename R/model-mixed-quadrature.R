@@ -3,29 +3,48 @@
 
 uses_quadrature <- function(model) identical(model[["fim"]], "quadrature")
 
+#' The integrals are good to about nine digits. They are slow, but the random effects smooth them.
+#' @export
+#' @noRd
+model_traits.elfving_model_mixed <- function(model) {
+  traits <- NextMethod()
+  if (uses_quadrature(model)) traits[c("noise", "tolerance", "costly")] <- list(1e-9, 1e-6, TRUE)
+  traits
+}
+
+#' Solvers evaluate thousands of points, which only single samples are quick enough for
+#' @export
+#' @noRd
+check_searchable.elfving_model_mixed <- function(model, columns) {
+  if (uses_quadrature(model) && !is.null(c(model$responses, schedule_name(columns, model$factors)))) {
+    abort_elfving(
+      "limit", "{.code fim = \"quadrature\"} cannot search among schedules, or with several responses.",
+      i = "Find a design with {.code fim = \"reduced\"}, and check it with {.fn expected_precision}."
+    )
+  }
+}
+
+#' @export
+explain_failure.elfving_model_mixed <- function(model, point) {
+  failure <- NextMethod()
+  if (!uses_quadrature(model) || !isTRUE(failure$in_derivative)) {
+    return(failure)
+  }
+  list(
+    cause = "The model cannot be evaluated for some subjects' random effects",
+    remedy = "Use {.code random = \"lognormal\"}, or a smaller {.arg omega}."
+  )
+}
+
 check_quadrature <- function(model) {
   refuse <- function(cause) {
     abort_elfving("limit", paste("{.code fim = \"quadrature\"} cannot take", cause), i = "Use another {.arg fim}.")
   }
   variances <- diag(model$omega)
   if (sum(variances > 0) > 3) refuse("more than three random effects.")
-  if (has_ode(model)) refuse("differential equations.")
+  if (is_integrated_term(model$terms$mean)) refuse("differential equations.")
   if (!any(variances > 0) || !has_regular_omega(model, model$theta)) {
     refuse("random effects that do not vary, or that are perfectly correlated.")
-  }
-}
-
-#' Solvers evaluate thousands of points, which only single samples are quick enough for
-#' @noRd
-check_searchable <- function(model, space) {
-  if (!uses_quadrature(model)) {
-    return(invisible())
-  }
-  if (!is.null(c(model$responses, schedule_name(space_factors(space), model$factors)))) {
-    abort_elfving(
-      "limit", "{.code fim = \"quadrature\"} cannot search among schedules, or with several responses.",
-      i = "Find a design with {.code fim = \"reduced\"}, and check it with {.fn expected_precision}."
-    )
   }
 }
 
@@ -87,19 +106,19 @@ subject_evaluators <- function(model, theta, samples, parameters) {
 }
 
 #' @export
-information_factors.elfving_model_mixed <- function(model, points, theta = model$theta) {
+single_roots.elfving_model_mixed <- function(model, points, theta) {
   if (!uses_quadrature(model)) {
     return(NextMethod())
   }
-  quadrature_factors(model, list(points = points, index = cbind(seq_len(nrow(points)))), theta)
+  quadrature_roots(model, list(points = points, index = cbind(seq_len(nrow(points)))), theta)
 }
 
 #' @param samples The result of `point_samples()`.
 #' @noRd
-quadrature_factors <- function(model, samples, theta) {
+quadrature_roots <- function(model, samples, theta) {
   marginal <- marginal_model(model, theta)
   coarse <- isTRUE(model[["coarse"]])
-  points <- carry_factors(samples$points, NULL)
+  points <- carry_roots(samples$points, NULL)
   roots <- lapply(progress_along(seq_len(nrow(samples$index)), "Integrating"), function(i) {
     subject <- take_points(points, samples$index[i, ])
     parts <- marginal(subject)
@@ -118,11 +137,8 @@ quadrature_factors <- function(model, samples, theta) {
   lapply(seq_along(theta), function(l) do.call(rbind, lapply(roots, `[`, l, )))
 }
 
-#' By what share a result changes at the resolution before the last; `NULL` without quadrature
-#' @param f Function of a model that gives positive numbers.
-#' @param value What it gives for `model`.
-#' @noRd
-quadrature_error <- function(model, f, value = f(model)) {
+#' @export
+integration_gap.elfving_model_mixed <- function(model, f, value) {
   if (!uses_quadrature(model)) {
     return(NULL)
   }
@@ -132,7 +148,7 @@ quadrature_error <- function(model, f, value = f(model)) {
   if (any(error > 0.1, na.rm = TRUE)) {
     warn_elfving(
       "not_converged",
-      "The quadrature has not settled: two resolutions differ by {format_share(max(error, na.rm = TRUE))}.",
+      "The quadrature has not converged: two resolutions differ by {format_share(max(error, na.rm = TRUE))}.",
       i = "Treat the result as rough, or check it with {.fn simulate_precision}."
     )
   }

@@ -178,3 +178,34 @@ model_recipe.elfving_model_mixed <- function(model) {
   arguments$theta <- model$theta[setdiff(names(model$theta), rownames(model$entries))]
   list(maker = model_mixed, arguments = arguments)
 }
+
+#' Is the covariance of the random effects that vary positive definite?
+#' @noRd
+has_regular_omega <- function(model, theta) {
+  varying <- diag(model$omega) > 0 | !is.null(model$estimate)
+  omega <- omega_at(model, theta)[varying, varying, drop = FALSE]
+  all(diag(omega) > 0) && ncol(covariance_root(omega)) == nrow(omega)
+}
+
+#' @export
+has_constant_roots.elfving_model_mixed <- function(model) FALSE
+
+#' @export
+sample_covariance.elfving_model_mixed <- function(model, points) {
+  moments <- mixed_moments(model, points, model$theta)
+  function(rows) {
+    slopes <- moments$slopes[rows, , drop = FALSE]
+    diag(moments$variance[rows], length(rows)) + slopes %*% moments$omega %*% t(slopes)
+  }
+}
+
+#' @export
+model_assumptions.elfving_model_mixed <- function(model) {
+  list(
+    known = c(
+      if (!is.null(NextMethod()$known)) "the residual variance",
+      if (is.null(model$estimate)) "the variances of the random effects"
+    ),
+    sentences = paste0("Information: ", describe_fim(model), "."), effects = nrow(model$omega)
+  )
+}

@@ -124,13 +124,13 @@ model_moments.elfving_model_normal <- function(model, points, theta = model$thet
 #' Equation (2.10)
 #' @export
 #' @noRd
-information_factors.elfving_model_normal <- function(model, points, theta = model$theta) {
+single_roots.elfving_model_normal <- function(model, points, theta) {
   moments <- model_moments(model, points, theta)
   variance <- moments$variance
   variance[!(variance > 0 & is.finite(variance) & is.finite(moments$mean))] <- NaN
-  factors <- list(moments$mean_gradient / sqrt(variance))
-  if (!is.null(moments$variance_gradient)) factors[[2]] <- moments$variance_gradient / (sqrt(2) * variance)
-  factors
+  roots <- list(moments$mean_gradient / sqrt(variance))
+  if (!is.null(moments$variance_gradient)) roots[[2]] <- moments$variance_gradient / (sqrt(2) * variance)
+  roots
 }
 
 #' @export
@@ -141,4 +141,17 @@ describe_model.elfving_model_normal <- function(model) {
 #' @export
 model_recipe.elfving_model_normal <- function(model) {
   list(maker = model_normal, arguments = unclass(model)[c("mean", "variance", "theta", "fixed")])
+}
+
+#' @export
+has_constant_roots.elfving_model_normal <- function(model) {
+  own <- intersect(names(model$theta), all.vars(model$terms$mean))
+  is_constant <- function(term) !is.null(term) && !any(own %in% all.vars(term))
+  is_curved <- function(name) !is_constant(term_notes(model$terms$mean)$derivative(name))
+  is_constant(model$terms$variance) && is.null(Find(is_curved, own))
+}
+
+#' @export
+model_assumptions.elfving_model_normal <- function(model) {
+  list(known = if (!any(names(model$theta) %in% all.vars(model$terms$variance))) "the variance")
 }

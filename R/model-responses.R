@@ -45,7 +45,7 @@ point_samples <- function(points, model) {
   if (!needs_responses(points, model)) {
     return(samples)
   }
-  samples <- samples %||% list(points = carry_factors(points, NULL), index = cbind(seq_len(nrow(points))))
+  samples <- samples %||% list(points = carry_roots(points, NULL), index = cbind(seq_len(nrow(points))))
   shifts <- (seq_along(model$responses) - 1L) * nrow(samples$points)
   list(
     points = with_responses(samples$points, model),
@@ -56,7 +56,7 @@ point_samples <- function(points, model) {
 #' As `point_samples()`, also where each point is one measurement
 #' @noRd
 all_samples <- function(points, model) {
-  point_samples(points, model) %||% list(points = carry_factors(points, NULL), index = cbind(seq_len(nrow(points))))
+  point_samples(points, model) %||% list(points = carry_roots(points, NULL), index = cbind(seq_len(nrow(points))))
 }
 
 #' @param x A formula, or a list of them.

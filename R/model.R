@@ -12,24 +12,9 @@ new_model <- function(kind, theta, factors, ...) {
   fields[formulas] <- lapply(fields[formulas], portable_formula, quiet = TRUE)
   fields[functions] <- lapply(fields[functions], portable)
   structure(
-    c(list(theta = theta, factors = factors), fields, format = 1L),
+    c(list(theta = theta, factors = factors), fields, format = current_format),
     class = c(paste0("elfving_model_", kind), "elfving_model")
   )
-}
-
-#' The information factors of a model
-#' @param model An `elfving_model`.
-#' @param points Data frame with n rows and one column for each factor, or of schedules.
-#' @param theta Named numeric vector of the p parameters.
-#' @return A list of k matrices, each n x p. With f_l the i-th row of the l-th,
-#'   the information at the i-th point is the sum of f_l f_l'.
-#' @noRd
-information_factors <- function(model, points, theta = model$theta) {
-  samples <- if (is.null(model$bundle)) point_samples(points, model)
-  if (!is.null(samples)) {
-    return(schedule_factors(model, samples, theta))
-  }
-  UseMethod("information_factors")
 }
 
 #' Numbers near which a model may change quickly, such as an ED50 or a lag time
@@ -44,13 +29,28 @@ model_landmarks <- function(model) {
     }
     if (is.call(x) && called_name(x) != ".model_column") unlist(lapply(as.list(x)[-1], constants))
   }
-  written <- remembered("constants", model$terms, 4, function() unlist(lapply(model$terms, constants)))
+  written <- cached("constants", model$terms, 4, function() unlist(lapply(model$terms, constants)))
   values <- unname(c(0, model$theta, unlist(model$fixed), written))
   unique(values[is.finite(values)])
 }
 
-#' The relative error of a model's factors
+finite_roots <- function(model, points) carried_roots(with_finite_roots(new_source(model), points))
+
+#' c'M^-c for each column of `gradients`; `Inf` where the design cannot estimate it
 #' @noRd
-model_noise <- function(model) {
-  if (uses_quadrature(model)) 1e-9 else if (has_ode(model)) 1e-11 else if (isFALSE(model$exact)) 1e-12 else 1e-16
+variances_of <- function(design, model, gradients) {
+  roots <- finite_roots(model, design_points(design, model))
+  cpp_variances(roots, design$weights, gradients, model_traits(model)$noise)
+}
+
+#' The model with other values of some parameters or constants
+#' @param values Named list or vector.
+#' @noRd
+at_values <- function(model, values) {
+  values <- unlist(values)
+  for (part in c("theta", "fixed")) {
+    own <- intersect(names(values), names(model[[part]]))
+    if (length(own) > 0) model[[part]][own] <- values[own]
+  }
+  model
 }

@@ -1,24 +1,24 @@
 #' The horizontal axis of a plot over a space
-#' @param problem List of `model`, `space` and the design's `points`.
+#' @param shown List of `model`, `space` and the design's `points`.
 #' @param log `TRUE`, `FALSE`, or `NULL` to choose.
 #' @param score Function of points that shows where an unbounded range matters.
 #' @return A list: the `points` to draw and their `x`, the `support`'s x and its
 #'   `position` from 0 to 1, whether the axis is `continuous`, its `name` and `scale`.
 #' @noRd
-plot_axis <- function(problem, log, score) {
-  space <- problem$space
-  continuous <- !is.null(space$ranges)
-  name <- names(space$ranges %||% space$points)
-  support <- problem$points[[1]]
+plot_axis <- function(shown, log, score) {
+  space <- shown$space
+  continuous <- !is.null(space_ranges(space))
+  name <- names(space_ranges(space) %||% space_table(space))
+  support <- shown$points[[1]]
   if (continuous) {
-    range <- plot_window(space$ranges[[1]], support, problem$model, name, score)
+    range <- plot_window(space_ranges(space)[[1]], support, shown$model, name, score)
   } else {
-    points <- space$points
+    points <- space_table(space)
     x <- points[[1]]
     if (length(name) > 1 || !is.numeric(x)) {
-      check_in_space(problem$points, space)
+      check_in_space(shown$points, space)
       x <- seq_len(nrow(points))
-      support <- match_points(problem$points, points)
+      support <- match_points(shown$points, points)
       name <- "Row of the candidates"
       log <- FALSE
     }
@@ -35,10 +35,10 @@ plot_axis <- function(problem, log, score) {
     x <- sort(c(pmin(pmax(axis$from(seq(ends[1], ends[2], length.out = 700)), range[1]), range[2]), support))
     points <- new_points(stats::setNames(list(x), name))
   } else if (length(x) > 5000) {
-    shown <- order(x)[round(seq(1, length(x), length.out = 5000))]
-    shown <- union(shown, which.max(score(points)))
-    points <- take_points(points, shown)
-    x <- x[shown]
+    chosen <- order(x)[round(seq(1, length(x), length.out = 5000))]
+    chosen <- union(chosen, which.max(score(points)))
+    points <- take_points(points, chosen)
+    x <- x[chosen]
   }
   list(
     points = points, x = x, support = support, continuous = continuous, scale = axis$scale,

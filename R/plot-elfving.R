@@ -15,22 +15,22 @@ autoplot.elfving_set <- function(object, view = NULL, interactive = FALSE, ...) 
 #' @export
 plot.elfving_set <- function(x, ...) draw(autoplot(x, ...))
 
-#' @param problem List from `design_problem()`, with the design's `direction`.
-#' @param own Logical: is the problem the one that the design was made for?
+#' @param shown List from `design_problem()`, with the design's `direction`.
+#' @param own Logical: is the shown the one that the design was made for?
 #' @noRd
-plot_elfving <- function(design, problem, own, parameters = NULL, view = NULL, interactive = FALSE, ...) {
+plot_elfving <- function(design, shown, own, parameters = NULL, view = NULL, interactive = FALSE, ...) {
   check_no_dots(...)
-  check_one_target(problem$target, "The Elfving plot")
-  if (!is.null(c(problem$constraints$cap, problem$constraints$reserve, problem$constraints$robust))) {
+  check_one_target(shown$target, "The Elfving plot")
+  if (!is.null(c(shown$constraints$cap, shown$constraints$reserve, shown$constraints$robust))) {
     abort_input(
       "The Elfving set does not show why a design with {.arg max_weight}, {.arg reserve} or {.arg prior} is optimal.",
       i = "Use {.code type = \"sensitivity\"}."
     )
   }
-  model <- problem$model
-  support <- carry_factors(problem$points, finite_factors(model, problem$points))
-  pool <- bind_points(space_pool(problem$space, model), support)
-  contact <- design_contact(design, problem, support, pool, own)
+  model <- shown$model
+  support <- with_finite_roots(shown$source, shown$points)
+  pool <- bind_points(space_pool(shown$space, shown$source), support)
+  contact <- design_contact(design, shown, support, pool, own)
   on_plane <- is.null(parameters) && length(model$theta) > 3
   axes <- if (on_plane) contact_plane(contact, pool, model) else parameter_axes(model, parameters)
   set <- projected_set(model, pool, axes)
@@ -38,37 +38,37 @@ plot_elfving <- function(design, problem, own, parameters = NULL, view = NULL, i
   contact$normal <- if (on_plane) c(0, 1) else if (whole) drop(contact$direction %*% axes)
   contact[c("tip", "points")] <- list(drop(contact$tip %*% axes), contact$points %*% axes)
   subtitle <- paste0(
-    if (contact$level < 1 + 1e-3) {
+    if (contact$level < 1 + visible_excess) {
       "Optimal: the weighted mean of the design's points is where the ray along c leaves the set"
     } else {
       "Not optimal: the weighted mean of the design's points falls short of the set's boundary"
     },
     if (on_plane) ". Projected on a plane that contains d, the normal there" else projection_note(set), "."
   )
-  title <- paste("The Elfving set, and the design for", problem$target$label)
+  title <- paste("The Elfving set, and the design for", shown$target$label)
   plot_set(set, contact, view, interactive, title, subtitle)
 }
 
 #' Equation (3.5): the `points` F e, whose weighted mean is the `tip` gamma c
 #' @return Also their `labels`, the `direction` d, and the set's highest `level` along it.
 #' @noRd
-design_contact <- function(design, problem, support, pool, own) {
-  factors <- carried_factors(support)
+design_contact <- function(design, shown, support, pool, own) {
+  roots <- carried_roots(support)
   epsilon <- if (own) design$certificate$epsilon
-  epsilon <- epsilon %||% do.call(cbind, lapply(factors, `%*%`, problem$direction))
-  points <- Reduce(`+`, lapply(seq_along(factors), function(l) epsilon[, l] * factors[[l]]))
+  epsilon <- epsilon %||% do.call(cbind, lapply(roots, `%*%`, shown$direction))
+  points <- Reduce(`+`, lapply(seq_along(roots), function(l) epsilon[, l] * roots[[l]]))
   settings <- vapply(seq_len(nrow(support)), function(row) describe_point(support, row, 3), "")
   list(
-    points = points, tip = colSums(problem$shares * points), direction = problem$direction,
+    points = points, tip = colSums(shown$shares * points), direction = shown$direction,
     labels = paste0(settings, " (", format_share(design$weights), ")"),
-    level = sqrt(max(cpp_sensitivity(carried_factors(pool), problem$direction)))
+    level = sqrt(max(source_sensitivity(shown$source, pool, shown$direction)))
   )
 }
 
 #' Axes across c, where the design's points spread most, and along d
 #' @noRd
 contact_plane <- function(contact, pool, model) {
-  transform <- cpp_whiten(carried_factors(pool), model_noise(model))
+  transform <- cpp_whiten(carried_roots(pool), model_traits(model)$noise)
   tip <- drop(contact$tip %*% transform)
   spread <- rbind(contact$points %*% transform, diag(1e-4 * sqrt(sum(tip^2)), length(tip)))
   spread <- spread - tcrossprod(spread %*% tip, tip) / sum(tip^2)
@@ -117,17 +117,17 @@ plot_plane_set <- function(set, contact) {
 #' @noRd
 generator_layers <- function(set) {
   points <- set$generators
-  factors <- lapply(carried_factors(points), `%*%`, set$axes)
+  roots <- lapply(carried_roots(points), `%*%`, set$axes)
   n <- nrow(points)
   numeric <- ncol(points) == 1 && is.numeric(points[[1]])
   setting <- if (numeric) points[[1]] else seq_len(n)
-  if (length(factors) == 1) {
-    curves <- as_xy(rbind(factors[[1]], -factors[[1]]))
+  if (length(roots) == 1) {
+    curves <- as_xy(rbind(roots[[1]], -roots[[1]]))
     curves[c("setting", "curve")] <- list(rep(setting, 2), rep(1:2, each = n))
   } else {
     angles <- seq(0, 2 * pi, length.out = 91)
     curves <- do.call(rbind, lapply(seq_len(n), function(i) {
-      parts <- svd(do.call(cbind, lapply(factors, function(f) f[i, ])))
+      parts <- svd(do.call(cbind, lapply(roots, function(f) f[i, ])))
       circle <- cbind(cos(angles), sin(angles))[, seq_along(parts$d), drop = FALSE]
       data.frame(as_xy(circle %*% (parts$d * t(parts$u))), setting = setting[i], curve = i)
     }))
@@ -136,7 +136,7 @@ generator_layers <- function(set) {
   curves$rank <- match(curves$setting, setting)
   breaks <- unique(round(seq(1, n, length.out = 5)))
   mapping <- aes(colour = .data$rank, group = .data$curve)
-  dotted <- length(factors) == 1 && (!numeric || n < 50 || names(points) == "row")
+  dotted <- length(roots) == 1 && (!numeric || n < 50 || names(points) == "row")
   list(
     if (dotted) ggplot2::geom_point(mapping, curves) else ggplot2::geom_path(mapping, curves, linewidth = 0.45),
     ggplot2::scale_colour_viridis_c(

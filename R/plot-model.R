@@ -1,41 +1,41 @@
-#' @param problem List from `design_problem()`.
+#' @param shown List from `design_problem()`.
 #' @param log `TRUE`, `FALSE` or `NULL`.
 #' @noRd
-plot_model <- function(design, problem, log) {
-  model <- problem$model
-  if (is.null(model$terms)) {
+plot_model <- function(design, shown, log) {
+  model <- shown$model
+  if (!has_mean(model)) {
     abort_input(
       "{.arg type} cannot be {.val model} for a model given by its information: it has no mean.",
       i = "Use {.code type = \"sensitivity\"}."
     )
   }
+  is_banded <- model_traits(model)$banded
   height <- function(points) {
     moments <- model_moments(model, points)
     spread <- stats::qnorm(0.975) * sqrt(pmax(moments$variance, 0))
-    # A normal band would misstate counts and proportions.
-    if (!is.null(model$family)) spread <- 0
+    if (!is_banded) spread <- 0
     data.frame(y = moments$mean, low = moments$mean - spread, high = moments$mean + spread)
   }
   labels <- ggplot2::labs(
     y = if (rlang::is_formula(model[["mean"]], lhs = TRUE)) deparse1(model$mean[[2]]) else "Response",
     title = "The expected response, and where to measure it",
-    subtitle = if (is.null(model$family)) "The band holds 95% of the observations."
+    subtitle = if (is_banded) "The band holds 95% of the observations."
   )
   if (!is.null(model$responses)) {
-    return(plot_responses(design, problem, log, height) + labels)
+    return(plot_responses(design, shown, log, height) + labels)
   }
-  time <- sampled_factor(problem$points, model)
+  time <- sampled_factor(shown$points, model)
   if (!is.null(time)) {
-    return(plot_schedule_model(design, problem, time, log, height) + labels)
+    return(plot_schedule_model(design, shown, time, log, height) + labels)
   }
-  layout <- several_factor_layout(problem$space)
+  layout <- several_factor_layout(shown$space)
   if (!is.null(layout)) {
-    return(plot_panels(design, problem, layout, height) + labels)
+    return(plot_panels(design, shown, layout, height) + labels)
   }
-  axis <- plot_axis(problem, log, function(points) abs(height(points)$y))
+  axis <- plot_axis(shown, log, function(points) abs(height(points)$y))
   curve <- cbind(x = axis$x, height(axis$points))
   curve <- curve[is.finite(curve$low), ]
-  support <- plotted_support(design, axis, model_moments(model, problem$points)$mean, max(curve$high))
+  support <- plotted_support(design, axis, model_moments(model, shown$points)$mean, max(curve$high))
   band <- aes(ymin = .data$low, ymax = .data$high)
   mean_layers <- if (axis$continuous) {
     list(
@@ -62,17 +62,17 @@ plot_model <- function(design, problem, log) {
 
 #' Each response as if it were a level of a further factor
 #' @noRd
-plot_responses <- function(design, problem, log, height) {
-  model <- problem$model
-  space <- problem$space
-  problem$points <- with_responses(problem$points, model)
-  design$weights <- rep_len(design$weights, nrow(problem$points))
-  time <- sampled_factor(problem$points, model)
+plot_responses <- function(design, shown, log, height) {
+  model <- shown$model
+  space <- shown$space
+  shown$points <- with_responses(shown$points, model)
+  design$weights <- rep_len(design$weights, nrow(shown$points))
+  time <- sampled_factor(shown$points, model)
   if (!is.null(time)) {
     design$n <- rep(design$n, length(model$responses))
-    return(plot_schedule_model(design, problem, time, log, height) + ggplot2::facet_wrap("panel", scales = "free_y"))
+    return(plot_schedule_model(design, shown, time, log, height) + ggplot2::facet_wrap("panel", scales = "free_y"))
   }
-  levels <- cross_points(new_points(list(.response = model$responses)), space$points %||% space$levels)
-  problem$space <- new_region(as.list(space$ranges), levels, space$limits)
-  plot_panels(design, problem, plot_layout(problem$space), height) + ggplot2::facet_wrap("panel", scales = "free")
+  levels <- cross_points(new_points(list(.response = model$responses)), space_settings(space))
+  shown$space <- new_region(as.list(space_ranges(space)), levels, space$limits)
+  plot_panels(design, shown, plot_layout(shown$space), height) + ggplot2::facet_wrap("panel", scales = "free")
 }

@@ -3,20 +3,20 @@
 #' @param time String: the factor that is sampled.
 #' @return A list of the times `x` to draw, the `panels`' titles, the design's `samples`, and a `scale`.
 #' @noRd
-schedule_layout <- function(design, problem, time, log, most = 12) {
-  sampling <- problem$space$sampling
-  shown <- sort(utils::head(order(-design$weights), most))
-  points <- take_points(problem$points, shown)
+schedule_layout <- function(design, shown, time, log, most = 12) {
+  sampling <- shown$space$sampling
+  chosen <- sort(utils::head(order(-design$weights), most))
+  points <- take_points(shown$points, chosen)
   times <- sample_times(points, time)
-  grid <- sampling$grid %||% if (is.null(sampling)) unique(stats::na.omit(c(sample_times(problem$space$points, time))))
+  grid <- sampling$grid %||% if (is.null(sampling)) unique(stats::na.omit(c(sample_times(space_table(shown$space), time))))
   line <- list(space = new_region(stats::setNames(list(range(grid, sampling$range)), time), NULL, NULL))
   axis <- plot_axis(c(line, list(points = list(times[!is.na(times)]))), log, NULL)
   others <- subject_columns(points, time)
   schedule <- first_equal(points[names(points) != ".response"], nrow(points))
-  amount <- if (is.null(design$n)) paste(format_share(design$weights[shown]), "of the") else design$n[shown]
+  amount <- if (is.null(design$n)) paste(format_share(design$weights[chosen]), "of the") else design$n[chosen]
   panels <- paste0(
     "Schedule ", match(schedule, unique(schedule)), ": ", amount, " subjects",
-    if (length(others) > 0) paste0("\n", vapply(seq_along(shown), describe_point, "", points = others, digits = 3))
+    if (length(others) > 0) paste0("\n", vapply(seq_along(chosen), describe_point, "", points = others, digits = 3))
   )
   panels <- gsub(".response = ", "", panels, fixed = TRUE)
   panels <- factor(panels, panels)
@@ -25,15 +25,15 @@ schedule_layout <- function(design, problem, time, log, most = 12) {
     samples = stats::na.omit(data.frame(x = c(times), owner = c(row(times)), slot = c(col(times)))),
     layers = list(
       ggplot2::facet_wrap("panel"), axis$scale, ggplot2::labs(x = axis$name), theme_elfving(),
-      if (length(shown) < length(design$weights)) ggplot2::labs(caption = paste("The", most, "commonest schedules."))
+      if (length(chosen) < length(design$weights)) ggplot2::labs(caption = paste("The", most, "commonest schedules."))
     )
   )
 }
 
 #' The sensitivity as each sample of a schedule moves, and the others stay
 #' @noRd
-plot_schedule_sensitivity <- function(design, problem, time, log, score) {
-  layout <- schedule_layout(design, problem, time, log)
+plot_schedule_sensitivity <- function(design, shown, time, log, score) {
+  layout <- schedule_layout(design, shown, time, log)
   x <- layout$grid %||% layout$x
   samples <- layout$samples
   cases <- rep(seq_len(nrow(samples)), each = length(x))
@@ -42,10 +42,10 @@ plot_schedule_sensitivity <- function(design, problem, time, log, score) {
   times[cbind(seq_along(cases), samples$slot[cases])] <- x
   points <- new_schedules(times, time, subject_columns(points, time))
   curves <- data.frame(x = x, y = score(points), sample = cases, panel = layout$panels[samples$owner[cases]])
-  curves$y[!in_space(problem$space, points)] <- NA
+  curves$y[!in_space(shown$space, points)] <- NA
   samples[c("y", "panel")] <- list(score(layout$points)[samples$owner], layout$panels[samples$owner])
   highest <- max(curves$y, samples$y, na.rm = TRUE)
-  optimal <- highest <= 1 + 1e-3 && problem$is_optimal()
+  optimal <- highest <= 1 + visible_excess && shown$is_optimal()
   ggplot2::ggplot(curves[!is.na(curves$y) | is.null(layout$grid), ], aes(.data$x, .data$y)) +
     ggplot2::geom_line(aes(group = .data$sample), colour = ink[["curve"]], na.rm = TRUE) +
     ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = ink[["guide"]]) +
@@ -60,8 +60,8 @@ plot_schedule_sensitivity <- function(design, problem, time, log, score) {
     layout$layers
 }
 
-plot_schedule_model <- function(design, problem, time, log, height) {
-  layout <- schedule_layout(design, problem, time, log)
+plot_schedule_model <- function(design, shown, time, log, height) {
+  layout <- schedule_layout(design, shown, time, log)
   at <- function(x, owner) {
     columns <- c(stats::setNames(list(x), time), lapply(subject_columns(layout$points, time), `[`, owner))
     cbind(x = x, height(new_points(columns)), panel = layout$panels[owner])

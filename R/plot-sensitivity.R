@@ -1,32 +1,30 @@
-#' @param problem List from `design_problem()`, with the design's `direction`.
+#' @param shown List from `design_problem()`, with the design's `direction`.
 #' @param log `TRUE`, `FALSE` or `NULL`.
 #' @noRd
-plot_sensitivity <- function(design, problem, log) {
-  score <- function(points) {
-    cpp_sensitivity(information_factors(problem$model, points), problem$direction, node_count(problem$model))
-  }
-  capped <- capped_verdict(design, problem, score)
+plot_sensitivity <- function(design, shown, log) {
+  score <- function(points) source_sensitivity(shown$source, points, shown$direction)
+  capped <- capped_verdict(design, shown, score)
   # Under a cap, the yardstick is the least that one of the design's points is worth.
-  if (!is.null(capped)) problem$direction <- problem$direction / sqrt(min(score(problem$points)))
-  title <- wrap_text(paste("Where to measure for", problem$target$label), 60)
+  if (!is.null(capped)) shown$direction <- shown$direction / sqrt(min(score(shown$points)))
+  title <- wrap_text(paste("Where to measure for", shown$target$label), 60)
   labels <- do.call(ggplot2::labs, c(list(title = title), subtitle = capped))
-  time <- sampled_factor(problem$points, problem$model)
+  time <- sampled_factor(shown$points, shown$model)
   if (!is.null(time)) {
-    return(plot_schedule_sensitivity(design, problem, time, log, score) + labels)
+    return(plot_schedule_sensitivity(design, shown, time, log, score) + labels)
   }
-  layout <- several_factor_layout(problem$space)
+  layout <- several_factor_layout(shown$space)
   if (!is.null(layout)) {
-    return(plot_sensitivity_several(design, problem, layout, score) + labels)
+    return(plot_sensitivity_several(design, shown, layout, score) + labels)
   }
-  axis <- plot_axis(problem, log, score)
+  axis <- plot_axis(shown, log, score)
   curve <- data.frame(x = axis$x, y = score(axis$points))
   curve <- curve[is.finite(curve$y), ]
-  support <- plotted_support(design, axis, score(problem$points), max(curve$y, 1))
-  broken <- is.null(capped) && max(curve$y) > 1 + 1e-3
+  support <- plotted_support(design, axis, score(shown$points), max(curve$y, 1))
+  broken <- is.null(capped) && max(curve$y) > 1 + visible_excess
   verdict <- capped %||% if (broken) {
     "Not optimal: above the dashed line, a setting is worth more than the design's own."
   } else {
-    reserved <- !is.null(problem$constraints$reserve)
+    reserved <- !is.null(shown$constraints$reserve)
     paste0("Optimal: no setting rises above the dashed line.", if (reserved) " Reserved points may lie below it.")
   }
   ggplot2::ggplot(curve, aes(.data$x, .data$y)) +
@@ -49,14 +47,14 @@ plot_sensitivity <- function(design, problem, log) {
 
 #' @return A sentence, or `NULL` if the weights have no cap.
 #' @noRd
-capped_verdict <- function(design, problem, score) {
-  cap <- problem$constraints$cap
-  if (is.null(cap)) {
+capped_verdict <- function(design, shown, score) {
+  cap <- largest_weight(shown$constraints)
+  if (cap == 1) {
     return(NULL)
   }
-  full <- match_points(take_points(problem$points, design$weights > cap * (1 - 1e-6)), problem$space$points)
-  open <- !duplicated(problem$space$points) & !seq_len(nrow(problem$space$points)) %in% full
-  if (any(score(problem$space$points)[open] > (1 + 1e-3) * min(score(problem$points)))) {
+  full <- match_points(take_points(shown$points, design$weights > cap * (1 - 1e-6)), space_table(shown$space))
+  open <- !duplicated(space_table(shown$space)) & !seq_len(nrow(space_table(shown$space))) %in% full
+  if (any(score(space_table(shown$space))[open] > (1 + visible_excess) * min(score(shown$points)))) {
     "Not optimal: a setting that is worth more than 1 could take a larger share."
   } else {
     paste0("Optimal: every setting that is worth more than 1 has its full ", format_share(cap), ".")
@@ -66,7 +64,7 @@ capped_verdict <- function(design, problem, score) {
 sensitivity_layers <- function(curve, continuous, broken) {
   if (!continuous) {
     size <- if (nrow(curve) > 200) 0.5 else 1.8
-    excess <- curve[curve$y > 1 + 1e-3, ]
+    excess <- curve[curve$y > 1 + visible_excess, ]
     return(list(
       ggplot2::geom_point(colour = ink[["curve"]], size = size),
       if (broken) ggplot2::geom_linerange(aes(ymin = 1, ymax = .data$y), excess, colour = ink[["design"]])

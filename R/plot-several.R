@@ -4,10 +4,10 @@
 #'   other factors' `levels`, which get facets. A few numbers count as levels.
 #' @noRd
 plot_layout <- function(space) {
-  if (!is.null(space$ranges)) {
-    return(list(numeric = names(space$ranges), levels = space$levels))
+  if (!is.null(space_ranges(space))) {
+    return(list(numeric = names(space_ranges(space)), levels = space_settings(space)))
   }
-  points <- space$points
+  points <- space_table(space)
   sizes <- vapply(points, function(x) if (is.numeric(x)) length(unique(x)) else 0, 0)
   numeric <- names(points)[sizes > 3 | sizes > 0 & seq_along(sizes) == which.max(sizes)]
   discrete <- setdiff(names(points), numeric)
@@ -24,13 +24,13 @@ level_labels <- function(points, levels) {
 
 #' @param n Number of values along a continuous factor.
 #' @noRd
-plotted_values <- function(problem, name, n) {
-  support <- problem$points[[name]]
-  range <- problem$space$ranges[[name]]
+plotted_values <- function(shown, name, n) {
+  support <- shown$points[[name]]
+  range <- space_ranges(shown$space)[[name]]
   core <- range(support, range[is.finite(range)])
   range <- ifelse(is.finite(range), range, core + c(-1.2, 1.2) * max(diff(core), abs(core), 1e-300))
-  if (length(problem$space$limits) > 0) {
-    allowed <- range(space_nodes(problem)[[name]], support)
+  if (length(shown$space$limits) > 0) {
+    allowed <- range(space_nodes(shown)[[name]], support)
     allowed <- allowed + c(-0.08, 0.08) * diff(allowed)
     range <- c(max(range[1], allowed[1]), min(range[2], allowed[2]))
   }
@@ -44,26 +44,26 @@ plotted_values <- function(problem, name, n) {
 #' @return A list of the `points`, a data frame `curves` of their `x`, `panel` and
 #'   `curve`, and one of the `support`.
 #' @noRd
-panel_curves <- function(problem, layout) {
-  space <- problem$space
+panel_curves <- function(shown, layout) {
+  space <- shown$space
   single <- length(layout$numeric) == 1
-  through <- if (single) layout$levels %||% take_points(problem$points, 1) else problem$points
+  through <- if (single) layout$levels %||% take_points(shown$points, 1) else shown$points
   cases <- expand.grid(curve = seq_len(nrow(through)), name = layout$numeric, stringsAsFactors = FALSE)
   pieces <- Map(function(row, name) {
     others <- take_points(through, row)[setdiff(names(through), name)]
-    points <- if (is.null(space$ranges)) {
-      take_points(space$points, Reduce(`&`, Map(`==`, space$points[names(others)], others)))
+    points <- if (is.null(space_ranges(space))) {
+      take_points(space_table(space), Reduce(`&`, Map(`==`, space_table(space)[names(others)], others)))
     } else {
-      values <- new_points(stats::setNames(list(plotted_values(problem, name, 400)), name))
+      values <- new_points(stats::setNames(list(plotted_values(shown, name, 400)), name))
       cross_points(values, if (length(others) > 0) others)
     }
-    points <- points[names(problem$points)]
+    points <- points[names(shown$points)]
     panel <- if (single) level_labels(points, layout$levels) else rep(name, nrow(points))
     list(points = points, curves = data.frame(x = points[[name]], panel = panel, curve = rep(row, nrow(points))))
   }, cases$curve, cases$name)
   support <- data.frame(
-    x = unlist(problem$points[layout$numeric], use.names = FALSE), row = seq_len(nrow(problem$points)),
-    panel = if (single) level_labels(problem$points, layout$levels) else rep(layout$numeric, each = nrow(through))
+    x = unlist(shown$points[layout$numeric], use.names = FALSE), row = seq_len(nrow(shown$points)),
+    panel = if (single) level_labels(shown$points, layout$levels) else rep(layout$numeric, each = nrow(through))
   )
   list(
     points = Reduce(bind_points, lapply(pieces, `[[`, "points")),
@@ -73,13 +73,13 @@ panel_curves <- function(problem, layout) {
 
 #' @param height Function of points: a data frame of `y`, and for a band `low` and `high`.
 #' @noRd
-plot_panels <- function(design, problem, layout, height) {
-  panels <- panel_curves(problem, layout)
+plot_panels <- function(design, shown, layout, height) {
+  panels <- panel_curves(shown, layout)
   curves <- cbind(panels$curves, height(panels$points))
-  curves[!within_limits(problem$space$limits, panels$points), -(1:3)] <- NA
-  support <- cbind(panels$support, y = height(problem$points)$y, weight = design$weights)
+  curves[!is_permitted(shown$space, panels$points), -(1:3)] <- NA
+  support <- cbind(panels$support, y = height(shown$points)$y, weight = design$weights)
   single <- length(layout$numeric) == 1
-  trace <- if (is.null(problem$space$ranges)) ggplot2::geom_point else ggplot2::geom_line
+  trace <- if (is.null(space_ranges(shown$space))) ggplot2::geom_point else ggplot2::geom_line
   band <- aes(ymin = .data$low, ymax = .data$high, group = .data$curve)
   ggplot2::ggplot(curves, aes(.data$x, .data$y)) +
     list(if (!is.null(curves$low)) ggplot2::geom_ribbon(band, fill = ink[["band"]], alpha = 0.25, na.rm = TRUE)) +
@@ -100,10 +100,10 @@ sized_support <- function(support) {
 
 #' Filled contours over two continuous factors, or coloured points over two discrete ones
 #' @noRd
-plot_surface <- function(design, problem, layout, score) {
-  space <- problem$space
-  points <- space$points %||% cross_points(
-    expand.grid(lapply(stats::setNames(nm = layout$numeric), plotted_values, problem = problem, n = 241)),
+plot_surface <- function(design, shown, layout, score) {
+  space <- shown$space
+  points <- space_table(space) %||% cross_points(
+    expand.grid(lapply(stats::setNames(nm = layout$numeric), plotted_values, shown = shown, n = 241)),
     layout$levels
   )
   locate <- function(points) {
@@ -111,14 +111,14 @@ plot_surface <- function(design, problem, layout, score) {
       x = points[[layout$numeric[1]]], y = points[[layout$numeric[2]]], panel = level_labels(points, layout$levels)
     )
   }
-  points <- take_points(points, within_limits(space$limits, points))
+  points <- take_points(points, is_permitted(space, points))
   surface <- cbind(locate(points), z = score(points))
   surface <- surface[is.finite(surface$z), ]
   breaks <- c(-1, 0.2, 0.4, 0.6, 0.8, 0.9, 0.97, 1.001, Inf)
   bands <- c("below 0.2", paste(breaks[2:7], "to", c(breaks[3:7], 1)), "above 1")
   colours <- c(grDevices::hcl.colors(8, "Blues 3", rev = TRUE)[-1], "#E69F00")
   surface$band <- cut(surface$z, breaks, bands)
-  layers <- if (is.null(space$ranges)) {
+  layers <- if (is.null(space_ranges(space))) {
     list(
       ggplot2::geom_point(aes(colour = .data$band), shape = 15, size = 3),
       ggplot2::scale_colour_manual("Sensitivity", values = stats::setNames(colours, bands))
@@ -131,7 +131,7 @@ plot_surface <- function(design, problem, layout, score) {
   }
   ggplot2::ggplot(surface, aes(.data$x, .data$y)) +
     layers +
-    sized_support(cbind(locate(problem$points), weight = design$weights)) +
+    sized_support(cbind(locate(shown$points), weight = design$weights)) +
     list(if (!is.null(layout$levels)) ggplot2::facet_wrap("panel")) +
     ggplot2::labs(x = layout$numeric[1], y = layout$numeric[2]) +
     theme_elfving()
@@ -145,21 +145,21 @@ several_factor_layout <- function(space) {
   if (several && length(layout$numeric) > 0) layout
 }
 
-plot_sensitivity_several <- function(design, problem, layout, score) {
+plot_sensitivity_several <- function(design, shown, layout, score) {
   plot <- if (length(layout$numeric) == 2) {
-    plot_surface(design, problem, layout, score)
+    plot_surface(design, shown, layout, score)
   } else {
-    plot_panels(design, problem, layout, function(points) data.frame(y = score(points))) +
+    plot_panels(design, shown, layout, function(points) data.frame(y = score(points))) +
       ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = ink[["guide"]]) +
       ggplot2::labs(y = "Sensitivity (worth of an observation)")
   }
   # Profiles can miss the highest point, so the verdict rests on the whole space.
-  highest <- max(plot$data[["z"]] %||% plot$data$y, score(space_nodes(problem)), na.rm = TRUE)
-  plot + ggplot2::labs(subtitle = if (highest > 1 + 1e-3) {
+  highest <- max(plot$data[["z"]] %||% plot$data$y, score(space_nodes(shown)), na.rm = TRUE)
+  plot + ggplot2::labs(subtitle = if (highest > 1 + visible_excess) {
     "Not optimal: above 1, a setting is worth more than the design's own."
   } else {
     "Optimal: no setting has a sensitivity above 1."
   })
 }
 
-space_nodes <- function(problem) problem$space$points %||% region_grid(problem$space, problem$model)$points
+space_nodes <- function(shown) space_candidates(shown$space, shown$model)

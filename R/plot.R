@@ -34,12 +34,13 @@ autoplot.elfving_design <- function(object, type = c("sensitivity", "model", "el
   needs <- if (type == "model") "space" else c("target", "space")
   problem <- design_problem(object, model, target, space, needs)
   own <- is.null(c(model, target, space))
-  if (type != "model") problem <- with_direction(object, problem, own)
+  shown <- if (type == "model") design_view(problem) else sensitivity_view(object, problem, own)
+  shown$space <- drawn_space(shown$space, shown$model, shown$points)
   if (type != "elfving") check_no_dots(...)
   switch(type,
-    sensitivity = plot_sensitivity(object, problem, log),
-    model = plot_model(object, problem, log),
-    elfving = plot_elfving(object, problem, own, ...)
+    sensitivity = plot_sensitivity(object, shown, log),
+    model = plot_model(object, shown, log),
+    elfving = plot_elfving(object, shown, own, ...)
   )
 }
 
@@ -96,5 +97,3 @@ support_labels <- function(support, position) {
     )
   )
 }
-
-format_share <- function(weights) paste0(format_number(100 * weights, 3), "%")

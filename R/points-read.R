@@ -185,3 +185,16 @@ is_row_numbers <- function(table) {
 #' @param table The result of `read_table()` for `original`.
 #' @noRd
 at_read_rows <- function(x, table, original) if (length(x) == NROW(original)) plain_numbers(x)[attr(table, "rows")] else x
+
+#' Text that is no valid UTF-8 is most often Latin-1
+#' @noRd
+as_readable <- function(x) {
+  if (is.character(x)) replace(x, !validUTF8(x), iconv(x[!validUTF8(x)], "latin1", "UTF-8")) else x
+}
+
+#' East Asian keyboards have a wide form of each ASCII character, at a fixed distance from it
+#' @noRd
+narrow_letters <- function(text) {
+  narrow <- function(codes) intToUtf8(codes - 0xFEE0 * (codes > 0xFF00 & codes < 0xFF5F))
+  vapply(enc2utf8(text), function(x) narrow(utf8ToInt(x)), "", USE.NAMES = FALSE)
+}

@@ -1,19 +1,30 @@
 # Maximum likelihood for simulated data. A likelihood is a function of the parameters, a group's
 # samples and its data. It gives the logarithm `value` and its gradient `score`.
 
+#' The log likelihood of a model
 #' @param fit String: `"marginal"` or `"linearised"`.
 #' @return A function of `theta` that gives a function of a group's samples and data.
 #' @noRd
-group_likelihood <- function(model, fit) {
-  if (!is.null(model$family)) {
-    return(function(theta) function(samples, y) glm_likelihood(model, theta, samples, y))
-  }
-  if (fit == "linearised" || !any(model[["omega"]] > 0)) {
-    model$fim <- "full"
-    return(function(theta) function(samples, y) normal_likelihood(model, theta, samples, y))
-  }
+log_likelihood <- function(model, fit) UseMethod("log_likelihood")
+
+#' @export
+log_likelihood.elfving_model <- function(model, fit) {
+  function(theta) function(samples, y) normal_likelihood(model_moments(model, samples, theta), y)
+}
+
+#' @export
+log_likelihood.elfving_model_glm <- function(model, fit) {
+  function(theta) function(samples, y) glm_likelihood(model, theta, samples, y)
+}
+
+#' @export
+log_likelihood.elfving_model_mixed <- function(model, fit) {
   q <- sum(diag(model$omega) > 0)
-  if (q > 6 || has_ode(model) || !has_regular_omega(model, model$theta)) {
+  if (fit == "linearised" || q == 0) {
+    model$fim <- "full"
+    return(function(theta) function(samples, y) normal_likelihood(mixed_moments(model, samples, theta), y))
+  }
+  if (q > 6 || is_integrated_term(model$terms$mean) || !has_regular_omega(model, model$theta)) {
     abort_elfving(
       "limit",
       "A marginal fit takes no differential equations, and at most six random effects with a regular {.arg omega}.",
@@ -27,14 +38,6 @@ group_likelihood <- function(model, fit) {
       function(samples, y) cpp_marginal_likelihood(marginal(samples), y, rule)
     }
   }
-}
-
-#' Is the covariance of the random effects that vary positive definite?
-#' @noRd
-has_regular_omega <- function(model, theta) {
-  varying <- diag(model$omega) > 0 | !is.null(model$estimate)
-  omega <- omega_at(model, theta)[varying, varying, drop = FALSE]
-  all(diag(omega) > 0) && ncol(covariance_root(omega)) == nrow(omega)
 }
 
 glm_likelihood <- function(model, theta, samples, y) {
@@ -54,10 +57,10 @@ glm_likelihood <- function(model, theta, samples, y) {
 }
 
 #' Multivariate normal samples, with the linearised variance where there are random effects
+#' @param moments The result of `model_moments()` or `mixed_moments()`.
 #' @noRd
-normal_likelihood <- function(model, theta, samples, y) {
-  mixed <- !is.null(model[["omega"]])
-  moments <- if (mixed) mixed_moments(model, samples, theta) else model_moments(model, samples, theta)
+normal_likelihood <- function(moments, y) {
+  mixed <- !is.null(moments$slopes)
   variance <- diag(moments$variance, ncol(y))
   if (mixed) variance <- variance + moments$slopes %*% moments$omega %*% t(moments$slopes)
   root <- tryCatch(chol(variance), error = function(error) NULL)

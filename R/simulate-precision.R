@@ -51,7 +51,7 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
   if (length(targets) == 0) targets <- as_target_list(names(model$theta), model)
   scaling <- error_scaling(experiment)
   runs <- map_workers(
-    simulation_seeds(nsim, seed), simulator(experiment, group_likelihood(model, fit), scaling, targets),
+    simulation_seeds(nsim, seed), simulator(experiment, log_likelihood(model, fit), scaling, targets),
     "Simulating"
   )
   part <- function(row) {
@@ -73,7 +73,7 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
 error_scaling <- function(experiment) {
   design <- experiment$design
   model <- experiment$model
-  covariance_factor(finite_factors(model, design$points), design$weights * design$total, model) %||% abort_elfving(
+  covariance_spread(finite_roots(model, design$points), design$weights * design$total, model) %||% abort_elfving(
     "not_estimable", "{.arg design} is singular: the model cannot be fitted to its data.",
     i = "Give {.code safe = TRUE} to {.fn exact_design}, or {.code reserve = 0.1} to the solver."
   )

@@ -57,7 +57,7 @@ as_experiment <- function(design, problem) {
     abort_input("The design has shares, not counts.", i = "Choose the counts with {.fn exact_design} first.")
   }
   model <- problem$model
-  if (is.null(model$terms)) {
+  if (!has_mean(model)) {
     abort_input(
       "{.arg model} is given by its information alone, so there is nothing to draw data from.",
       i = "Describe it with {.fn model_normal}, {.fn model_glm} or {.fn model_mixed}."
@@ -65,12 +65,12 @@ as_experiment <- function(design, problem) {
   }
   whole <- with_existing(design, problem, sum(design$n))
   check_limit(whole$total, "rows", "design")
-  finite_factors(if (uses_quadrature(model)) replace(model, "fim", "full") else model, whole$points)
+  if (!model_traits(model)$costly) finite_roots(model, whole$points)
   samples <- all_samples(whole$points, model)
   groups <- lapply(seq_along(whole$weights), function(i) {
     list(samples = take_points(samples$points, samples$index[i, ]), n = round(whole$weights[i] * whole$total))
   })
-  list(model = model, design = whole, groups = groups, family = if (!is.null(model$family)) family_sampler(model))
+  list(model = model, design = whole, groups = groups, draw = response_sampler(model))
 }
 
 #' A seed for each data set, so that it does not matter which worker draws it
@@ -85,43 +85,58 @@ simulation_seeds <- function(nsim, seed) {
 #' Run code with R's default generators, and put the user's state back
 #' @noRd
 with_seed <- function(seed, code) {
-  home <- globalenv()
-  state <- home$.Random.seed
-  kinds <- RNGkind()
-  on.exit({
-    if (is.null(state)) suppressWarnings(RNGkind(kinds[1], kinds[2], kinds[3]))
-    if (is.null(state)) rm(".Random.seed", envir = home) else home$.Random.seed <- state
-  })
-  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
-  code
+  withr::with_seed(
+    seed, code,
+    .rng_kind = "Mersenne-Twister", .rng_normal_kind = "Inversion", .rng_sample_kind = "Rejection"
+  )
 }
 
 #' @return For each group, a matrix with a row for each subject and a column for each sample.
 #' @noRd
 draw_data <- function(experiment, seed) {
-  model <- experiment$model
-  with_seed(seed, lapply(experiment$groups, function(group) {
-    moments <- subject_moments(model, group)
-    if (!all(is.finite(moments$mean + moments$variance) & moments$variance >= 0)) {
-      abort_model(
-        "The model has no mean or no variance for some of the subjects that were drawn.",
-        i = "Use {.code random = \"lognormal\"}, or a smaller {.arg omega}."
-      )
-    }
-    draw <- experiment$family %||% function(mean) stats::rnorm(length(mean), mean, sqrt(moments$variance))
-    matrix(as.double(draw(moments$mean)), group$n)
-  }))
+  draw <- function(group) matrix(as.double(experiment$draw(group$samples, group$n)), group$n)
+  with_seed(seed, lapply(experiment$groups, draw))
 }
 
-#' The `mean` and `variance` of a group's samples, for subjects drawn at random
+#' @return A function of some samples and a number of subjects, which draws the responses of all subjects
+#'   to the first sample, then to the second, and so on.
 #' @noRd
-subject_moments <- function(model, group) {
-  if (!any(model[["omega"]] > 0)) {
-    return(lapply(model_moments(model, group$samples)[c("mean", "variance")], rep, each = group$n))
+response_sampler <- function(model) UseMethod("response_sampler")
+
+#' @export
+response_sampler.elfving_model <- function(model) {
+  function(samples, n) draw_normal(lapply(model_moments(model, samples)[c("mean", "variance")], rep, each = n))
+}
+
+#' @export
+response_sampler.elfving_model_glm <- function(model) {
+  draw <- family_sampler(model)
+  function(samples, n) draw(rep(model_moments(model, samples)$mean, each = n))
+}
+
+#' @export
+response_sampler.elfving_model_mixed <- function(model) {
+  if (!any(model$omega > 0)) {
+    return(NextMethod())
   }
   effects <- random_effects(model, model$theta)
-  z <- matrix(stats::rnorm(group$n * ncol(effects$root)), group$n)
-  lapply(subject_evaluators(model, model$theta, group$samples, effects$parameters(z)), function(evaluator) evaluator())
+  function(samples, n) {
+    z <- matrix(stats::rnorm(n * ncol(effects$root)), n)
+    evaluators <- subject_evaluators(model, model$theta, samples, effects$parameters(z))
+    draw_normal(lapply(evaluators, function(evaluator) evaluator()))
+  }
+}
+
+#' @param moments List of the vectors `mean` and `variance`.
+#' @noRd
+draw_normal <- function(moments) {
+  if (!all(is.finite(moments$mean + moments$variance) & moments$variance >= 0)) {
+    abort_model(
+      "The model has no mean or no variance for some of the subjects that were drawn.",
+      i = "Use {.code random = \"lognormal\"}, or a smaller {.arg omega}."
+    )
+  }
+  stats::rnorm(length(moments$mean), moments$mean, sqrt(moments$variance))
 }
 
 #' @return A function that draws one response for each mean.

@@ -33,8 +33,7 @@ axis_points <- function(range, landmarks) {
 #' @noRd
 model_axis <- function(range, model) {
   x <- axis_points(range, model_landmarks(model))
-  # Quadrature is slow, and the random effects smooth its information.
-  if (uses_quadrature(model)) x[unique(round(seq(1, length(x), length.out = 150)))] else x
+  if (model_traits(model)$costly) x[unique(round(seq(1, length(x), length.out = 150)))] else x
 }
 
 #' @param scales Positive numeric vector; a rate's inverse is a scale too.

@@ -19,7 +19,7 @@ space_box <- function(..., where = NULL) {
   if (length(ranges) == 0) abort_input("The space is empty.", i = "Write it like {.code space_box(x = c(0, 10))}.")
   check_names(names(ranges), "...", "space_box(x = c(0, 10))")
   for (name in names(ranges)) check_range(ranges[[name]], name)
-  new_region(lapply(ranges, as.double), NULL, as_limits(where, names(ranges)))
+  new_region(lapply(ranges, as.double), NULL, as_conditions(where, names(ranges)))
 }
 
 #' @param hint String: a further cli bullet for a vector of another length, or `NULL`.
@@ -49,16 +49,68 @@ in_space.elfving_space_box <- function(space, points) {
   if (!is.null(space$levels)) inside$levels <- !is.na(match_points(points, space$levels))
   x <- coordinates(points, space$ranges)
   nudges <- rbind(0, pattern_moves(ncol(x)))
-  near_limits <- lapply(seq_len(nrow(nudges)), function(i) {
-    within_limits(space$limits, move_points(points, sweep(x, 2, 1 + 1e-4 * nudges[i, ], `*`)))
+  near_boundary <- lapply(seq_len(nrow(nudges)), function(i) {
+    meets_conditions(space$limits, move_points(points, sweep(x, 2, 1 + 1e-4 * nudges[i, ], `*`)))
   })
-  Reduce(`&`, inside, Reduce(`|`, near_limits))
+  Reduce(`&`, inside, Reduce(`|`, near_boundary))
 }
 
 #' @export
 format.elfving_space_box <- function(x, ...) {
   ranges <- vapply(x$ranges, function(range) paste(format_number(range), collapse = " to "), "")
   levels <- if (!is.null(x$levels)) paste(nrow(x$levels), "settings of", paste(names(x$levels), collapse = " and "))
-  limits <- if (length(x$limits) > 0) paste("where", names(x$limits))
-  toString(c(if (length(ranges) > 0) paste(names(ranges), "from", ranges), levels, limits))
+  conditions <- if (length(x$limits) > 0) paste("where", names(x$limits))
+  toString(c(if (length(ranges) > 0) paste(names(ranges), "from", ranges), levels, conditions))
+}
+
+#' @return A matrix whose rows have one or two entries of 1 or -1.
+#' @noRd
+pattern_moves <- function(q) {
+  single <- rbind(diag(q), -diag(q))
+  pairs <- which(upper.tri(diag(2 * q)), arr.ind = TRUE)
+  both <- single[pairs[, 1], , drop = FALSE] + single[pairs[, 2], , drop = FALSE]
+  rbind(single, both[rowSums(abs(both)) > 0, , drop = FALSE])
+}
+
+#' The continuous factors of some points, as a matrix
+#' @noRd
+coordinates <- function(points, ranges) do.call(cbind, as.list(points)[names(ranges)])
+
+#' The points with other values of their continuous factors
+#' @param x Matrix with named columns.
+#' @noRd
+move_points <- function(points, x) {
+  columns <- lapply(points, identity)
+  columns[colnames(x)] <- lapply(seq_len(ncol(x)), function(j) unname(x[, j]))
+  new_points(columns)
+}
+
+#' @export
+space_factors.elfving_space_box <- function(space) c(names(space$ranges), names(space$levels))
+
+#' @export
+space_candidates.elfving_space_box <- function(space, model) {
+  carry_roots(region_grid(space, new_source(model))$points, NULL)
+}
+
+#' @export
+is_permitted.elfving_space_box <- function(space, points) meets_conditions(space$limits, points)
+
+#' @export
+rests_on_search.elfving_space_box <- function(space) FALSE
+
+#' A Gauss-Legendre rule of at most 100,000 points
+#' @export
+#' @noRd
+averaging_rule.elfving_space_box <- function(space, model) {
+  if (any(is.infinite(unlist(space$ranges)))) {
+    abort_input("{.arg region} must be bounded.", i = "Give the range over which predictions matter.")
+  }
+  n <- max(3, min(300, floor(1e5^(1 / length(space$ranges)))))
+  rule <- product_rule(n, length(space$ranges), normal = FALSE)
+  points <- cross_points(within_ranges((rule$nodes + 1) / 2, space$ranges), space$levels)
+  weights <- rep_len(rule$weights, nrow(points))
+  kept <- is_permitted(space, points)
+  if (!any(kept)) abort_no_room()
+  list(points = take_points(points, kept), weights = weights[kept])
 }

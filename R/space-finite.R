@@ -1,18 +1,4 @@
 #' @export
-search_space.elfving_space_finite <- function(space, criterion, control) {
-  capped <- criterion$cap < 1
-  points <- if (capped) take_points(space$points, !duplicated(space$points)) else space$points
-  size <- max(2^11, min(chunk_rows, 2^floor(log2(8 * chunk_rows / node_count(criterion$model)))))
-  held <- capped || nrow(points) <= size || inherits(criterion$model, "elfving_model_information")
-  drop_dust(if (held) criterion$solve(points) else solve_in_chunks(points, criterion, control, size), criterion)
-}
-
-#' @export
-space_pool.elfving_space_finite <- function(space, model) {
-  carry_factors(space$points, finite_factors(model, space$points))
-}
-
-#' @export
 in_space.elfving_space_finite <- function(space, points) {
   !is.na(match_points(points, space$points))
 }
@@ -45,3 +31,20 @@ format.elfving_space_finite <- function(x, ...) {
   n <- nrow(x$points)
   paste(format(n, big.mark = ","), if (n == 1) "candidate setting" else "candidate settings")
 }
+
+#' @export
+space_factors.elfving_space_finite <- function(space) names(space$points)
+
+#' @export
+space_candidates.elfving_space_finite <- function(space, model) space$points
+
+#' @export
+space_settings.elfving_space_finite <- function(space) space$points
+
+#' @export
+resolve_space.elfving_space_finite <- function(space, model) {
+  new_space("finite", points = model_points(space$points, model, "space"))
+}
+
+#' @export
+is_permitted.elfving_space_finite <- function(space, points) rep(TRUE, nrow(points))

@@ -25,7 +25,7 @@ space_grid <- function(..., where = NULL) {
   distinct <- function(points) take_points(points, !duplicated(points[[1]]))
   tables <- Map(function(x, name) distinct(as_points(x, name, name)), values, names(values))
   levels <- cross_all(tables)
-  new_region(list(), levels, as_limits(where, names(values), levels))
+  new_region(list(), levels, as_conditions(where, names(values), levels))
 }
 
 #' @rdname space_grid
@@ -38,6 +38,9 @@ space_product <- function(..., where = NULL) {
       part <- new_space("finite", points = new_points(as.list(table)), faults = faults, tabled = names(table))
     }
     check_class(part, "...", "elfving_space", "spaces or data frames", "space_box")
+    if (!inherits(part, paste0("elfving_space_", c("finite", "box", "schedules")))) {
+      abort_type(part, "...", "tables, boxes or schedules")
+    }
     part
   })
   sampling <- Filter(length, lapply(parts, `[[`, "sampling"))
@@ -48,15 +51,15 @@ space_product <- function(..., where = NULL) {
   gather <- function(field) do.call(c, lapply(parts, `[[`, field))
   levels <- cross_all(Filter(length, lapply(parts, space_settings)))
   check_faults(gather("faults"), if (rlang::is_formula(where)) all.vars(where))
-  limits <- c(gather("limits"), as_limits(where, c(factors, if (length(sampling)) ".samples"), levels))
+  conditions <- c(gather("limits"), as_conditions(where, c(factors, if (length(sampling)) ".samples"), levels))
   ranges <- gather("ranges")
   if (length(sampling) > 0 && any(is.infinite(unlist(ranges)))) {
     abort_input("Beside schedules, ranges must be bounded.", i = "Give both ends.")
   }
   space <- if (length(sampling) == 0) {
-    new_region(ranges, levels, limits)
+    new_region(ranges, levels, conditions)
   } else {
-    new_space("schedules", sampling = sampling[[1]], ranges = ranges, levels = levels, limits = limits)
+    new_space("schedules", sampling = sampling[[1]], ranges = ranges, levels = levels, limits = conditions)
   }
   # Which columns of a table are remarks shows only once there is a model.
   space$faults <- gather("faults")
@@ -64,37 +67,27 @@ space_product <- function(..., where = NULL) {
   space
 }
 
-#' The columns of a space's points
-#' @noRd
-space_factors <- function(space) {
-  if (is.null(space$sampling)) {
-    return(c(names(space$ranges), names(space$points %||% space$levels)))
-  }
-  time <- space$sampling$time
-  c(if (!is.null(time)) sample_columns(time, max(space$sampling$samples)), names(space$ranges), names(space$levels))
-}
-
 #' The simplest kind of space that has these parts
 #' @param ranges Named list of the continuous factors' ranges.
 #' @param levels Data frame of the discrete factors' settings, or `NULL`.
-#' @param limits List of terms that must be true, named by their text.
+#' @param conditions List of terms that must be true, named by their text.
 #' @noRd
-new_region <- function(ranges, levels, limits) {
+new_region <- function(ranges, levels, conditions) {
   if (length(ranges) == 0) {
-    points <- take_points(levels, within_limits(limits, levels))
+    points <- take_points(levels, meets_conditions(conditions, levels))
     if (nrow(points) == 0) abort_no_room()
     return(new_space("finite", points = points))
   }
   check_limit(length(ranges), "ranges", "space")
   check_limit(nrow(levels), "levels", "space")
-  if (any(vapply(limits, has_equation, NA, names(ranges)))) {
+  if (any(vapply(conditions, has_equation, NA, names(ranges)))) {
     abort_input(
       "{.arg where} has an equation in a continuous factor, which leaves no room to search.",
       i = "Solve it for one factor, and put that expression in the model."
     )
   }
-  simple <- length(ranges) == 1 && is.null(levels) && length(limits) == 0
-  new_space(c(if (simple) "interval", "box"), ranges = ranges, levels = levels, limits = limits)
+  simple <- length(ranges) == 1 && is.null(levels) && length(conditions) == 0
+  new_space(c(if (simple) "interval", "box"), ranges = ranges, levels = levels, limits = conditions)
 }
 
 abort_no_room <- function() {
@@ -106,21 +99,11 @@ cross_all <- function(tables) {
   Reduce(cross_points, tables)
 }
 
-#' Every row of one data frame with every row of another, which may be `NULL`
-#' @noRd
-cross_points <- function(first, second) {
-  if (is.null(second)) {
-    return(first)
-  }
-  check_limit(as.double(nrow(first)) * nrow(second), "candidates", "space")
-  new_points(c(lapply(first, rep, nrow(second)), lapply(second, rep, each = nrow(first))))
-}
-
 #' @param where A formula or `NULL`. Its constants are copied.
 #' @param levels Data frame of the discrete factors' settings, or `NULL`.
 #' @return A list of at most one term, named by its text.
 #' @noRd
-as_limits <- function(where, factors, levels = NULL) {
+as_conditions <- function(where, factors, levels = NULL) {
   if (is.null(where)) {
     return(NULL)
   }
@@ -137,9 +120,9 @@ as_limits <- function(where, factors, levels = NULL) {
   stats::setNames(list(term), format_formula(where))
 }
 
-within_limits <- function(limits, points) {
+meets_conditions <- function(conditions, points) {
   holds <- rep(TRUE, nrow(points))
-  for (term in limits) {
+  for (term in conditions) {
     # Searches call this thousands of times, so plain arithmetic goes the short way.
     plain <- isTRUE(attr(term, "plain")) && all(vapply(points, is.numeric, NA))
     value <- if (plain) eval(term, points, baseenv()) else term_evaluator(term, list(), points, "where")()
@@ -148,7 +131,7 @@ within_limits <- function(limits, points) {
   holds
 }
 
-#' Does a limit ask for equality in one of these factors?
+#' Does a condition ask for equality in one of these factors?
 #' @noRd
 has_equation <- function(term, factors) {
   if (called_name(term) == "==") {

@@ -128,49 +128,35 @@ list_times <- function(grid, sampling) {
   }))
 }
 
+# Up to so many schedules are listed; more are searched.
+most_listed <- 5e5
+
 #' Name the sampled factor after the model's, and list the schedules if they are few enough
+#' @export
 #' @noRd
-resolve_schedules <- function(space, model, most = 5e5) {
+resolve_space.elfving_space_schedules <- function(space, model) {
   sampling <- space$sampling
   others <- c(names(space$ranges), names(space$levels))
   time <- sampling$time %||% c(setdiff(model$factors, others), "t")[1]
-  if (!is.null(model$factors)) {
-    check_factor_names(c(time, others), model$factors, "space")
-    check_known(c(time, others), model$factors, "space", "a factor of the model")
-    if (!is.null(space$levels)) as_points(space$levels, names(space$levels), "space", categorical_factors(model))
-  }
+  check_space_factors(c(time, others), space$levels, model)
   space$sampling$time <- time
   if (is.null(space$points) && !is.null(sampling$grid) && length(space$ranges) == 0) {
     size <- sum(schedule_counts(sampling$grid, sampling$min_gap, max(sampling$samples))[sampling$samples])
-    if (size * max(1, nrow(space$levels)) <= most) {
+    if (size * max(1, nrow(space$levels)) <= most_listed) {
       points <- cross_points(new_schedules(list_times(sampling$grid, sampling), time), space$levels)
-      space$points <- take_points(points, schedules_within_limits(space, points))
+      space$points <- take_points(points, is_permitted(space, points))
       if (nrow(space$points) == 0) abort_no_room()
     }
   }
   space
 }
 
-schedules_within_limits <- function(space, points) {
-  if (length(space$limits) > 0 && !is.null(space$sampling)) {
+#' @export
+is_permitted.elfving_space_schedules <- function(space, points) {
+  if (length(space$limits) > 0) {
     points$.samples <- sample_counts(points, space$sampling$time)
   }
-  within_limits(space$limits, points)
-}
-
-#' The space of single samples
-#' @noRd
-sample_space <- function(space) {
-  sampling <- space$sampling
-  if (is.null(sampling$grid)) {
-    return(new_region(c(stats::setNames(list(sampling$range), sampling$time), space$ranges), space$levels, NULL))
-  }
-  levels <- cross_points(new_points(stats::setNames(list(sampling$grid), sampling$time)), space$levels)
-  if (length(space$ranges) == 0) {
-    new_space("finite", points = levels)
-  } else {
-    new_space("box", ranges = space$ranges, levels = levels)
-  }
+  meets_conditions(space$limits, points)
 }
 
 #' @export
@@ -184,15 +170,7 @@ in_space.elfving_space_schedules <- function(space, points) {
   rounding <- if (is.null(sampling$grid)) 1e-4 * abs(times[, -1]) else 1e-9 * sampling$min_gap
   close <- gaps < sampling$min_gap - rounding | gaps == 0 & !is.null(sampling$grid)
   rowSums(!found) == 0 & rowSums(close, na.rm = TRUE) == 0 &
-    rowSums(!is.na(times)) %in% sampling$samples & schedules_within_limits(space, points)
-}
-
-#' @export
-space_pool.elfving_space_schedules <- function(space, model) {
-  if (is.null(space$points)) {
-    abort_elfving("limit", "The Elfving set needs schedules that can be listed.", i = "Use a short list of times.")
-  }
-  space_pool.elfving_space_finite(space, model)
+    rowSums(!is.na(times)) %in% sampling$samples & is_permitted(space, points)
 }
 
 #' @export
@@ -210,4 +188,27 @@ format.elfving_space_schedules <- function(x, ...) {
     if (sampling$min_gap > 0) paste("at least", format_number(sampling$min_gap), "apart"),
     if (length(c(x$ranges, x$levels, x$limits)) > 0) format.elfving_space_box(x)
   ))
+}
+
+#' @export
+space_factors.elfving_space_schedules <- function(space) {
+  time <- space$sampling$time
+  c(if (!is.null(time)) sample_columns(time, max(space$sampling$samples)), names(space$ranges), names(space$levels))
+}
+
+#' @export
+space_candidates.elfving_space_schedules <- function(space, model) space$points
+
+#' @export
+sample_space.elfving_space_schedules <- function(space) {
+  sampling <- space$sampling
+  if (is.null(sampling$grid)) {
+    return(new_region(c(stats::setNames(list(sampling$range), sampling$time), space$ranges), space$levels, NULL))
+  }
+  levels <- cross_points(new_points(stats::setNames(list(sampling$grid), sampling$time)), space$levels)
+  if (length(space$ranges) == 0) {
+    new_space("finite", points = levels)
+  } else {
+    new_space("box", ranges = space$ranges, levels = levels)
+  }
 }

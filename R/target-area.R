@@ -32,7 +32,7 @@ measure_area <- function(curve, target, variables) {
     caution = if (is_doubtful) {
       list(
         kind = "inaccurate",
-        cause = "is not accurate: its integral did not settle to eight digits",
+        cause = "is not accurate: its integral did not converge to eight digits",
         remedy = "Narrow it with {.arg from} and {.arg to}, or write the target as a formula."
       )
     }
@@ -69,8 +69,8 @@ integrate_cells <- function(integrands, edges, tolerance, most = 1e5) {
   cells <- apply_rule(integrands, edges[-length(edges)], edges[-1])
   for (round in 1:30) {
     allowed <- tolerance * colSums(cells$size)
-    unsettled <- which(colSums(cells$error) > allowed)
-    shares <- cells$error[, unsettled, drop = FALSE] / rep(allowed[unsettled], each = nrow(cells$ends))
+    unconverged <- which(colSums(cells$error) > allowed)
+    shares <- cells$error[, unconverged, drop = FALSE] / rep(allowed[unconverged], each = nrow(cells$ends))
     left <- cells$ends[, 1]
     width <- cells$ends[, 2] - left
     split <- rowSums(shares > 1 / length(left)) > 0 & width > 8 * .Machine$double.eps * abs(left)

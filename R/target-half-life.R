@@ -7,7 +7,7 @@
 tail_ratios <- list(
   single = function(u) u[4] / u[3],
   repeated = function(u) recurrence(u)$middle,
-  pair = function(u) with(recurrence(u), middle + sqrt(middle^2 - product + 0i))
+  pair = function(u) recurrence(u)$middle + sqrt(recurrence(u)$middle^2 - recurrence(u)$product + 0i)
 )
 
 #' The mean and the product of the two ratios that four values imply

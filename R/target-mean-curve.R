@@ -37,7 +37,7 @@ mean_curve <- function(target, model) {
     evaluate = evaluate, term = term, along = along, parts = parts,
     x = setting$held[[setting$along]], landmarks = model_landmarks(model),
     seen = target[["seen"]][[setting$along]], interval = dosing_interval(model, setting$along, setting$held),
-    noise = if (parts$integrated) 1e-11 else 1e-14, floor = if (parts$integrated) 1e-20 else 1e-200
+    noise = if (parts$integrated) ode_noise else 1e-14, floor = if (parts$integrated) 1e-20 else 1e-200
   )
 }
 
@@ -48,7 +48,7 @@ mean_curve <- function(target, model) {
 #'   it is `integrated` from differential equations.
 #' @noRd
 curve_parts <- function(term, along, parameters) {
-  remembered("curve", list(term, along, parameters), 4, function() {
+  cached("curve", list(term, along, parameters), 4, function() {
     is_exact <- function(name) !is.null(term_notes(term)$derivative(name))
     uses <- intersect(parameters, all.vars(term))
     list(
@@ -62,7 +62,7 @@ curve_parts <- function(term, along, parameters) {
 #' @return A list of the factor `along` which the target's curve runs, and the values `held` by its `at`.
 #' @noRd
 curve_setting <- function(target, model) {
-  if (is.null(model$terms)) {
+  if (!has_mean(model)) {
     abort_input("{.arg target} needs a mean, which this model lacks.", i = "Write the target as a formula.")
   }
   held <- as.list(target[["at"]])
@@ -86,26 +86,6 @@ curve_setting <- function(target, model) {
     )
   }
   list(along = target$along %||% c(free, factors)[1], held = held)
-}
-
-#' The term of a model's mean. R's own inverse links stop 2e-16 short of 0, so a tail would never end.
-#' @noRd
-mean_term <- function(model) {
-  eta <- model$terms[[1]]
-  if (is.null(model$family)) {
-    return(eta)
-  }
-  switch(model$family$link,
-    identity = eta,
-    log = call("exp", eta),
-    logit = call("plogis", eta),
-    probit = call("pnorm", eta),
-    cauchit = call("pcauchy", eta),
-    cloglog = bquote(-expm1(-exp(.(eta)))),
-    sqrt = call("^", eta, 2),
-    inverse = call("/", 1, eta),
-    as.call(list(model$family$linkinv, eta))
-  )
 }
 
 #' A target that knows where the design space lies, since the curve is likely to move there

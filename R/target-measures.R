@@ -35,8 +35,8 @@ target_gradient.elfving_target_curve <- function(target, model, theta = model$th
 measured <- function(target, model, differentiate) {
   compute <- function() if (differentiate) measure_with_gradient(target, model) else measure_curve(target, model)
   # A user's function may have changed since the last time.
-  known <- !is.null(model$terms) && is_self_contained(model$terms[[1]])
-  result <- if (known) remembered("measure", list(model$theta, differentiate, target, model), 8, compute) else compute()
+  known <- has_mean(model) && is_self_contained(model$terms[[1]])
+  result <- if (known) cached("measure", list(model$theta, differentiate, target, model), 8, compute) else compute()
   caution <- result$caution
   if (!is.null(caution)) {
     warn_elfving(caution$kind, paste0("{.arg target}, {target$label}, ", caution$cause, "."), i = caution$remedy)

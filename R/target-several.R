@@ -28,34 +28,37 @@ target_labels <- function(targets) vapply(targets, `[[`, "", "label", USE.NAMES 
 
 #' @param criterion String: `"D"`, `"L"`, `"A"` or `"I"`.
 #' @param parts `NULL`, or what `as_target_list()` takes.
-#' @param problem List of the `model`, the `space` and the `constraints`.
 #' @inheritParams l_optimal
+#' @return A target. That of the L criterion lacks its `least` variances until its problem is complete.
 #' @noRd
-several_target <- function(criterion, problem, parts = NULL, importance = NULL, region = NULL) {
-  model <- problem$model
-  if (!is.null(parts) || criterion == "L") parts <- as_target_list(parts %||% list(), model, space_extent(problem$space))
+several_target <- function(criterion, model, space, parts = NULL, importance = NULL, region = NULL) {
+  if (!is.null(parts) || criterion == "L") parts <- as_target_list(parts %||% list(), model, space_extent(space))
   subject <- if (criterion == "I") "the mean response" else toString(target_labels(parts))
   label <- sprintf("%s (%s criterion)", if (nzchar(subject)) subject else "all parameters", criterion)
   target <- new_target("several", label, criterion = criterion, parts = parts, importance = importance, region = region)
-  if (criterion == "I") {
-    averaged <- as_space(region %||% problem$space, model)
-    target$averaged <- if (is.null(averaged$sampling)) averaged else sample_space(averaged)
-    if (!is.null(sampled_factor(target$averaged$points, model))) {
-      abort_input("{.arg region} must hold single settings, not schedules.", i = "Give the times that matter.")
-    }
-  }
-  if (criterion == "L") {
-    target$least <- vapply(parts, function(part) local_optimum(replace(problem, "target", list(part)), model), 0)
-    target$weights <- as_importance(importance %||% unname(1 / target$least), parts)
-  }
-  if (criterion == "D" && length(parts) > 1) {
-    gradient <- target_gradient(target, model)
-    gradient <- t(gradient / pmax(row_lengths(gradient), 1e-300))
-    if (sum(svd(gradient / row_lengths(gradient), 0, 0)$d > 1e-9) < length(parts)) {
-      abort_input("Some entry of {.arg target} follows from the others.", i = "Drop it, or use {.fn l_optimal}.")
-    }
-  }
+  if (criterion == "I") target$averaged <- averaged_region(region %||% space, model)
+  if (!is.null(importance)) target$weights <- as_importance(importance, parts)
+  if (criterion == "D" && length(parts) > 1) check_independent(target_gradient(target, model))
   as_target(target, model)
+}
+
+averaged_region <- function(region, model) {
+  region <- sample_space(as_space(region, model))
+  if (!is.null(sampled_factor(space_table(region), model))) {
+    abort_input("{.arg region} must hold single settings, not schedules.", i = "Give the times that matter.")
+  }
+  region
+}
+
+#' @param gradients Matrix with a column for each target.
+#' @noRd
+check_independent <- function(gradients) {
+  # Scaling the parameters and then the targets frees the test from units.
+  targets <- t(gradients / pmax(row_lengths(gradients), .Machine$double.xmin))
+  least_angle <- 1e-9
+  if (sum(svd(targets / row_lengths(targets), 0, 0)$d > least_angle) < ncol(gradients)) {
+    abort_input("Some entry of {.arg target} follows from the others.", i = "Drop it, or use {.fn l_optimal}.")
+  }
 }
 
 as_importance <- function(importance, parts) {
@@ -69,23 +72,6 @@ as_importance <- function(importance, parts) {
   unname(importance[names(parts)])
 }
 
-#' The target for the argument `criterion` of `assess_design()`
-#' @noRd
-criterion_target <- function(criterion, design, model, target, space) {
-  criterion <- match_choice(criterion, "criterion", c("c", "D", "L", "A", "I"))
-  problem <- design_problem(design, model, NULL, space, needs = "space")
-  if (is.null(target) && identical(design$solver, paste0(tolower(criterion), "_optimal"))) {
-    return(design$target)
-  }
-  if (criterion == "c") {
-    return(as_target(target, problem$model, space_extent(problem$space)))
-  }
-  if (criterion %in% c("A", "I") && !is.null(target)) {
-    abort_input("The {criterion} criterion takes no {.arg target}.", i = "Use {.code criterion = \"L\"}.")
-  }
-  several_target(criterion, problem, target)
-}
-
 #' @export
 target_gradient.elfving_target_several <- function(target, model, theta = model$theta) {
   if (target$criterion == "I") {
@@ -96,15 +82,4 @@ target_gradient.elfving_target_several <- function(target, model, theta = model$
   }
   columns <- do.call(cbind, lapply(unname(target$parts), target_gradient, model, theta))
   sweep(columns, 2, sqrt(target$weights %||% 1), `*`)
-}
-
-#' Each target's variance under a design for the L criterion, and its efficiency
-#' @noRd
-target_table <- function(points, weights, target, model) {
-  if (is.null(target[["least"]])) {
-    return(NULL)
-  }
-  gradients <- do.call(cbind, lapply(target$parts, target_gradient, model))
-  variance <- variances_of(new_design(points, weights), model, gradients)
-  data.frame(target = target_labels(target$parts), variance = variance, efficiency = pmin(1, target$least / variance))
 }

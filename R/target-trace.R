@@ -38,7 +38,7 @@ trace_points <- function(curve, range) {
   if (curve$parts$has_slope && !is.null(curve$features)) {
     return(range[1] + (range[2] - range[1]) * c(0, 2^(-30:-8), seq_len(128) / 128))
   }
-  x <- remembered("trace", list(range, curve$seen), 2, function() {
+  x <- cached("trace", list(range, curve$seen), 2, function() {
     seen <- curve$seen
     if (length(seen) > 1) c(seen, seq(seen[1], seen[length(seen)], length.out = 2001)) else seen
   })

@@ -13,7 +13,7 @@ timed <- function(f, times = 1) {
   list(value = value, seconds = stats::median(seconds))
 }
 report <- function(work, ...) cat("|", work, "|", sprintf(...), "|\n")
-random_factors <- function(n, p, k) replicate(k, matrix(stats::rnorm(n * p), n), simplify = FALSE)
+random_roots <- function(n, p, k) replicate(k, matrix(stats::rnorm(n * p), n), simplify = FALSE)
 solve_elfving <- function(factors, target) c_optimal(model_information(factors), target)$value
 
 race <- function(work, ours, name, theirs, tolerance = 1e-5) {
@@ -49,7 +49,7 @@ report("A formula on 10,000,000 candidates", "%.1f s; %.0f MB beyond the input",
 rm(candidates)
 
 sizes <- lapply(c(1e5, 1e6), function(n) {
-  factors <- random_factors(n, 10, 2)
+  factors <- random_roots(n, 10, 2)
   model <- model_information(factors)
   list(
     memory = peak_memory(function() solve_elfving(factors, 1:10)),
@@ -82,7 +82,7 @@ race("Michaelis-Menten on an interval", function() {
 }, "optedr", solve_optedr, tolerance = 1e-3)
 
 invisible(loadNamespace("OptimalDesign"))
-candidates <- random_factors(1e5, 10, 1)[[1]]
+candidates <- random_roots(1e5, 10, 1)[[1]]
 bound <- design_control(tolerance = 1e-6)
 several <- list(
   D = function() exp(-d_optimal(candidates, control = bound)$value / 10),
@@ -102,7 +102,7 @@ peers <- list(
 )
 invisible(lapply(c("OptimalDesign", "lpSolve", "ECOSolveR", "Matrix"), loadNamespace))
 for (peer in peers) {
-  factors <- random_factors(1e5, peer$p, peer$k)
+  factors <- random_roots(1e5, peer$p, peer$k)
   target <- stats::rnorm(peer$p)
   race(
     sprintf("k = %d, p = %d, 100,000 candidates", peer$k, peer$p),

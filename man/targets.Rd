@@ -72,7 +72,7 @@ by \code{effect} from its value at \code{from}. This is the minimum effective do
 \item \code{target_half_life()}: the time in which the curve's exponential tail halves.
 }
 
-Areas come from adaptive quadrature, and warn if they do not settle to eight digits. Kinks, jumps and
+Areas come from adaptive quadrature, and warn if they do not converge to eight digits. Kinks, jumps and
 narrow peaks of a formula are found from its parts. Those inside a function of your own are found where
 the design space shows them, or at least 1,000 points of the range.
 }

@@ -12,117 +12,118 @@ Rcpp::Rostream<false>& Rcpp::Rcerr = Rcpp::Rcpp_cerr_get();
 #endif
 
 // cpp_sensitivity
-Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction, int nodes);
-RcppExport SEXP _elfving_cpp_sensitivity(SEXP factorsSEXP, SEXP directionSEXP, SEXP nodesSEXP) {
+Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& roots, SEXP direction, const Rcpp::IntegerVector& sizes);
+RcppExport SEXP _elfving_cpp_sensitivity(SEXP rootsSEXP, SEXP directionSEXP, SEXP sizesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type direction(directionSEXP);
-    Rcpp::traits::input_parameter< int >::type nodes(nodesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_sensitivity(factors, direction, nodes));
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type sizes(sizesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sensitivity(roots, direction, sizes));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_optimal
-Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP target, const Rcpp::List& settings);
-RcppExport SEXP _elfving_cpp_optimal(SEXP factorsSEXP, SEXP targetSEXP, SEXP settingsSEXP) {
+Rcpp::List cpp_optimal(const Rcpp::List& roots, SEXP target, const Rcpp::List& settings);
+RcppExport SEXP _elfving_cpp_optimal(SEXP rootsSEXP, SEXP targetSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_optimal(factors, target, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_optimal(roots, target, settings));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_several_optimal
-Rcpp::List cpp_several_optimal(const Rcpp::List& factors, SEXP targets, bool determinant, const Rcpp::List& mixture, double cap, SEXP hint, const Rcpp::List& settings);
-RcppExport SEXP _elfving_cpp_several_optimal(SEXP factorsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP mixtureSEXP, SEXP capSEXP, SEXP hintSEXP, SEXP settingsSEXP) {
+Rcpp::List cpp_several_optimal(const Rcpp::List& roots, SEXP targets, const Rcpp::IntegerVector& sizes, bool determinant, const Rcpp::List& mixture, double cap, SEXP hint, const Rcpp::List& settings);
+RcppExport SEXP _elfving_cpp_several_optimal(SEXP rootsSEXP, SEXP targetsSEXP, SEXP sizesSEXP, SEXP determinantSEXP, SEXP mixtureSEXP, SEXP capSEXP, SEXP hintSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type sizes(sizesSEXP);
     Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
     Rcpp::traits::input_parameter< double >::type cap(capSEXP);
     Rcpp::traits::input_parameter< SEXP >::type hint(hintSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_several_optimal(factors, targets, determinant, mixture, cap, hint, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_several_optimal(roots, targets, sizes, determinant, mixture, cap, hint, settings));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_node_estimates
-Rcpp::List cpp_node_estimates(const Rcpp::List& factors, SEXP weights, SEXP targets, const Rcpp::List& whitenings, bool determinant, double slack);
-RcppExport SEXP _elfving_cpp_node_estimates(SEXP factorsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP determinantSEXP, SEXP slackSEXP) {
+Rcpp::List cpp_node_estimates(const Rcpp::List& roots, SEXP weights, SEXP targets, const Rcpp::List& whitenings, bool determinant, double slack);
+RcppExport SEXP _elfving_cpp_node_estimates(SEXP rootsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP determinantSEXP, SEXP slackSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type whitenings(whiteningsSEXP);
     Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
     Rcpp::traits::input_parameter< double >::type slack(slackSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_node_estimates(factors, weights, targets, whitenings, determinant, slack));
+    rcpp_result_gen = Rcpp::wrap(cpp_node_estimates(roots, weights, targets, whitenings, determinant, slack));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_estimate
-Rcpp::List cpp_estimate(const Rcpp::List& factors, SEXP weights, SEXP target, SEXP transform, double tolerance, double slack);
-RcppExport SEXP _elfving_cpp_estimate(SEXP factorsSEXP, SEXP weightsSEXP, SEXP targetSEXP, SEXP transformSEXP, SEXP toleranceSEXP, SEXP slackSEXP) {
+Rcpp::List cpp_estimate(const Rcpp::List& roots, SEXP weights, SEXP target, SEXP transform, double tolerance, double slack);
+RcppExport SEXP _elfving_cpp_estimate(SEXP rootsSEXP, SEXP weightsSEXP, SEXP targetSEXP, SEXP transformSEXP, SEXP toleranceSEXP, SEXP slackSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type target(targetSEXP);
     Rcpp::traits::input_parameter< SEXP >::type transform(transformSEXP);
     Rcpp::traits::input_parameter< double >::type tolerance(toleranceSEXP);
     Rcpp::traits::input_parameter< double >::type slack(slackSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_estimate(factors, weights, target, transform, tolerance, slack));
+    rcpp_result_gen = Rcpp::wrap(cpp_estimate(roots, weights, target, transform, tolerance, slack));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_variances
-Rcpp::NumericVector cpp_variances(const Rcpp::List& factors, SEXP weights, SEXP targets, double noise);
-RcppExport SEXP _elfving_cpp_variances(SEXP factorsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP noiseSEXP) {
+Rcpp::NumericVector cpp_variances(const Rcpp::List& roots, SEXP weights, SEXP targets, double noise);
+RcppExport SEXP _elfving_cpp_variances(SEXP rootsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP noiseSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
     Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_variances(factors, weights, targets, noise));
+    rcpp_result_gen = Rcpp::wrap(cpp_variances(roots, weights, targets, noise));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_whiten
-Rcpp::NumericMatrix cpp_whiten(const Rcpp::List& factors, double noise);
-RcppExport SEXP _elfving_cpp_whiten(SEXP factorsSEXP, SEXP noiseSEXP) {
+Rcpp::NumericMatrix cpp_whiten(const Rcpp::List& roots, double noise);
+RcppExport SEXP _elfving_cpp_whiten(SEXP rootsSEXP, SEXP noiseSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
     Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_whiten(factors, noise));
+    rcpp_result_gen = Rcpp::wrap(cpp_whiten(roots, noise));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_boundary_points
-Rcpp::NumericMatrix cpp_boundary_points(const Rcpp::List& factors, SEXP directions);
-RcppExport SEXP _elfving_cpp_boundary_points(SEXP factorsSEXP, SEXP directionsSEXP) {
+Rcpp::NumericMatrix cpp_boundary_points(const Rcpp::List& roots, SEXP directions);
+RcppExport SEXP _elfving_cpp_boundary_points(SEXP rootsSEXP, SEXP directionsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_boundary_points(factors, directions));
+    rcpp_result_gen = Rcpp::wrap(cpp_boundary_points(roots, directions));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_exact
-Rcpp::List cpp_exact(const Rcpp::List& factors, const Rcpp::List& settled, SEXP targets, const Rcpp::List& whitenings, const Rcpp::List& mixture, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant, SEXP costs, double settled_cost, double cap, double budget);
-RcppExport SEXP _elfving_cpp_exact(SEXP factorsSEXP, SEXP settledSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP mixtureSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP, SEXP costsSEXP, SEXP settled_costSEXP, SEXP capSEXP, SEXP budgetSEXP) {
+Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed, SEXP targets, const Rcpp::List& whitenings, const Rcpp::List& mixture, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant, SEXP costs, double committed_cost, double cap, double budget);
+RcppExport SEXP _elfving_cpp_exact(SEXP rootsSEXP, SEXP committedSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP mixtureSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP, SEXP costsSEXP, SEXP committed_costSEXP, SEXP capSEXP, SEXP budgetSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type settled(settledSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type committed(committedSEXP);
     Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type whitenings(whiteningsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
@@ -131,10 +132,10 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< bool >::type enumerate(enumerateSEXP);
     Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
     Rcpp::traits::input_parameter< SEXP >::type costs(costsSEXP);
-    Rcpp::traits::input_parameter< double >::type settled_cost(settled_costSEXP);
+    Rcpp::traits::input_parameter< double >::type committed_cost(committed_costSEXP);
     Rcpp::traits::input_parameter< double >::type cap(capSEXP);
     Rcpp::traits::input_parameter< double >::type budget(budgetSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_exact(factors, settled, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, settled_cost, cap, budget));
+    rcpp_result_gen = Rcpp::wrap(cpp_exact(roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, cap, budget));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -150,23 +151,23 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_spanning_rows
-Rcpp::IntegerVector cpp_spanning_rows(const Rcpp::List& factors, double noise);
-RcppExport SEXP _elfving_cpp_spanning_rows(SEXP factorsSEXP, SEXP noiseSEXP) {
+Rcpp::IntegerVector cpp_spanning_rows(const Rcpp::List& roots, double noise);
+RcppExport SEXP _elfving_cpp_spanning_rows(SEXP rootsSEXP, SEXP noiseSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
     Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_spanning_rows(factors, noise));
+    rcpp_result_gen = Rcpp::wrap(cpp_spanning_rows(roots, noise));
     return rcpp_result_gen;
 END_RCPP
 }
 // cpp_all_finite
-bool cpp_all_finite(const Rcpp::List& factors);
-RcppExport SEXP _elfving_cpp_all_finite(SEXP factorsSEXP) {
+bool cpp_all_finite(const Rcpp::List& roots);
+RcppExport SEXP _elfving_cpp_all_finite(SEXP rootsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_all_finite(factors));
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_all_finite(roots));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -182,16 +183,16 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_value
-double cpp_value(const Rcpp::List& factors, SEXP weights, SEXP targets, bool determinant, double noise);
-RcppExport SEXP _elfving_cpp_value(SEXP factorsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP noiseSEXP) {
+double cpp_value(const Rcpp::List& roots, SEXP weights, SEXP targets, bool determinant, double noise);
+RcppExport SEXP _elfving_cpp_value(SEXP rootsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP determinantSEXP, SEXP noiseSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type factors(factorsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
     Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
     Rcpp::traits::input_parameter< double >::type noise(noiseSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_value(factors, weights, targets, determinant, noise));
+    rcpp_result_gen = Rcpp::wrap(cpp_value(roots, weights, targets, determinant, noise));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -217,14 +218,14 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_schedule_factors
-Rcpp::List cpp_schedule_factors(const Rcpp::List& moments, const Rcpp::IntegerMatrix& schedules);
-RcppExport SEXP _elfving_cpp_schedule_factors(SEXP momentsSEXP, SEXP schedulesSEXP) {
+// cpp_schedule_roots
+Rcpp::List cpp_schedule_roots(const Rcpp::List& moments, const Rcpp::IntegerMatrix& schedules);
+RcppExport SEXP _elfving_cpp_schedule_roots(SEXP momentsSEXP, SEXP schedulesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type moments(momentsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type schedules(schedulesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_schedule_factors(moments, schedules));
+    rcpp_result_gen = Rcpp::wrap(cpp_schedule_roots(moments, schedules));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -267,7 +268,7 @@ END_RCPP
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 3},
     {"_elfving_cpp_optimal", (DL_FUNC) &_elfving_cpp_optimal, 3},
-    {"_elfving_cpp_several_optimal", (DL_FUNC) &_elfving_cpp_several_optimal, 7},
+    {"_elfving_cpp_several_optimal", (DL_FUNC) &_elfving_cpp_several_optimal, 8},
     {"_elfving_cpp_node_estimates", (DL_FUNC) &_elfving_cpp_node_estimates, 6},
     {"_elfving_cpp_estimate", (DL_FUNC) &_elfving_cpp_estimate, 6},
     {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},
@@ -281,7 +282,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_value", (DL_FUNC) &_elfving_cpp_value, 5},
     {"_elfving_cpp_mix", (DL_FUNC) &_elfving_cpp_mix, 2},
     {"_elfving_cpp_shares", (DL_FUNC) &_elfving_cpp_shares, 2},
-    {"_elfving_cpp_schedule_factors", (DL_FUNC) &_elfving_cpp_schedule_factors, 2},
+    {"_elfving_cpp_schedule_roots", (DL_FUNC) &_elfving_cpp_schedule_roots, 2},
     {"_elfving_cpp_single_sample_information", (DL_FUNC) &_elfving_cpp_single_sample_information, 2},
     {"_elfving_cpp_schedule_information", (DL_FUNC) &_elfving_cpp_schedule_information, 3},
     {"_elfving_cpp_marginal_likelihood", (DL_FUNC) &_elfving_cpp_marginal_likelihood, 3},

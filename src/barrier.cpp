@@ -26,17 +26,17 @@ struct State {
 };
 
 Vector column_roots(const Vector& weights, Index k) {
-  const Matrix roots = weights.cwiseSqrt().transpose().replicate(k, 1);
-  return MatrixView(roots.data(), roots.size(), 1);
+  const Matrix root_weights = weights.cwiseSqrt().transpose().replicate(k, 1);
+  return MatrixView(root_weights.data(), root_weights.size(), 1);
 }
 
 State state_at(const BarrierProblem& problem, const Vector& weights) {
-  const Vector roots = column_roots(weights, problem.k);
+  const Vector root_weights = column_roots(weights, problem.k);
   State state{weights, {}, Vector(count(problem.nodes))};
   state.nodes.reserve(problem.nodes.size());
   for (const BarrierProblem::Node& node : problem.nodes) {
-    NodeState at{upper_factor(roots.asDiagonal() * node.blocks.transpose()),
-                 {}};
+    NodeState at{
+        upper_factor(root_weights.asDiagonal() * node.blocks.transpose()), {}};
     at.y =
         at.upper.transpose().triangularView<Eigen::Lower>().solve(node.targets);
     double loss = std::log(at.y.squaredNorm());
@@ -59,7 +59,7 @@ std::pair<Vector, Matrix> derivatives(const BarrierProblem& problem,
                                       const State& state) {
   const Index m = state.weights.size();
   const Index k = problem.k;
-  const Vector roots = column_roots(state.weights, k);
+  const Vector root_weights = column_roots(state.weights, k);
   const Vector shares = mixture.shares(state.losses);
   Matrix terms = Matrix::Zero(m * k, m * k);
   Matrix descents = Matrix::Zero(m, shares.size());
@@ -68,7 +68,7 @@ std::pair<Vector, Matrix> derivatives(const BarrierProblem& problem,
   for (Index node = 0; node < shares.size(); ++node) {
     if (shares(node) < 1e-30) continue;
     const NodeState& at = state.nodes[node];
-    z = problem.nodes[node].blocks * roots.asDiagonal();
+    z = problem.nodes[node].blocks * root_weights.asDiagonal();
     at.upper.transpose().triangularView<Eigen::Lower>().solveInPlace(z);
     b.noalias() = at.y.transpose() * z;
     const double own = problem.determinant ? static_cast<double>(b.rows()) : 0;

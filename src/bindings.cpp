@@ -4,12 +4,12 @@
 #include <random>
 
 #include "boundary.h"
-#include "c_optimal.h"
 #include "estimate.h"
 #include "exact.h"
-#include "factors.h"
 #include "linalg.h"
+#include "one_target.h"
 #include "peaks.h"
+#include "roots.h"
 #include "several_optimal.h"
 
 namespace {
@@ -22,14 +22,14 @@ using elfving::to_r;
 using elfving::Vector;
 using elfving::view;
 
-elfving::Factors view_factors(const Rcpp::List& matrices) {
+elfving::Roots view_roots(const Rcpp::List& matrices) {
   std::vector<MatrixView> views;
   for (SEXP matrix : matrices) views.push_back(view(matrix));
-  return elfving::Factors(views);
+  return elfving::Roots(views);
 }
 
-Matrix whitened_blocks(const elfving::Factors& factors, SEXP transform) {
-  return view(transform).transpose() * factors.gather(factors.all_rows());
+Matrix whitened_blocks(const elfving::Roots& roots, SEXP transform) {
+  return view(transform).transpose() * roots.gather(roots.all_rows());
 }
 
 elfving::Mixture as_mixture(const Rcpp::List& mixture) {
@@ -37,7 +37,7 @@ elfving::Mixture as_mixture(const Rcpp::List& mixture) {
           Rcpp::as<double>(mixture["temperature"])};
 }
 
-// Each node's factors and targets in the coordinates of its whitening.
+// Each node's roots and targets in the coordinates of its whitening.
 struct WhitenedNode {
   Matrix transform;
   Matrix blocks;
@@ -45,22 +45,23 @@ struct WhitenedNode {
   double tolerance;
 };
 
-std::vector<WhitenedNode> whitened_nodes(const Rcpp::List& factors,
-                                         SEXP targets,
+std::vector<WhitenedNode> whitened_nodes(const Rcpp::List& roots, SEXP targets,
                                          const Rcpp::List& whitenings,
                                          bool determinant) {
   std::vector<WhitenedNode> nodes;
-  for (const elfving::Factors& part :
-       view_factors(factors).split(whitenings.size())) {
-    const Index j = elfving::count(nodes);
-    const auto whitening = Rcpp::as<Rcpp::List>(whitenings[j]);
+  elfving::Rows sizes;
+  for (const Rcpp::List whitening : whitenings) {
     const Matrix transform = view(whitening["transform"]);
-    nodes.push_back({transform, whitened_blocks(part, whitening["transform"]),
-                     elfving::scaled_targets(
-                         transform.transpose() *
-                             view(targets).middleRows(j * part.p(), part.p()),
-                         determinant),
-                     Rcpp::as<double>(whitening["tolerance"])});
+    nodes.push_back(
+        {transform, {}, {}, Rcpp::as<double>(whitening["tolerance"])});
+    sizes.push_back(transform.rows());
+  }
+  const std::vector<elfving::Roots> parts = view_roots(roots).split(sizes);
+  const std::vector<Matrix> own = elfving::split_targets(view(targets), sizes);
+  for (Index j = 0; j < elfving::count(nodes); ++j) {
+    const Matrix whiten = nodes[j].transform.transpose();
+    nodes[j].blocks = whiten * parts[j].gather(parts[j].all_rows());
+    nodes[j].scaled = elfving::scaled_targets(whiten * own[j], determinant);
   }
   return nodes;
 }
@@ -81,89 +82,92 @@ elfving::Settings as_settings(const Rcpp::List& given) {
   return settings;
 }
 
+const char* status_name(elfving::Status status) {
+  if (status == elfving::Status::kSolved) return "solved";
+  return status == elfving::Status::kNotFinite ? "not_finite" : "not_estimable";
+}
+
 Rcpp::List to_list(const elfving::Solution& solution) {
+  Rcpp::List whitenings(solution.whitenings.size());
+  for (R_xlen_t j = 0; j < whitenings.size(); ++j)
+    whitenings[j] = to_list(solution.whitenings[j]);
   return Rcpp::List::create(
+      Rcpp::Named("status") = status_name(solution.status),
       Rcpp::Named("missed") = to_r(solution.missed),
       Rcpp::Named("rows") = to_r(solution.rows),
       Rcpp::Named("weights") = to_r(solution.weights),
       Rcpp::Named("direction") = to_r(solution.direction),
-      Rcpp::Named("max_sensitivity") = solution.max_sensitivity);
+      Rcpp::Named("max_sensitivity") = solution.max_sensitivity,
+      Rcpp::Named("whitenings") = whitenings,
+      Rcpp::Named("shares") = to_r(solution.shares),
+      Rcpp::Named("losses") = to_r(solution.losses));
 }
 
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& factors, SEXP direction,
-                                    int nodes = 1) {
-  return to_r(elfving::mixed_sensitivity(view_factors(factors).split(nodes),
-                                         view(direction)));
+Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& roots, SEXP direction,
+                                    const Rcpp::IntegerVector& sizes) {
+  return to_r(elfving::mixed_sensitivity(
+      view_roots(roots).split({sizes.begin(), sizes.end()}), view(direction)));
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_optimal(const Rcpp::List& factors, SEXP target,
+Rcpp::List cpp_optimal(const Rcpp::List& roots, SEXP target,
                        const Rcpp::List& settings) {
-  const auto found = elfving::c_optimal(view_factors(factors), view(target),
-                                        as_settings(settings));
-  if (!found) return {};
-  Rcpp::List result = to_list(*found);
-  result["whitenings"] = Rcpp::List::create(to_list(found->whitening));
-  return result;
+  return to_list(elfving::one_target_optimal(view_roots(roots), view(target),
+                                             as_settings(settings)));
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_several_optimal(const Rcpp::List& factors, SEXP targets,
+Rcpp::List cpp_several_optimal(const Rcpp::List& roots, SEXP targets,
+                               const Rcpp::IntegerVector& sizes,
                                bool determinant, const Rcpp::List& mixture,
                                double cap, SEXP hint,
                                const Rcpp::List& settings) {
-  const elfving::Aim aim{view(targets), determinant, as_mixture(mixture), cap,
-                         hint == R_NilValue ? Matrix() : Matrix(view(hint))};
-  const auto found = elfving::several_optimal(view_factors(factors), aim,
-                                              as_settings(settings));
-  if (!found) return {};
-  Rcpp::List whitenings(found->whitenings.size());
-  for (R_xlen_t j = 0; j < whitenings.size(); ++j)
-    whitenings[j] = to_list(found->whitenings[j]);
-  Rcpp::List result = to_list(*found);
-  result["whitenings"] = whitenings;
-  result["shares"] = to_r(found->shares);
-  result["losses"] = to_r(found->losses);
-  return result;
+  const elfving::Aim aim{
+      view(targets), {sizes.begin(), sizes.end()},
+      determinant,   as_mixture(mixture),
+      cap,           hint == R_NilValue ? Matrix() : Matrix(view(hint))};
+  return to_list(
+      elfving::several_optimal(view_roots(roots), aim, as_settings(settings)));
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_node_estimates(const Rcpp::List& factors, SEXP weights,
+Rcpp::List cpp_node_estimates(const Rcpp::List& roots, SEXP weights,
                               SEXP targets, const Rcpp::List& whitenings,
                               bool determinant, double slack) {
   std::vector<double> losses;
   std::vector<double> outside;
-  Matrix direction = Matrix::Zero(Rf_nrows(targets), Rf_ncols(targets));
+  std::vector<Matrix> directions;
   bool singular = false;
   for (const WhitenedNode& node :
-       whitened_nodes(factors, targets, whitenings, determinant)) {
+       whitened_nodes(roots, targets, whitenings, determinant)) {
     const elfving::Estimate estimate = elfving::estimate(
         node.blocks, view(weights), node.scaled.targets, node.tolerance, slack);
     const Index p = node.transform.rows();
     const double value = elfving::loss(estimate.root, determinant);
-    if (value < elfving::kInfinity) {
-      direction.middleRows(elfving::count(losses) * p, p) =
+    directions.emplace_back(p, 0);
+    if (value < elfving::kInfinity)
+      directions.back() =
           node.transform * elfving::unit_direction(estimate, determinant);
-    }
     losses.push_back(std::log(value) + node.scaled.offset);
     outside.insert(outside.end(), estimate.outside.data(),
                    estimate.outside.data() + estimate.outside.size());
     singular = singular || estimate.rank < p;
   }
-  return Rcpp::List::create(Rcpp::Named("losses") = losses,
-                            Rcpp::Named("outside") = outside,
-                            Rcpp::Named("direction") = to_r(direction),
-                            Rcpp::Named("singular") = singular);
+  return Rcpp::List::create(
+      Rcpp::Named("losses") = losses, Rcpp::Named("outside") = outside,
+      Rcpp::Named("direction") =
+          to_r(elfving::stack(directions, Rf_ncols(targets))),
+      Rcpp::Named("singular") = singular);
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_estimate(const Rcpp::List& factors, SEXP weights, SEXP target,
+Rcpp::List cpp_estimate(const Rcpp::List& roots, SEXP weights, SEXP target,
                         SEXP transform, double tolerance, double slack) {
   const elfving::Estimate estimate = elfving::estimate(
-      whitened_blocks(view_factors(factors), transform), view(weights),
+      whitened_blocks(view_roots(roots), transform), view(weights),
       view(transform).transpose() * view(target), tolerance, slack);
   return Rcpp::List::create(
       Rcpp::Named("variance") = estimate.variance,
@@ -175,40 +179,44 @@ Rcpp::List cpp_estimate(const Rcpp::List& factors, SEXP weights, SEXP target,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericVector cpp_variances(const Rcpp::List& factors, SEXP weights,
+Rcpp::NumericVector cpp_variances(const Rcpp::List& roots, SEXP weights,
                                   SEXP targets, double noise) {
-  return to_r(elfving::variances(view_factors(factors), view(weights),
+  return to_r(elfving::variances(view_roots(roots), view(weights),
                                  view(targets), noise));
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_whiten(const Rcpp::List& factors, double noise) {
-  return to_r(elfving::spanning_sample(view_factors(factors), noise)
-                  .whitening.transform);
+Rcpp::NumericMatrix cpp_whiten(const Rcpp::List& roots, double noise) {
+  return to_r(
+      elfving::spanning_sample(view_roots(roots), noise).whitening.transform);
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::NumericMatrix cpp_boundary_points(const Rcpp::List& factors,
+Rcpp::NumericMatrix cpp_boundary_points(const Rcpp::List& roots,
                                         SEXP directions) {
-  return to_r(elfving::boundary_points(view_factors(factors), view(directions),
+  return to_r(elfving::boundary_points(view_roots(roots), view(directions),
                                        interrupt_poll()));
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_exact(const Rcpp::List& factors, const Rcpp::List& settled,
+Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed,
                      SEXP targets, const Rcpp::List& whitenings,
                      const Rcpp::List& mixture, const Rcpp::IntegerVector& rows,
                      const Rcpp::IntegerVector& counts, bool enumerate,
-                     bool determinant, SEXP costs, double settled_cost,
+                     bool determinant, SEXP costs, double committed_cost,
                      double cap, double budget) {
-  elfving::ExactProblem problem{
-      {},           as_mixture(mixture),    factors.size(),
-      determinant,  interrupt_poll(),       view(costs),
-      settled_cost, static_cast<Index>(cap)};
+  elfving::ExactProblem problem{{},
+                                as_mixture(mixture),
+                                roots.size(),
+                                determinant,
+                                interrupt_poll(),
+                                view(costs),
+                                committed_cost,
+                                static_cast<Index>(cap)};
   for (const WhitenedNode& node :
-       whitened_nodes(factors, targets, whitenings, determinant)) {
+       whitened_nodes(roots, targets, whitenings, determinant)) {
     const Index j = elfving::count(problem.nodes);
-    SEXP made = settled[j];
+    SEXP made = committed[j];
     problem.mixture.offsets(j) += node.scaled.offset;
     problem.nodes.push_back(
         {node.blocks,
@@ -243,13 +251,13 @@ Rcpp::NumericVector cpp_random_keys(int n, int seed) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::IntegerVector cpp_spanning_rows(const Rcpp::List& factors, double noise) {
-  return to_r(elfving::spanning_sample(view_factors(factors), noise).rows);
+Rcpp::IntegerVector cpp_spanning_rows(const Rcpp::List& roots, double noise) {
+  return to_r(elfving::spanning_sample(view_roots(roots), noise).rows);
 }
 
 // [[Rcpp::export(rng = false)]]
-bool cpp_all_finite(const Rcpp::List& factors) {
-  return view_factors(factors).all_finite();
+bool cpp_all_finite(const Rcpp::List& roots) {
+  return view_roots(roots).all_finite();
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -258,10 +266,10 @@ Rcpp::IntegerVector cpp_peaks(SEXP places, int most) {
 }
 
 // [[Rcpp::export(rng = false)]]
-double cpp_value(const Rcpp::List& factors, SEXP weights, SEXP targets,
+double cpp_value(const Rcpp::List& roots, SEXP weights, SEXP targets,
                  bool determinant, double noise) {
-  return elfving::joint_value(view_factors(factors), view(weights),
-                              view(targets), determinant, noise);
+  return elfving::joint_value(view_roots(roots), view(weights), view(targets),
+                              determinant, noise);
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -18,11 +18,11 @@ std::vector<Matrix> copy_all(SEXP matrices) {
   return copies;
 }
 
-// Factors that stand side by side, p columns each.
-Rcpp::List split_factors(const Matrix& factors, Index p) {
+// Roots that stand side by side, p columns each.
+Rcpp::List split_roots(const Matrix& roots, Index p) {
   Rcpp::List list;
-  for (Index first = 0; first < factors.cols(); first += p)
-    list.push_back(to_r(Matrix(factors.middleCols(first, p))));
+  for (Index first = 0; first < roots.cols(); first += p)
+    list.push_back(to_r(Matrix(roots.middleCols(first, p))));
   return list;
 }
 
@@ -42,8 +42,8 @@ elfving::MixedModel as_mixed_model(const Rcpp::List& parts) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_schedule_factors(const Rcpp::List& moments,
-                                const Rcpp::IntegerMatrix& schedules) {
+Rcpp::List cpp_schedule_roots(const Rcpp::List& moments,
+                              const Rcpp::IntegerMatrix& schedules) {
   const elfving::SampleMoments samples{view(moments["mean_gradient"]),
                                        view(moments["variance"]),
                                        view(moments["variance_gradient"]),
@@ -53,9 +53,8 @@ Rcpp::List cpp_schedule_factors(const Rcpp::List& moments,
                                        copy_all(moments["omega_gradients"])};
   const Eigen::Map<const Eigen::MatrixXi> rows(
       schedules.begin(), schedules.nrow(), schedules.ncol());
-  return split_factors(
-      elfving::schedule_factors(samples, rows, interrupt_poll()),
-      samples.mean_gradient.cols());
+  return split_roots(elfving::schedule_roots(samples, rows, interrupt_poll()),
+                     samples.mean_gradient.cols());
 }
 
 // [[Rcpp::export(rng = false)]]

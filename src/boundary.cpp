@@ -2,14 +2,14 @@
 
 namespace elfving {
 
-Matrix boundary_points(const Factors& factors, const Matrix& directions,
+Matrix boundary_points(const Roots& roots, const Matrix& directions,
                        const Poll& poll) {
-  Matrix points(factors.p(), directions.cols());
+  Matrix points(roots.p(), directions.cols());
   for (Index j = 0; j < directions.cols(); ++j) {
     poll();
     Index row = 0;
-    factors.sensitivity(directions.col(j)).maxCoeff(&row);
-    const Matrix block = factors.gather({row});
+    roots.sensitivity(directions.col(j)).maxCoeff(&row);
+    const Matrix block = roots.gather({row});
     const Vector projection = block.transpose() * directions.col(j);
     points.col(j) = block * projection.normalized();
   }

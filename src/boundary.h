@@ -2,14 +2,14 @@
 #ifndef ELFVING_BOUNDARY_H_
 #define ELFVING_BOUNDARY_H_
 
-#include "factors.h"
+#include "roots.h"
 #include "types.h"
 
 namespace elfving {
 
 // For each column d of `directions`, the point of the set that is furthest
 // along it: F F'd / |F'd| at the row with the largest |F'd|.
-Matrix boundary_points(const Factors& factors, const Matrix& directions,
+Matrix boundary_points(const Roots& roots, const Matrix& directions,
                        const Poll& poll);
 
 }  // namespace elfving

@@ -6,7 +6,6 @@
 #include <unordered_set>
 #include <utility>
 
-#include "several_optimal.h"
 #include "simplex.h"
 
 namespace elfving {
@@ -33,9 +32,9 @@ Rows promising_rows(const Vector& scores) {
 // The rows that the simplex sees. They only grow, so it keeps its basis.
 class WorkingSet {
  public:
-  WorkingSet(const Factors& factors, const Sample& sample, const Vector& c,
+  WorkingSet(const Roots& roots, const Sample& sample, const Vector& c,
              const Settings& settings)
-      : factors_(factors),
+      : roots_(roots),
         settings_(settings),
         transform_(sample.whitening.transform),
         target_((transform_.transpose() * c).stableNormalized()),
@@ -44,7 +43,7 @@ class WorkingSet {
   }
 
   Matrix whitened(const Rows& rows) const {
-    return transform_.transpose() * factors_.gather(rows);
+    return transform_.transpose() * roots_.gather(rows);
   }
 
   // Solves again with these rows too. False if none of them is new.
@@ -55,9 +54,9 @@ class WorkingSet {
     }
     if (fresh.empty()) return false;
     rows_.insert(rows_.end(), fresh.begin(), fresh.end());
-    blocks_.conservativeResize(Eigen::NoChange, count(rows_) * factors_.k());
-    blocks_.rightCols(count(fresh) * factors_.k()) = whitened(fresh);
-    found_ = simplex(blocks_, factors_.k(), target_, settings_.tolerance / 10,
+    blocks_.conservativeResize(Eigen::NoChange, count(rows_) * roots_.k());
+    blocks_.rightCols(count(fresh) * roots_.k()) = whitened(fresh);
+    found_ = simplex(blocks_, roots_.k(), target_, settings_.tolerance / 10,
                      settings_.poll, std::move(found_.basis));
     return true;
   }
@@ -68,12 +67,11 @@ class WorkingSet {
     Index round = 0;
     for (; round < settings_.max_rounds; ++round) {
       const Vector products = blocks.transpose() * found_.direction;
-      const Vector scores =
-          MatrixView(products.data(), factors_.k(), count(rows))
-              .colwise()
-              .squaredNorm();
+      const Vector scores = MatrixView(products.data(), roots_.k(), count(rows))
+                                .colwise()
+                                .squaredNorm();
       Rows entering =
-          worst_rows(scores, 1 + settings_.tolerance, 16 + 4 * factors_.p());
+          worst_rows(scores, 1 + settings_.tolerance, 16 + 4 * roots_.p());
       for (Index& row : entering) row = rows[row];
       if (settings_.poll() || !add(entering)) break;
     }
@@ -94,7 +92,7 @@ class WorkingSet {
   }
 
  private:
-  const Factors& factors_;
+  const Roots& roots_;
   const Settings& settings_;
   Matrix transform_;
   Vector target_;
@@ -104,42 +102,25 @@ class WorkingSet {
   Representation found_;
 };
 
-// Where the optimum touches a single ellipsoid, the simplex can stall with a
-// poor dual. The barrier method does not.
-void polish(Solution& solution, const Factors& factors, const Vector& c,
-            const Settings& settings) {
-  const double allowed =
-      10 * std::max(settings.tolerance, 10 * solution.whitening.noise);
-  if (solution.max_sensitivity <= 1 + allowed || settings.poll()) return;
-  const Aim aim{c, false, {Vector::Ones(1), Vector::Zero(1)}, 1, {}};
-  const std::optional<SeveralSolution> other =
-      several_optimal(factors, aim, settings);
-  if (!other || other->max_sensitivity >= solution.max_sensitivity) return;
-  const double value = std::pow(c.dot(solution.direction.col(0)), 2);
-  if (std::exp(other->losses(0)) < value * (1 - allowed)) {
-    solution.rows = other->rows;
-    solution.weights = other->weights;
-  }
-  solution.direction = other->direction;
-  solution.max_sensitivity = other->max_sensitivity;
-}
-
 // Gives up if some row's sensitivity is above `largest`.
-std::optional<Solution> solve_from(const Sample& sample, const Factors& factors,
+std::optional<Solution> solve_from(const Sample& sample, const Roots& roots,
                                    const Vector& c, const Settings& settings,
                                    double largest) {
   Solution solution;
-  solution.whitening = sample.whitening;
-  solution.missed = solution.whitening.missed(c);
-  if (solution.missed.size() > 0) return solution;
+  solution.whitenings = {sample.whitening};
+  solution.missed = sample.whitening.missed(c);
+  if (solution.missed.size() > 0) {
+    solution.status = Status::kNotEstimable;
+    return solution;
+  }
 
-  WorkingSet set(factors, sample, c, settings);
-  const bool many = factors.n() > kManyRows;
-  if (many) set.exhaust(even_rows(factors.n(), 2000));
+  WorkingSet set(roots, sample, c, settings);
+  const bool many = roots.n() > kManyRows;
+  if (many) set.exhaust(even_rows(roots.n(), 2000));
   for (Index round = 1;; ++round) {
     solution.direction = set.direction();
     const Vector scores =
-        factors.sensitivity(solution.direction, settings.threads);
+        roots.sensitivity(solution.direction, settings.threads);
     solution.max_sensitivity = scores.maxCoeff();
     if (std::isnan(scores.sum()) || solution.max_sensitivity > largest)
       return std::nullopt;
@@ -148,30 +129,30 @@ std::optional<Solution> solve_from(const Sample& sample, const Factors& factors,
       break;
     const bool grown = many ? set.exhaust(promising_rows(scores))
                             : set.add(worst_rows(scores, 1 + settings.tolerance,
-                                                 64 + 4 * factors.p()));
+                                                 64 + 4 * roots.p()));
     if (!grown) break;
   }
   set.write_support(solution);
-  polish(solution, factors, c, settings);
   return solution;
 }
 
 }  // namespace
 
-std::optional<Solution> c_optimal(const Factors& factors, const Vector& c,
-                                  const Settings& settings) {
+Solution c_optimal(const Roots& roots, const Vector& c,
+                   const Settings& settings) {
   // An even sample saves a pass over the rows, unless it proves unlike them.
-  if (factors.n() > kManyRows) {
-    const std::optional<Sample> sample = even_sample(factors, settings.noise);
+  if (roots.n() > kManyRows) {
+    const std::optional<Sample> sample = even_sample(roots, settings.noise);
     if (sample) {
       std::optional<Solution> solution =
-          solve_from(*sample, factors, c, settings, 1e3);
-      if (solution) return solution;
+          solve_from(*sample, roots, c, settings, 1e3);
+      if (solution) return *solution;
     }
   }
-  if (!factors.all_finite()) return std::nullopt;
-  return solve_from(spanning_sample(factors, settings.noise), factors, c,
-                    settings, kInfinity);
+  if (!roots.all_finite()) return not_finite();
+  return solve_from(spanning_sample(roots, settings.noise), roots, c, settings,
+                    kInfinity)
+      .value_or(not_finite());
 }
 
 }  // namespace elfving

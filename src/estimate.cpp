@@ -25,16 +25,17 @@ Estimate estimate(const Matrix& blocks, const Vector& weights,
     return result;
 
   // With M = A A', c'M^-c is the least |v|^2 with A v = c.
-  const Vector roots = weights.cwiseSqrt();
+  const Vector root_weights = weights.cwiseSqrt();
   Matrix a = range.transpose() * blocks;
-  for (Index i = 0; i < roots.size(); ++i) a.middleCols(i * k, k) *= roots(i);
+  for (Index i = 0; i < root_weights.size(); ++i)
+    a.middleCols(i * k, k) *= root_weights(i);
   const LeastNorm solution = least_norm(a, range.transpose() * targets);
   // A weight can be so small that its point is lost in rounding.
   if (!solution.z.allFinite()) return result;
   result.variance = solution.z.squaredNorm();
   result.root = solution.z;
-  result.z =
-      MatrixView(solution.z.data(), k, roots.size()) * roots.asDiagonal();
+  result.z = MatrixView(solution.z.data(), k, root_weights.size()) *
+             root_weights.asDiagonal();
   result.direction = range * solution.y;
   return result;
 }
@@ -53,12 +54,11 @@ double loss(const Matrix& root, bool determinant) {
       2 * upper_factor(root).diagonal().cwiseAbs().array().log().mean());
 }
 
-Vector variances(const Factors& factors, const Vector& weights,
+Vector variances(const Roots& roots, const Vector& weights,
                  const Matrix& targets, double noise) {
-  const Rows rows = factors.all_rows();
-  const Whitening whitening =
-      whiten(factors, rows, factors.extremes().size, noise);
-  const Matrix blocks = whitening.transform.transpose() * factors.gather(rows);
+  const Rows rows = roots.all_rows();
+  const Whitening whitening = whiten(roots, rows, roots.extremes().size, noise);
+  const Matrix blocks = whitening.transform.transpose() * roots.gather(rows);
   Vector result = Vector::Constant(targets.cols(), kInfinity);
   for (Index j = 0; j < targets.cols(); ++j) {
     if (whitening.missed(targets.col(j)).size() > 0) continue;
@@ -70,11 +70,10 @@ Vector variances(const Factors& factors, const Vector& weights,
   return result;
 }
 
-double joint_value(const Factors& factors, const Vector& weights,
+double joint_value(const Roots& roots, const Vector& weights,
                    const Matrix& targets, bool determinant, double noise) {
-  const Rows rows = factors.all_rows();
-  const Whitening whitening =
-      whiten(factors, rows, factors.extremes().size, noise);
+  const Rows rows = roots.all_rows();
+  const Whitening whitening = whiten(roots, rows, roots.extremes().size, noise);
   for (Index j = 0; j < targets.cols(); ++j) {
     if (whitening.missed(targets.col(j)).size() > 0) return kInfinity;
   }
@@ -82,7 +81,7 @@ double joint_value(const Factors& factors, const Vector& weights,
   if (determinant && change.rows() < targets.cols()) return kInfinity;
   const ScaledTargets scaled = scaled_targets(change * targets, determinant);
   return std::exp(scaled.offset) *
-         loss(estimate(change * factors.gather(rows), weights, scaled.targets,
+         loss(estimate(change * roots.gather(rows), weights, scaled.targets,
                        whitening.tolerance)
                   .root,
               determinant);

@@ -2,7 +2,7 @@
 #ifndef ELFVING_ESTIMATE_H_
 #define ELFVING_ESTIMATE_H_
 
-#include "factors.h"
+#include "roots.h"
 #include "types.h"
 
 namespace elfving {
@@ -33,12 +33,12 @@ Matrix unit_direction(const Estimate& estimate, bool determinant);
 double loss(const Matrix& root, bool determinant);
 
 // c'M^-c for each column c of `targets`, in the user's units and without a
-// space to whiten over. `noise` is the relative error of the factors.
-Vector variances(const Factors& factors, const Vector& weights,
+// space to whiten over. `noise` is the relative error of the roots.
+Vector variances(const Roots& roots, const Vector& weights,
                  const Matrix& targets, double noise);
 
 // Likewise the criterion for all of the targets together: see loss().
-double joint_value(const Factors& factors, const Vector& weights,
+double joint_value(const Roots& roots, const Vector& weights,
                    const Matrix& targets, bool determinant, double noise);
 
 }  // namespace elfving

@@ -6,7 +6,7 @@
 #include <utility>
 
 #include "exact_score.h"
-#include "factors.h"
+#include "roots.h"
 
 namespace elfving {
 namespace {

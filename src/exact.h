@@ -16,7 +16,7 @@ using Counts = std::map<Index, Index>;
 // One value of the parameters. All is whitened.
 struct ExactNode {
   Matrix blocks;     // the F of all candidates side by side
-  Matrix settled;    // the F of observations that are made in any case
+  Matrix committed;  // the F of observations that are made in any case
   Matrix targets;    // from scaled_targets()
   double tolerance;  // of estimability: see estimate()
 };
@@ -28,7 +28,7 @@ struct ExactProblem {
   bool determinant;  // the criterion: see loss()
   Poll poll;
   Vector costs;  // of each candidate; the aim is the variance times the cost
-  double settled_cost;
+  double committed_cost;
   Index cap;  // the most observations that one candidate may have
 };
 

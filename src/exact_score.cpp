@@ -23,7 +23,7 @@ double mixed(const ExactProblem& problem, const Variance& variance) {
 // compare.
 Eigen::LLT<Matrix> ridged(const ExactNode& node, Index k,
                           const Counts& counts) {
-  Matrix m = node.settled * node.settled.transpose();
+  Matrix m = node.committed * node.committed.transpose();
   for (const auto& [row, n] : counts) {
     const auto block = node.blocks.middleCols(row * k, k);
     m.noalias() += static_cast<double>(n) * block * block.transpose();
@@ -77,7 +77,7 @@ bool improves(const Score& trial, const Score& best) {
 }
 
 double cost(const ExactProblem& problem, const Counts& counts) {
-  double sum = problem.settled_cost;
+  double sum = problem.committed_cost;
   for (const auto& [row, n] : counts)
     sum += static_cast<double>(n) * problem.costs(row);
   return sum;
@@ -93,10 +93,10 @@ double ridge_variance(const ExactProblem& problem, const Counts& counts) {
 Scored by_variance(const ExactProblem& problem, const Counts& counts) {
   const Index k = problem.k;
   const double variance = mixed(problem, [&](const ExactNode& node) {
-    const Index columns = count(counts) * k + node.settled.cols();
+    const Index columns = count(counts) * k + node.committed.cols();
     if (columns == 0) return kInfinity;
     Matrix blocks(node.targets.rows(), columns);
-    blocks.rightCols(node.settled.cols()) = node.settled;
+    blocks.rightCols(node.committed.cols()) = node.committed;
     Vector weights = Vector::Ones(columns);
     Index i = 0;
     for (const auto& [row, n] : counts) {

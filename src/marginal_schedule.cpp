@@ -35,7 +35,7 @@ std::vector<Matrix> find_modes(const MixedModel& model, const Matrix& y,
       near.push_back(model.conditional(
           z.rowwise() + kStep * Vector::Unit(q, a).transpose(), false));
     Matrix trial = z;
-    bool settled = true;
+    bool committed = true;
     Matrix slopes(2 * y.cols(), q);
     Vector residuals(2 * y.cols());
     for (Index i = 0; i < z.rows(); ++i) {
@@ -61,11 +61,11 @@ std::vector<Matrix> find_modes(const MixedModel& model, const Matrix& y,
                                         slopes.transpose() * slopes);
       roots[i] = cholesky.matrixU();
       const Vector step = cholesky.solve(ascent);
-      if (step.dot(ascent) > 1e-4) settled = false;
+      if (step.dot(ascent) > 1e-4) committed = false;
       trial.row(i) +=
           lengths(i) / std::max(step.norm(), 1.0) * step.transpose();
     }
-    if (settled) break;
+    if (committed) break;
     const Vector gains = log_joint(model.conditional(trial, false), y, trial) -
                          log_joint(at, y, z);
     for (Index i = 0; i < z.rows(); ++i) {

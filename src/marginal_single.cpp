@@ -22,7 +22,18 @@ struct Lattice {
   Eigen::MatrixXi neighbours;  // along each axis, towards the centre
 };
 
-// Turned so, the lattice's nodes spread evenly along each random effect.
+// A mean often depends on one random effect far more than on the others. Along
+// an axis of the lattice, whole rows of nodes would then share one mean. So the
+// lattice is turned, and each node gets its own place along each effect.
+//
+// This angle's tangent is 1 over the golden ratio, which fractions approach
+// worst, so the places are as even as can be.
+constexpr double kGoldenAngle = 0.5536;
+// In three dimensions two more turns follow. Any that keep the lattice's axes
+// and diagonals off the effects' axes would do.
+constexpr double kTilt = 0.9;
+constexpr double kSpin = 0.35;
+
 Matrix rotation(Index q) {
   const auto turn = [q](Index i, Index j, double angle) {
     Matrix m = Matrix::Identity(q, q);
@@ -32,9 +43,9 @@ Matrix rotation(Index q) {
     return m;
   };
   if (q == 1) return Matrix::Identity(1, 1);
-  return q == 2
-             ? turn(0, 1, 0.5536)
-             : Matrix(turn(0, 1, 0.5536) * turn(1, 2, 0.9) * turn(0, 1, 0.35));
+  return q == 2 ? turn(0, 1, kGoldenAngle)
+                : Matrix(turn(0, 1, kGoldenAngle) * turn(1, 2, kTilt) *
+                         turn(0, 1, kSpin));
 }
 
 Lattice make_lattice(Index q, Index half) {
@@ -140,7 +151,7 @@ std::pair<Vector, Vector> response_rule(const Matrix& mean,
   return {y, dy};
 }
 
-// On a grid of y, the factors are grad p sqrt(dy / p).
+// On a grid of y, the roots are grad p sqrt(dy / p).
 Matrix information_on(const MixedModel& model, const Lattice& lattice) {
   const Conditional at = model.conditional(lattice.z, true);
   const Vector widths = node_widths(lattice, at);

@@ -1,6 +1,7 @@
-// Several values of the parameters, the nodes of a prior. Their factors stand
-// side by side, p columns each, and their targets one above another. A local
-// problem has one node.
+// Several scenarios, such as the values of the parameters under a prior: the
+// nodes. Their roots stand side by side, and their targets one above another.
+// Each has its own number of parameters and of targets. A local problem has
+// one.
 #ifndef ELFVING_NODES_H_
 #define ELFVING_NODES_H_
 
@@ -41,6 +42,12 @@ struct Mixture {
            ((shifted - shifted.maxCoeff()) / temperature).exp();
   }
 };
+
+// Each node's targets, without the columns of zeros that pad them.
+std::vector<Matrix> split_targets(const Matrix& targets, const Rows& sizes);
+
+// The reverse: matrices one above another, padded to `width` columns.
+Matrix stack(const std::vector<Matrix>& parts, Index width);
 
 // Whitened targets of a size near 1, and the loss that this scaling takes away.
 struct ScaledTargets {

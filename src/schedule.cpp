@@ -16,7 +16,7 @@ Matrix take(const Matrix& source, const Rows& rows) {
 }
 
 // With V = L L', the information is J'V^-1 J + tr(V^-1 dV_a V^-1 dV_b) / 2. Its
-// factors are the rows of L^-1 J, and the entries of L^-1 dV L^-T: those on the
+// roots are the rows of L^-1 J, and the entries of L^-1 dV L^-T: those on the
 // diagonal over sqrt(2), and those below as they are.
 Matrix subject_rows(const SampleMoments& moments, const Rows& samples) {
   const Index m = count(samples);
@@ -54,10 +54,10 @@ Matrix subject_rows(const SampleMoments& moments, const Rows& samples) {
 
 }  // namespace
 
-Matrix schedule_factors(const SampleMoments& moments,
-                        const Eigen::MatrixXi& schedules, const Poll& poll) {
+Matrix schedule_roots(const SampleMoments& moments,
+                      const Eigen::MatrixXi& schedules, const Poll& poll) {
   const Index p = moments.mean_gradient.cols();
-  Matrix factors(schedules.rows(), p * p);
+  Matrix roots(schedules.rows(), p * p);
   Rows samples;
   for (Index i = 0; i < schedules.rows(); ++i) {
     poll();
@@ -67,9 +67,9 @@ Matrix schedule_factors(const SampleMoments& moments,
     }
     const Matrix columns =
         compressed(subject_rows(moments, samples)).transpose();
-    factors.row(i) = MatrixView(columns.data(), 1, p * p);
+    roots.row(i) = MatrixView(columns.data(), 1, p * p);
   }
-  return factors;
+  return roots;
 }
 
 }  // namespace elfving

@@ -22,10 +22,10 @@ struct SampleMoments {
 };
 
 // Each row of `schedules` lists a subject's samples, with -1 for one that is
-// not taken. The result holds p factors side by side, each with a row for each
+// not taken. The result holds p roots side by side, each with a row for each
 // schedule and p columns. They are NaN where V is not positive definite.
-Matrix schedule_factors(const SampleMoments& moments,
-                        const Eigen::MatrixXi& schedules, const Poll& poll);
+Matrix schedule_roots(const SampleMoments& moments,
+                      const Eigen::MatrixXi& schedules, const Poll& poll);
 
 }  // namespace elfving
 

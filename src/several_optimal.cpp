@@ -32,14 +32,14 @@ Filling fill(const Vector& scores, double cap) {
 }
 
 // Adds a node's own spanning rows, unless those at hand span it well enough.
-void span(const Factors& factors, const Sample& sample, Rows& spanning) {
+void span(const Roots& roots, const Sample& sample, Rows& spanning) {
   const Matrix whiten = sample.whitening.transform.transpose();
   if (!spanning.empty() &&
-      left_svd(whiten * factors.gather(spanning)).values.minCoeff() > 1e-4)
+      left_svd(whiten * roots.gather(spanning)).values.minCoeff() > 1e-4)
     return;
   for (const Index column :
-       independent_columns(whiten * factors.gather(sample.rows)))
-    spanning.push_back(sample.rows[column / factors.k()]);
+       independent_columns(whiten * roots.gather(sample.rows)))
+    spanning.push_back(sample.rows[column / roots.k()]);
 }
 
 // Rows above `level` that are worth adding. Each costs a Newton step much, so
@@ -80,21 +80,24 @@ struct Prepared {
 
 // Writes the whitenings to `solution`, and stops at a node that misses a
 // target.
-Prepared prepare(const std::vector<Factors>& nodes, const Aim& aim,
-                 const Settings& settings, SeveralSolution& solution) {
-  const Index p = nodes.front().p();
+Prepared prepare(const std::vector<Roots>& nodes, const Aim& aim,
+                 const Settings& settings, Solution& solution) {
   Prepared prepared{
       {{}, aim.mixture, nodes.front().k(), aim.determinant, kInfinity},
       Vector(count(nodes)),
       {}};
   if (aim.cap < 1) prepared.problem.cap = aim.cap;
+  const std::vector<Matrix> all_targets = split_targets(aim.targets, aim.sizes);
   for (Index j = 0; j < count(nodes); ++j) {
     settings.poll();
     const Sample sample = spanning_sample(nodes[j], settings.noise);
-    const Matrix targets = aim.targets.middleRows(j * p, p);
+    const Matrix& targets = all_targets[j];
     solution.whitenings.push_back(sample.whitening);
     solution.missed = missed_target(sample.whitening, targets);
-    if (solution.missed.size() > 0) return prepared;
+    if (solution.missed.size() > 0) {
+      solution.status = Status::kNotEstimable;
+      return prepared;
+    }
     const ScaledTargets scaled = scaled_targets(
         sample.whitening.transform.transpose() * targets, aim.determinant);
     prepared.problem.nodes.push_back({{}, scaled.targets});
@@ -125,9 +128,9 @@ std::pair<Rows, Rows> exchange_rows(Vector scores, const Rows& rows, bool drop,
 }
 
 // The first working set, and how closely to solve on it.
-std::pair<Rows, double> first_set(const std::vector<Factors>& nodes,
+std::pair<Rows, double> first_set(const std::vector<Roots>& nodes,
                                   const Aim& aim, const Settings& settings) {
-  const Factors& first = nodes.front();
+  const Roots& first = nodes.front();
   if (first.n() <= 60) return {first.all_rows(), settings.tolerance};
   Rows rows =
       aim.cap < 1 ? even_rows(first.n(), 2 * rows_needed(aim.cap)) : Rows();
@@ -140,19 +143,17 @@ std::pair<Rows, double> first_set(const std::vector<Factors>& nodes,
 
 }  // namespace
 
-std::optional<SeveralSolution> several_optimal(const Factors& factors,
-                                               const Aim& aim,
-                                               const Settings& settings) {
-  if (!factors.all_finite()) return std::nullopt;
-  const std::vector<Factors> nodes = factors.split(aim.mixture.size());
-  const Index p = nodes.front().p();
-  SeveralSolution solution;
+Solution several_optimal(const Roots& roots, const Aim& aim,
+                         const Settings& settings) {
+  if (!roots.all_finite()) return not_finite();
+  const std::vector<Roots> nodes = roots.split(aim.sizes);
+  const Index p = *std::max_element(aim.sizes.begin(), aim.sizes.end());
+  Solution solution;
   Prepared prepared = prepare(nodes, aim, settings, solution);
-  if (solution.missed.size() > 0) return solution;
+  if (solution.status != Status::kSolved) return solution;
 
   auto [rows, gap] = first_set(nodes, aim, settings);
   double solved_gap = 0;
-  Matrix direction(factors.p(), aim.targets.cols());
   for (Index round = 1; round <= settings.max_rounds; ++round) {
     append(rows, prepared.spanning);
     sort_unique(rows);
@@ -160,9 +161,10 @@ std::optional<SeveralSolution> several_optimal(const Factors& factors,
       prepared.problem.nodes[j].blocks =
           solution.whitenings[j].transform.transpose() * nodes[j].gather(rows);
     const BarrierResult best = minimise(prepared.problem, gap, settings.poll);
+    std::vector<Matrix> directions = best.directions;
     for (Index j = 0; j < count(nodes); ++j)
-      direction.middleRows(j * p, p) =
-          solution.whitenings[j].transform * best.directions[j];
+      directions[j] = solution.whitenings[j].transform * directions[j];
+    const Matrix direction = stack(directions, aim.targets.cols());
     Vector scores = mixed_sensitivity(nodes, direction, settings.threads);
     const double highest = fill(scores, aim.cap).average;
     if (highest + gap < solution.max_sensitivity + solved_gap) {

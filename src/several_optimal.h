@@ -3,18 +3,16 @@
 #ifndef ELFVING_SEVERAL_OPTIMAL_H_
 #define ELFVING_SEVERAL_OPTIMAL_H_
 
-#include <optional>
-#include <vector>
-
-#include "c_optimal.h"
-#include "factors.h"
 #include "nodes.h"
+#include "roots.h"
+#include "solution.h"
 #include "types.h"
 
 namespace elfving {
 
 struct Aim {
   Matrix targets;  // each node's K; for the determinant, of independent columns
+  Rows sizes;      // each node's number of parameters
   bool determinant;  // else the trace
   Mixture mixture;
   double cap;   // the largest weight of a row, which all rows together can meet
@@ -24,17 +22,8 @@ struct Aim {
 // The direction holds each node's H, and the sensitivity is the sum of their
 // |F'H|^2. With a cap, `max_sensitivity` is its highest capped average. Rows
 // that the optimum does not need keep tiny weights.
-struct SeveralSolution : Solution {
-  std::vector<Whitening>
-      whitenings;  // the last one's node missed its target, if any did
-  Vector shares;   // see BarrierResult
-  Vector losses;   // in the user's units, without the mixture's offsets
-};
-
-// There is no result if a factor is not finite.
-std::optional<SeveralSolution> several_optimal(const Factors& factors,
-                                               const Aim& aim,
-                                               const Settings& settings);
+Solution several_optimal(const Roots& roots, const Aim& aim,
+                         const Settings& settings);
 
 }  // namespace elfving
 

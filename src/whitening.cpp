@@ -23,16 +23,15 @@ Vector Whitening::missed(const Vector& c) const {
   return outside.norm() > tolerance ? Vector(outside.normalized()) : Vector();
 }
 
-Whitening whiten(const Factors& factors, const Rows& rows, const Vector& size,
+Whitening whiten(const Roots& roots, const Rows& rows, const Vector& size,
                  double noise) {
   Whitening result;
   result.scale = (size.array() > kUnderflow).select(size.cwiseInverse(), 0.0);
-  const LeftSvd svd =
-      left_svd(result.scale.asDiagonal() * factors.gather(rows));
+  const LeftSvd svd = left_svd(result.scale.asDiagonal() * roots.gather(rows));
   const Index rank = svd.rank(kRankMargin * noise);
   result.transform = result.scale.asDiagonal() * svd.u.leftCols(rank) *
                      svd.values.head(rank).cwiseInverse().asDiagonal();
-  result.unseen = svd.u.rightCols(factors.p() - rank);
+  result.unseen = svd.u.rightCols(roots.p() - rank);
   result.noise =
       rank > 0 ? noise * svd.values(0) / svd.values(rank - 1) : noise;
   result.tolerance =
@@ -40,19 +39,19 @@ Whitening whiten(const Factors& factors, const Rows& rows, const Vector& size,
   return result;
 }
 
-Sample spanning_sample(const Factors& factors, double noise) {
-  const Factors::Extremes extremes = factors.extremes();
-  Sample sample{even_rows(factors.n(), kEvenRows + 2 * factors.p()), {}};
+Sample spanning_sample(const Roots& roots, double noise) {
+  const Roots::Extremes extremes = roots.extremes();
+  Sample sample{even_rows(roots.n(), kEvenRows + 2 * roots.p()), {}};
   sample.rows.insert(sample.rows.end(), extremes.rows.begin(),
                      extremes.rows.end());
   sort_unique(sample.rows);
-  for (Index pass = 0; pass <= factors.p(); ++pass) {
-    sample.whitening = whiten(factors, sample.rows, extremes.size, noise);
+  for (Index pass = 0; pass <= roots.p(); ++pass) {
+    sample.whitening = whiten(roots, sample.rows, extremes.size, noise);
     const Whitening& whitening = sample.whitening;
     const Index before = count(sample.rows);
     for (Index j = 0; j < whitening.unseen.cols(); ++j) {
       Index row = 0;
-      const double largest = factors
+      const double largest = roots
                                  .sensitivity(whitening.scale.cwiseProduct(
                                      whitening.unseen.col(j)))
                                  .maxCoeff(&row);
@@ -64,13 +63,13 @@ Sample spanning_sample(const Factors& factors, double noise) {
   return sample;
 }
 
-std::optional<Sample> even_sample(const Factors& factors, double noise) {
-  const Rows rows = even_rows(factors.n(), kEvenRows + 2 * factors.p());
-  const Matrix blocks = factors.gather(rows);
+std::optional<Sample> even_sample(const Roots& roots, double noise) {
+  const Rows rows = even_rows(roots.n(), kEvenRows + 2 * roots.p());
+  const Matrix blocks = roots.gather(rows);
   if (!blocks.allFinite()) return std::nullopt;
   const Whitening whitening =
-      whiten(factors, rows, blocks.cwiseAbs().rowwise().maxCoeff(), noise);
-  if (whitening.rank() < factors.p() || whitening.noise > 1e5 * noise)
+      whiten(roots, rows, blocks.cwiseAbs().rowwise().maxCoeff(), noise);
+  if (whitening.rank() < roots.p() || whitening.noise > 1e5 * noise)
     return std::nullopt;
   return Sample{rows, whitening};
 }

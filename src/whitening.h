@@ -5,18 +5,18 @@
 
 #include <optional>
 
-#include "factors.h"
+#include "roots.h"
 #include "types.h"
 
 namespace elfving {
 
-// Whitened factors are W'F, the whitened target is W'c, and a whitened
+// Whitened roots are W'F, the whitened target is W'c, and a whitened
 // direction d is W d in the user's units.
 struct Whitening {
   Matrix transform;  // W, p x r
-  Vector scale;      // 1 over each parameter's largest factor; 0 if it has none
-  Matrix unseen;     // p x (p - r), orthonormal: what no scaled factor has
-  double noise = 0;  // the relative error of a whitened factor
+  Vector scale;      // 1 over each parameter's largest root; 0 if it has none
+  Matrix unseen;     // p x (p - r), orthonormal: what no scaled root has
+  double noise = 0;  // the relative error of a whitened root
   double tolerance = 0;  // the share of a whitened vector that may be error
 
   Index rank() const { return transform.cols(); }
@@ -26,10 +26,10 @@ struct Whitening {
   Vector missed(const Vector& c) const;
 };
 
-// Makes the given rows' factors orthonormal. `size` is each parameter's largest
-// absolute factor over the whole space, and `noise` the factors' relative
+// Makes the given rows' roots orthonormal. `size` is each parameter's largest
+// absolute root over the whole space, and `noise` the roots' relative
 // error.
-Whitening whiten(const Factors& factors, const Rows& rows, const Vector& size,
+Whitening whiten(const Roots& roots, const Rows& rows, const Vector& size,
                  double noise);
 
 // A few hundred rows that span what all of the rows span, and their whitening.
@@ -37,11 +37,11 @@ struct Sample {
   Rows rows;
   Whitening whitening;
 };
-Sample spanning_sample(const Factors& factors, double noise);
+Sample spanning_sample(const Roots& roots, double noise);
 
 // The same without a pass over all rows, where evenly spread ones are well
 // conditioned.
-std::optional<Sample> even_sample(const Factors& factors, double noise);
+std::optional<Sample> even_sample(const Roots& roots, double noise);
 
 }  // namespace elfving
 

@@ -3,7 +3,7 @@ paper_enzyme <- function() {
 }
 
 # The example in the documentation of PICOS (Sagnol and Stahlberg): k = 3, p = 5.
-picos_factors <- function() {
+picos_roots <- function() {
   words <- c(
     "10000 03000 00100", "00200 01000 00010", "00020 40000 00100", "10000 00200 00004",
     "10200 03012 00120", "01110 03010 00220", "12000 03305 10020", "10301 03200 10020"
@@ -12,13 +12,13 @@ picos_factors <- function() {
   lapply(0:2, function(l) digits[, 5 * l + 1:5])
 }
 
-random_factors <- function(n, p, k) replicate(k, matrix(rnorm(n * p), n), simplify = FALSE)
+random_roots <- function(n, p, k) replicate(k, matrix(rnorm(n * p), n), simplify = FALSE)
 
 # Equations (3.4) and (3.5), and the supporting plane, by plain R.
 expect_certified <- function(design, at_least = 1 - 1e-9, tolerance = 1e-7) {
   proof <- design$certificate
   gradient <- unname(target_gradient(design$target, design$model))
-  factors <- information_factors(design$model, design$points)
+  factors <- model_roots(design$model, design$points)
   parts <- lapply(seq_along(factors), function(l) design$weights * proof$epsilon[, l] * factors[[l]])
   expect_equal(sum(design$weights), 1)
   expect_equal(rowSums(proof$epsilon^2), rep(1, nrow(design$points)))

@@ -116,17 +116,17 @@ check_interval_problem <- function() {
   model <- model_normal(as.formula(call("~", mean)), as.formula(call("~", variance)), theta)
   design <- c_optimal(model, unname(target), range)
 
-  factors_at <- function(x) {
+  roots_at <- function(x) {
     at <- function(expr, theta) eval(expr, c(as.list(theta), list(x = x))) + 0 * x
     slopes <- function(expr) {
       matrix(vapply(1:3, function(j) Im(at(expr, theta * (1 + 1e-30i * (1:3 == j)))) * 1e30, x), ncol = 3)
     }
     list(slopes(mean) / sqrt(at(variance, theta)), slopes(variance) / (sqrt(2) * at(variance, theta)))
   }
-  value <- drop(plain_covariance(factors_at(design$points$x), TRUE, design$weights, target * theta))
+  value <- drop(plain_covariance(roots_at(design$points$x), TRUE, design$weights, target * theta))
   dual <- design$certificate$direction / theta
   grid <- c(design$points$x, range[1] + diff(range) * c(0:20000 / 20000, 10^seq(-7, 0, 0.002)))
-  highest <- max(Reduce(`+`, lapply(factors_at(grid), function(f) (f %*% dual)^2)))
+  highest <- max(Reduce(`+`, lapply(roots_at(grid), function(f) (f %*% dual)^2)))
   failing(
     value = near(design$value, value, 1e-6),
     certificate = design$efficiency <= sum(target * theta * dual)^2 / highest / value + 1e-7,

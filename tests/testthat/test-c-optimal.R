@@ -1,12 +1,12 @@
 test_that("the sensitivity is the sum of squared projections", {
   withr::local_seed(1)
-  factors <- random_factors(1300, 4, 3)
+  factors <- random_roots(1300, 4, 3)
   d <- rnorm(4)
-  expect_equal(cpp_sensitivity(factors, d), rowSums(sapply(factors, `%*%`, d)^2))
+  expect_equal(cpp_sensitivity(factors, d, length(d)), rowSums(sapply(factors, `%*%`, d)^2))
 })
 
 test_that("the PICOS example has its known optimum", {
-  design <- c_optimal(model_information(picos_factors()), 1:5)
+  design <- c_optimal(model_information(picos_roots()), 1:5)
   expect_equal(design$value, 5.36661565, tolerance = 1e-8)
   expect_equal(design$points$row, c(5, 7))
   expect_equal(design$weights, c(0.1284, 0.8716), tolerance = 1e-3)
@@ -25,7 +25,7 @@ test_that("with one factor the optimum is that of Elfving's linear program", {
   skip_if_not_installed("lpSolve")
   withr::local_seed(2)
   for (p in c(1, 2, 5, 9)) {
-    f <- random_factors(700, p, 1)[[1]]
+    f <- random_roots(700, p, 1)[[1]]
     target <- rnorm(p)
     program <- lpSolve::lp("min", rep(1, 1400), t(rbind(f, -f)), "=", target)
     expect_equal(c_optimal(model_information(f), target)$value, program$objval^2, tolerance = 1e-8)
@@ -36,7 +36,7 @@ test_that("random problems satisfy Theorem 3.3", {
   withr::local_seed(3)
   for (k in 1:4) {
     for (p in c(2, 5, 10)) {
-      factors <- random_factors(2000, p, k)
+      factors <- random_roots(2000, p, k)
       design <- c_optimal(model_information(factors), rnorm(p))
       expect_certified(design)
       expect_lte(max(rowSums(sapply(factors, `%*%`, design$certificate$direction)^2)), 1 + 1e-12)
@@ -46,7 +46,7 @@ test_that("random problems satisfy Theorem 3.3", {
 
 test_that("the units of the parameters do not matter", {
   withr::local_seed(4)
-  factors <- random_factors(500, 4, 2)
+  factors <- random_roots(500, 4, 2)
   units <- 10^c(-40, 0, 9, 30)
   plain <- c_optimal(model_information(factors), 1:4)
   scaled <- c_optimal(model_information(lapply(factors, `%*%`, diag(units))), 1:4 * units)
@@ -71,7 +71,7 @@ test_that("a direction that a single row sees is found", {
 
 test_that("many rows give a bound that holds for all of them, with any threads", {
   withr::local_seed(7)
-  factors <- random_factors(300000, 7, 2)
+  factors <- random_roots(300000, 7, 2)
   for (outlier in c(1, 1e8)) {
     factors[[1]][4321, ] <- outlier * factors[[1]][4321, ]
     design <- c_optimal(model_information(factors), 1:7)
@@ -88,9 +88,9 @@ test_that("chunks give the optimum of the whole table", {
   points <- data.frame(x = seq(0, 10, 0.001))
   spike <- model_normal(~ a * x + b * (x == 7), theta = c(a = 1, b = 1))
   for (case in list(list(paper_enzyme(), "K"), list(spike, "b"))) {
-    criterion <- criterion_c(case[[1]], as_target(case[[2]], case[[1]]))
-    found <- solve_in_chunks(points, criterion, design_control(), size = 512)
     whole <- c_optimal(case[[1]], case[[2]], points)
+    criterion <- problem_criterion(design_problem(whole))
+    found <- run_search(chunked_search(points, criterion, design_control(), size = 512), design_control())
     expect_equal(criterion$value(found$points, found$weights, found$dual), whole$value)
     expect_lte(found$max_sensitivity, 1 + 1e-9)
   }

@@ -118,7 +118,7 @@ test_that("caps are kept and certified", {
 test_that("capped designs are certified on random problems", {
   withr::local_seed(4)
   for (cap in c(0.01, 0.05, 0.13, 0.25, 0.6)) {
-    model <- model_information(random_factors(700, 4, 2))
+    model <- model_information(random_roots(700, 4, 2))
     for (design in list(c_optimal(model, 1:4, max_weight = cap), d_optimal(model, max_weight = cap))) {
       expect_lte(max(design$weights), cap)
       expect_gte(design$efficiency, 1 - 1e-7)

@@ -14,7 +14,7 @@ test_that("the exchange alone matches enumeration", {
   withr::local_seed(6)
   for (case in 1:25) {
     p <- sample(2:4, 1)
-    design <- c_optimal(model_information(random_factors(12, p, sample(2, 1))), rnorm(p))
+    design <- c_optimal(model_information(random_roots(12, p, sample(2, 1))), rnorm(p))
     plan <- exact_planner(design_problem(design), NULL)$plan
     n <- p + sample(0:2, 1)
     expect_equal(plan(n, enumerate = FALSE)$value, plan(n, enumerate = TRUE)$value)

@@ -44,8 +44,8 @@ test_that("the reserve is the least that is enough, and the sample size too", {
   best <- c_optimal(hill, "ED50", data.frame(x = seq(0, 150, 2)))
   safe <- exact_design(best, 40, safe = TRUE)
   less <- max(reserve_shares[reserve_shares < safe$safe$reserve])
-  expect_true(is_within(safe$fragility, safe_limits))
-  expect_false(is_within(exact_design(update(best, reserve = less), 40)$fragility, safe_limits))
+  expect_true(is_within(safe$fragility, safe_levels))
+  expect_false(is_within(exact_design(update(best, reserve = less), 40)$fragility, safe_levels))
   sized <- sample_size(best, rse = 3, safe = TRUE)
   expect_lte(expected_precision(sized)$rse[1], 3)
   expect_gt(expected_precision(exact_design(best, sum(sized$n) - 1, safe = TRUE))$rse[1], 3)
@@ -95,5 +95,5 @@ test_that("safety goes with a budget, a second stage, a prior and schedules", {
     exact_design(solve(prior = prior_draws(data.frame(CL = c(0.45, 0.55)))), 24, safe = TRUE),
     exact_design(c_optimal(population, "CL", space_schedules(c(1, 2, 4, 12, 24), 2)), 24, safe = TRUE)
   )
-  for (design in designs) expect_true(is_within(design$fragility, safe_limits))
+  for (design in designs) expect_true(is_within(design$fragility, safe_levels))
 })

@@ -12,7 +12,7 @@ test_that("the hull holds the ellipses and no more, whatever the units", {
   for (case in list(list(paper_population(), 20), list(nanomolar, 1e-3))) {
     set <- elfving_set(case[[1]], c(0, case[[2]]))
     x <- case[[2]] * c(0, 10^seq(-9, 0, 0.001))
-    ratios <- support_ratios(set, information_factors(case[[1]], data.frame(x = x)))
+    ratios <- support_ratios(set, model_roots(case[[1]], data.frame(x = x)))
     expect_true(all(ratios > 0.995 & ratios < 1.001))
     expect_equal(sort(set$vertices[, 1]), sort(-set$vertices[, 1]))
     scaled <- scale(set$vertices, FALSE)
@@ -24,7 +24,7 @@ test_that("the hull holds the ellipses and no more, whatever the units", {
 test_that("the set of Figure 1 is a closed surface", {
   skip_if_not_installed("geometry")
   set <- elfving_set(paper_enzyme(), c(0, 10))
-  ratios <- support_ratios(set, information_factors(paper_enzyme(), data.frame(x = seq(0, 10, 0.002))))
+  ratios <- support_ratios(set, model_roots(paper_enzyme(), data.frame(x = seq(0, 10, 0.002))))
   expect_true(all(ratios > 0.995 & ratios < 1.001))
   expect_equal(nrow(set$faces), 2 * nrow(set$vertices) - 4)
   expect_named(as.data.frame(set), c("Vm", "K", "b"))
@@ -36,7 +36,7 @@ test_that("gamma c is drawn on the boundary, also in projection", {
   plot <- autoplot(design, "elfving")
   expect_equal(unname(unlist(diamond(plot))), 0.3456901 * c(1 / 1.7, -30 / 1.7^2), tolerance = 1e-6)
   expect_equal(max(as.matrix(plot$data) %*% design$certificate$direction), 1, tolerance = 0.005)
-  plot <- autoplot(c_optimal(model_information(picos_factors()), 1:5), "elfving")
+  plot <- autoplot(c_optimal(model_information(picos_roots()), 1:5), "elfving")
   expect_equal(unname(unlist(diamond(plot))), c(0, 1), tolerance = 1e-6)
   expect_equal(max(plot$data$y), 1, tolerance = 0.005)
   expect_match(plot$labels$subtitle, "plane")

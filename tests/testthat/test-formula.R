@@ -1,5 +1,5 @@
 gradient_at <- function(mean, theta, x) {
-  information_factors(model_normal(mean, theta = theta), data.frame(x = x))[[1]]
+  model_roots(model_normal(mean, theta = theta), data.frame(x = x))[[1]]
 }
 
 test_that("gradients agree with numDeriv", {
@@ -64,7 +64,7 @@ test_that("R's own names are ordinary, and the workspace does not leak in", {
   exp <- function(u) 2^u
   model <- model_normal(~ D * exp(-gamma * t) + c * gamma(2), theta = c(D = 1, gamma = 1, c = 0))
   expect_equal(model$factors, "t")
-  expect_equal(information_factors(model, data.frame(t = 1))[[1]], cbind(0.5, -log(2) / 2, 1))
+  expect_equal(model_roots(model, data.frame(t = 1))[[1]], cbind(0.5, -log(2) / 2, 1))
 })
 
 test_that("targets may be functions, and formulas with constants", {

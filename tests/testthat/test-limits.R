@@ -15,7 +15,7 @@ test_that("problems beyond the limits are refused before they take memory", {
 
 test_that("a search that runs out of time returns a design with a true bound", {
   withr::local_seed(1)
-  table <- model_information(random_factors(3000, 12, 3))
+  table <- model_information(random_roots(3000, 12, 3))
   inhibition <- model_normal(mean_inhibition(), theta = c(Vm = 10, Km = 2, Ki = 1))
   solvers <- list(
     function(...) c_optimal(table, 1:12, ...), function(...) a_optimal(table, ...),

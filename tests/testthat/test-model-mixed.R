@@ -11,7 +11,7 @@ test_that("correlated log-normal effects equal the variance written out", {
   mixed <- model_mixed(~ A * exp(-k * x), ~ s2 * mu, theta, omega, random = "lognormal")
   written <- model_normal(~ A * exp(-k * x), ~ s2 * mu + mu^2 * (0.1 - 0.1 * k * x + 0.2 * (k * x)^2), theta)
   points <- data.frame(x = c(0, 0.3, 2))
-  expect_equal(information_factors(mixed, points), information_factors(written, points))
+  expect_equal(model_roots(mixed, points), model_roots(written, points))
 })
 
 test_that("a wrapped mean and a placebo dose work with random effects", {

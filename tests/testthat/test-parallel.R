@@ -30,7 +30,7 @@ test_that("simulated data record their seed", {
 test_that("no progress is shown while a document is knitted", {
   bars <- function() {
     before <- cli::cli_progress_num()
-    progress_ticker("Working")
+    progress_ticker("Working", delay = 0)()
     cli::cli_progress_num() - before
   }
   expect_equal(bars(), 1)

@@ -33,7 +33,7 @@ test_that("every kind of space draws without a warning", {
     expect_silent(plot(design, type = "model"))
   }
   expect_match(autoplot(designs[[1]])$labels$x, "log scale")
-  matrices <- c_optimal(model_information(picos_factors()), 1:5)
+  matrices <- c_optimal(model_information(picos_roots()), 1:5)
   expect_equal(nrow(plot(matrices)$data), 8)
   expect_error(plot(matrices, type = "model"), class = "elfving_error_input")
 })

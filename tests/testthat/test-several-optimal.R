@@ -4,7 +4,7 @@ expect_optimum <- function(design, value, tolerance = 1e-6) {
 }
 
 test_that("the PICOS example has its known A and D optima, in shares and in counts", {
-  model <- model_information(picos_factors())
+  model <- model_information(picos_roots())
   a <- a_optimal(model)
   expect_optimum(a, 1.15774894)
   expect_equal(a$weights, c(0.2491, 0.1425, 0.0851, 0.1213, 0.1325, 0.2696), tolerance = 1e-3)
@@ -50,7 +50,7 @@ test_that("polynomials have their classical optima", {
 
 test_that("the sensitivity is the standardised variance of Kiefer and Wolfowitz", {
   withr::local_seed(8)
-  f <- random_factors(3000, 5, 1)[[1]]
+  f <- random_roots(3000, 5, 1)[[1]]
   design <- d_optimal(f)
   standardised <- function(design) rowSums(f %*% solve(information_matrix(design, f)) * f) / 5
   expect_equal(max(standardised(design)), 1, tolerance = 1e-6)

@@ -31,7 +31,7 @@ test_that("constraints and priors print", {
   solve <- function(...) c_optimal(bolus(), "k", hours, ...)
   expect_print(solve(cost = ~ 1 + t, reserve = 0.2))
   expect_print(solve(existing = as_design(c(1, 2), n = c(3, 3)), n = 10, max_weight = 0.4))
-  expect_print(solve(prior = prior_uniform(k = c(0.1, 0.5))))
+  expect_print(solve(prior = prior_uniform(k = c(0.1, 0.5), .nodes = 3)))
   expect_print(solve(prior = prior_draws(data.frame(k = c(0.1, 0.9))), robust = "maximin"))
 })
 

@@ -1,4 +1,4 @@
-unlisted <- function(space, model) resolve_schedules(space, model, most = 0)
+unlisted <- function(space, model) replace(as_space(space, model), "points", list(NULL))
 
 test_that("the warfarin standard errors are PopED's", {
   design <- as_design(list(warfarin_times), n = 32)
@@ -58,10 +58,10 @@ test_that("the search matches the full listing", {
   times <- c(0.25, 0.5, 1, 1.5, 2, 3, 4, 6, 8, 12, 18, 24, 36, 48, 60, 72, 96, 120)
   model <- warfarin()
   space <- space_schedules(times, 2:5, min_gap = 1)
-  constraints <- as_cost(~ 3 + .samples, ".samples")
-  for (target in list(as_target("CL", model), several_target("D", list(model = model)))) {
+  constraints <- as_cost(~ 3 + .samples, space)
+  for (target in list(as_target("CL", model), several_target("D", model, space))) {
     solve <- function(space) {
-      solve_problem(list(model = model, target = target, space = space, constraints = constraints), design_control())
+      optimal_design(new_problem(model, space, target, list(), constraints, start_clock(design_control())))
     }
     searched <- solve(unlisted(space, model))
     expect_equal(searched$value, solve(as_space(space, model))$value, tolerance = 1e-7)

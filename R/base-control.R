@@ -1,0 +1,89 @@
+#' Settings of the search
+#'
+#' The defaults suit nearly every problem. A search that stops short returns its
+#' best design with its true efficiency bound, and warns with class
+#' `elfving_warning_not_converged` if that bound is more than 100 times
+#' `tolerance`, and more than 1e-7, below 1.
+#'
+#' @param tolerance A number: the search stops once it has shown that the design
+#'   is within this share of the optimum.
+#' @param max_rounds A whole number: how often a continuous space may be refined.
+#' @param threads A whole number: how many threads may scan millions of candidates. The result is
+#'   the same for any number. A forked process, as under `mclapply()`, uses one.
+#' @param max_time A number of seconds, after which the search returns its best design so far. It
+#'   covers every solve that the problem needs, such as a reserve's or those at a prior's nodes. Each still
+#'   makes one pass over the space, which its bound needs. A design keeps the setting for later calls.
+#' @seealso [limits]
+#' @param ... Must be empty.
+#' @return A list of class `elfving_control`.
+#' @examples
+#' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
+#' c_optimal(model, "k", c(0, 24), control = design_control(tolerance = 1e-4))
+#' @export
+design_control <- function(tolerance = 1e-9, max_rounds = 40, threads = 2, max_time = Inf, ...) {
+  check_no_dots(...)
+  check_number(tolerance, "tolerance", above = 0, below = 1)
+  check_number(max_rounds, "max_rounds", above = 0, below = 1e6, whole = TRUE)
+  check_number(threads, "threads", above = 0, below = 257, whole = TRUE)
+  if (!identical(max_time, Inf)) check_number(max_time, "max_time", above = 0)
+  structure(
+    list(tolerance = tolerance, max_rounds = max_rounds, threads = threads, max_time = max_time),
+    class = "elfving_control"
+  )
+}
+
+loading <- new.env()
+
+.onLoad <- function(libname, pkgname) loading$process <- Sys.getpid()
+
+#' Forked workers already share the cores among them
+#' @noRd
+usable_threads <- function(control) if (identical(Sys.getpid(), loading$process)) control$threads %||% 2 else 1
+
+now <- function() proc.time()[["elapsed"]]
+
+#' A control with its `deadline`, and a record of how far the solves that a problem refers to have got
+#' @noRd
+start_clock <- function(control) {
+  control$deadline <- now() + (control$max_time %||% Inf)
+  control$references <- list2env(list(converged = TRUE))
+  control
+}
+
+# A bound this close to 1 is as good as converged, whatever the tolerance.
+converged_gap <- 1e-7
+
+is_converged <- function(efficiency, control) efficiency >= 1 - max(converged_gap, 100 * control$tolerance)
+
+#' @param efficiency Number: what is proved of a solve that another one refers to.
+#' @noRd
+note_reference <- function(control, efficiency) {
+  if (!is_converged(efficiency, control)) control$references$converged <- FALSE
+}
+
+#' Seconds until the `deadline` that a solver has set
+#' @noRd
+time_left <- function(control) (control$deadline %||% Inf) - now()
+
+#' Must a search that is in this round stop?
+#' @noRd
+is_last_round <- function(round, control) round >= control$max_rounds || time_left(control) <= 0
+
+warn_unless_converged <- function(efficiency, control) {
+  # With time to spare, a reference that stops short has done what its conditioning allows.
+  references_stopped <- isFALSE(control$references$converged) && time_left(control) <= 0
+  if (is_converged(efficiency, control) && !references_stopped) {
+    return(invisible())
+  }
+  warn_elfving(
+    "not_converged",
+    "The search stopped short: the design is only shown to be {format_bound(efficiency)} efficient.",
+    x = if (references_stopped) "So did the search for the best designs that it is measured against.",
+    i = if (time_left(control) <= 0) {
+      "Raise {.arg max_time} in {.fn design_control}."
+    } else {
+      "Raise {.arg max_rounds} in {.fn design_control}, or narrow {.arg space}.
+      Parameters that are hard to tell apart also limit the bound."
+    }
+  )
+}

@@ -1,0 +1,54 @@
+#' Signal a classed error
+#' @param kind Character vector: the classes after `elfving_error_`.
+#' @param ... Strings, as cli bullets: the cause first, then the remedy.
+#' @param parent Condition that caused this one, or `NULL`.
+#' @param envir Environment in which the braces are evaluated.
+#' @noRd
+abort_elfving <- function(kind, ..., parent = NULL, envir = parent.frame()) {
+  cli::cli_abort(
+    c(...),
+    class = c(paste0("elfving_error_", kind), "elfving_error"),
+    call = user_call(), parent = parent, .envir = envir
+  )
+}
+
+abort_input <- function(..., parent = NULL, envir = parent.frame()) {
+  abort_elfving("input", ..., parent = parent, envir = envir)
+}
+
+abort_model <- function(..., parent = NULL, envir = parent.frame()) {
+  abort_elfving("model", ..., parent = parent, envir = envir)
+}
+
+#' Signal a classed warning, but each only once in a call of the user's, however often its cause is met
+#' @noRd
+warn_elfving <- function(kind, ..., envir = parent.frame()) {
+  frame <- sys.frame(user_frame())
+  key <- paste(kind, cli::format_inline(..1, .envir = envir))
+  if (key %in% frame$.warned) {
+    return(invisible())
+  }
+  frame$.warned <- c(frame$.warned, key)
+  cli::cli_warn(
+    c(...),
+    class = c(paste0("elfving_warning_", kind), "elfving_warning"), .envir = envir
+  )
+}
+
+#' The outermost call into the package, which is the one that the user wrote
+#' @noRd
+user_call <- function() sys.call(user_frame())
+
+user_frame <- function() {
+  for (frame in seq_len(sys.nframe())) {
+    if (identical(environment(sys.function(frame)), topenv())) {
+      return(frame)
+    }
+  }
+}
+
+#' The value of some code without the package's warnings, and `otherwise` in place of its errors
+#' @noRd
+quietly <- function(code, otherwise) {
+  tryCatch(suppressWarnings(code, classes = "elfving_warning"), elfving_error = function(error) otherwise)
+}

@@ -1,0 +1,62 @@
+# From a problem and its solution to the design that users get.
+
+#' Each target's variance under a design for the L criterion, and its efficiency
+#' @noRd
+target_table <- function(points, weights, problem) {
+  target <- problem$target
+  if (is.null(target[["least"]])) {
+    return(NULL)
+  }
+  model <- problem$model
+  source <- new_source(model, bundle_roots(model, local_problem(problem)$constraints))
+  gradients <- do.call(cbind, lapply(target$parts, target_gradient, model))
+  roots <- carried_roots(with_finite_roots(source, points))
+  variance <- cpp_variances(roots, weights, gradients, model_traits(model)$noise)
+  data.frame(target = target_labels(target$parts), variance = variance, efficiency = pmin(1, target$least / variance))
+}
+
+#' @param problem A complete problem.
+#' @noRd
+optimal_design <- function(problem) solved_design(solve_problem(problem))
+
+#' @param solved The result of `solve_problem()`.
+#' @noRd
+solved_design <- function(solved) {
+  optimum <- solved$optimum
+  design <- scored_design(solved$problem, optimum$score, optimum$weights, optimum$efficiency)
+  design$certificate <- optimum$certificate
+  design$solution$fields <- unclass(design)[setdiff(names(design), c(problem_fields, "solution"))]
+  design
+}
+
+# What a design keeps of its problem.
+problem_fields <- c("model", "target", "space", "settings", "constraints")
+
+#' A design with all that is reported of it
+#' @param score The result of `score_points()`.
+#' @param weights Numeric vector: its points' shares of the observations.
+#' @param efficiency Number.
+#' @noRd
+scored_design <- function(problem, score, weights, efficiency) {
+  free <- without_reserve(problem)
+  criterion <- problem_criterion(free)
+  dual <- problem_solution(problem)$dual
+  design <- new_design(
+    score$points, weights,
+    value = reported_value(score$value, problem), efficiency = min(1, efficiency),
+    singular = criterion$is_singular(score$points, dual), solver = solver_of(problem$target),
+    targets = target_table(score$points, score$shares, problem)
+  )
+  design[problem_fields] <- unclass(problem)[problem_fields]
+  fields <- if (is.finite(score$value)) prior_fields(free, score$points, score$shares, dual)
+  design[names(fields)] <- fields
+  value_under <- function(problem, points) problem_criterion(problem)$value(points, score$shares, dual)
+  design$quadrature_error <- integration_gap(
+    problem$model, function(model) value_under(vary_problem(free, model = model), design$points),
+    value_under(free, score$points)
+  )
+  reserve <- problem$constraints$reserve
+  if (!is.null(reserve)) design$reserve <- c(reserve, efficiency = min(1, least_value(free) / score$value))
+  design$solution <- kept_solution(problem)
+  design
+}

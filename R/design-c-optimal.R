@@ -1,0 +1,60 @@
+#' The best design for estimating one quantity
+#'
+#' Finds where to measure, and what share of the observations to take there, so
+#' that the estimate of `target` has the least variance.
+#'
+#' The design is the best for the guesses in the model's `theta`. It comes with a
+#' lower bound on its efficiency, from Theorem 3.3 of Dette and Holland-Letz (2009).
+#' On a finite space that bound is a proof, up to rounding. On an interval it rests on
+#' a search of the interval, which refines every peak of the sensitivity function; a
+#' feature far narrower than a thousandth of the range can escape it, unless it lies
+#' near an end, near zero or near one of the model's numbers.
+#'
+#' @param model A model, from [model_normal()], [model_mixed()], [model_glm()] or
+#'   [model_information()]; or a pilot fit that [as_model()] takes.
+#' @param target The quantity to estimate: a formula in the parameters, which may use
+#'   constants from its environment; a parameter's name; a numeric vector of
+#'   coefficients; a function of the named vector of parameters; or one of the [targets],
+#'   such as [target_auc()].
+#' @param space Where you can measure: a range `c(lower, upper)` if the model has one
+#'   factor, a [space_box()], [space_grid()], [space_product()] or [space_schedules()], or a
+#'   data frame of candidate settings. An end of a range may be infinite.
+#'   For a model given as matrices, the default is all of their rows.
+#' @param control Settings of the search, from [design_control()].
+#' @inheritParams constraints
+#' @return A design: a list of class `elfving_design`, with the fields
+#' * `points`: a data frame of the settings, sorted.
+#' * `weights`: their shares of the observations, which sum to 1.
+#' * `n`: their whole counts in an exact design, else `NULL`.
+#' * `value`: the variance of the estimate, for one observation.
+#' * `efficiency`: a lower bound on the optimum's value over this one.
+#' * `singular`: `TRUE` if the design cannot estimate all of the parameters.
+#' * `certificate`: `gamma`, `direction` and `epsilon` of Theorem 3.3.
+#' * `model`, `target` and `space`: the problem, so that other functions need not be
+#'   given it again.
+#'
+#' [constraints] and [priors] change what `value` is, and add fields. With a `reserve` the certificate has
+#' no `epsilon`; with `max_weight` or a `prior` it has only a `direction`, one for each node in turn.
+#' @section Errors:
+#' Errors have the class `elfving_error`, and one of `elfving_error_input` (a bad
+#' argument), `elfving_error_model` (the model fails at some setting),
+#' `elfving_error_not_estimable` (no design can estimate the target),
+#' `elfving_error_unbounded` (there is always a better design) and
+#' `elfving_error_limit` (the problem is beyond the [limits]).
+#' @references Dette, H. and Holland-Letz, T. (2009). A geometric characterization of
+#'   c-optimal designs for heteroscedastic regression. *Annals of Statistics*.
+#'   \doi{10.1214/09-AOS708}
+#' @seealso [constraints], [assess_design()], [design-methods], [autoplot.elfving_design()]
+#' @examples
+#' model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
+#' c_optimal(model, target = ~ K / (Vm - 1), space = c(0, 10))
+#' c_optimal(model, target = "K", space = data.frame(x = c(0.5, 1, 2, 5, 10)))
+#' @export
+c_optimal <- function(model, target, space = NULL, control = design_control(), ...,
+                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL,
+                      prior = NULL, robust = "average") {
+  check_given(model, target)
+  settings <- solver_arguments(control, cost, existing, n, reserve, max_weight, prior, robust, ...)
+  make_target <- function(model, space) as_target(target, model, space_extent(space))
+  optimal_design(compile_problem(model, space, make_target, settings))
+}

@@ -1,0 +1,117 @@
+# The problem that a design was made for, or is to be judged in.
+
+#' The model, target and space to use with a design: those given, else its own
+#' @param needs Character vector: the parts that must be there. With `"any_space"`, a space may be.
+#' @param changes Named list of constraints that take the place of the design's own.
+#' @return A checked problem, with the design's `points`. If it is the design's own, it knows its solution.
+#' @noRd
+design_problem <- function(design, model = NULL, target = NULL, space = NULL, needs = c("target", "space"),
+                           changes = list()) {
+  check_design(design)
+  design <- upgrade(design)
+  given <- list(model = model %||% design$model, target = target %||% design$target)
+  for (part in intersect(names(given), c("model", needs))) {
+    if (is.null(given[[part]])) {
+      abort_input("{.arg {part}} is missing.", i = "A design from {.fn as_design} carries none, so supply it.")
+    }
+  }
+  model <- as_model(given$model)
+  space <- space %||% design$space
+  moved <- !identical(list(model, space), list(design$model, design$space))
+  points <- given_points(design, model, space)
+  space <- if ("space" %in% needs || !is.null(space) && "any_space" %in% needs) as_space(space, model)
+  if (moved && !is.null(space)) check_pairing(space, model)
+  if (!is.null(space)) points <- widen_schedules(points, space_factors(space))
+  # A new target looks at the space, or failing that at the design, for where its curve moves.
+  extent <- if (moved || !is.null(target)) space_extent(space %||% design$space %||% new_space("finite", points = points))
+  problem <- new_problem(
+    model, space, if ("target" %in% needs) as_target(given$target, model, extent), design[["settings"]],
+    design[["constraints"]], start_clock(design[["settings"]]$control %||% design_control()), points
+  )
+  retargeted <- !is.null(target) && !identical(problem$target, design$target)
+  changes <- Filter(Negate(is.null), changes)
+  if (moved || retargeted || length(changes) > 0) {
+    renew_constraints(problem, changes, moved, retargeted)
+  } else {
+    with_kept_solution(problem, design[["solution"]])
+  }
+}
+
+#' The design's constraints, made anew where the problem is no longer its own
+#' @param moved,retargeted Logicals: is the model or the space another, and is the target?
+#' @noRd
+renew_constraints <- function(problem, changes, moved, retargeted) {
+  settings <- problem$settings
+  constraints <- problem$constraints
+  settings[names(changes)] <- portable_settings(changes, problem$space)
+  if (!is.null(problem$space) && (moved || length(changes) > 0)) {
+    constraints <- as_constraints(settings, problem$model, problem$space)
+  }
+  constraints$nodes <- NULL
+  # Maximin over the design's targets says nothing of another target.
+  if (retargeted && is.null(constraints$prior) && is.null(changes$robust)) {
+    constraints$robust <- settings$robust <- NULL
+  }
+  vary_problem(problem, settings = settings, constraints = constraints)
+}
+
+#' What a design keeps, so that its problem need not be solved again
+#' @return The solution, with the least value `without_reserve`, and a `mark` by which to know its problem.
+#' @noRd
+kept_solution <- function(problem) {
+  solution <- problem_solution(problem)
+  solution$mark <- solution$mark %||% solution_mark(problem, solution)
+  solution$points <- carry_roots(solution$points, NULL)
+  solution$without_reserve <- without_reserve(problem)$cache$least
+  solution
+}
+
+#' A design's fields can be edited, so its solution counts only while the space and the value are the same
+#' @noRd
+solution_mark <- function(problem, solution) {
+  value <- problem_criterion(problem)$value(solution$points, solution$weights, solution$dual)
+  list(space = format(problem$space), cap = largest_weight(problem$constraints), value = value)
+}
+
+with_kept_solution <- function(problem, solution) {
+  if (is.null(solution) || is.null(problem$space) || is.null(problem$target)) {
+    return(problem)
+  }
+  fits <- identical(nrow(as.matrix(solution$dual$direction)), sum(problem_criterion(problem)$sizes)) &&
+    identical(names(solution$points), names(problem$points))
+  if (fits && isTRUE(all.equal(quietly(solution_mark(problem, solution), NULL), solution$mark, tolerance = 1e-10))) {
+    solution$points <- problem_criterion(problem)$evaluate(solution$points)
+    problem$cache$solution <- solution
+    free <- without_reserve(problem)
+    free$cache$least <- solution$without_reserve
+  }
+  problem
+}
+
+#' The problem under the default tolerance, if its own was looser: a yardstick must be exact
+#' @noRd
+exacting_problem <- function(problem) {
+  control <- problem$control
+  default <- design_control()
+  if (control$tolerance <= default$tolerance && control$max_rounds >= default$max_rounds) {
+    return(problem)
+  }
+  control[c("tolerance", "max_rounds")] <- default[c("tolerance", "max_rounds")]
+  vary_problem(problem, control = control)
+}
+
+#' The best design for a problem: the one that it has kept, or else a new one
+#' @return A list of the `design`, and the `problem`, which may have gained nodes.
+#' @noRd
+problem_optimum <- function(problem) {
+  problem <- complete_problem(exacting_problem(problem))
+  fields <- problem$cache$solution$fields
+  if (is.null(fields)) {
+    solved <- solve_problem(problem)
+    return(list(design = solved_design(solved), problem = solved$problem))
+  }
+  design <- structure(c(fields, unclass(problem)[problem_fields]), class = "elfving_design")
+  design$solution <- kept_solution(problem)
+  warn_unless_converged(design$efficiency, problem_control(problem))
+  list(design = design, problem = problem)
+}

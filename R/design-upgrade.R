@@ -1,0 +1,13 @@
+#' @export
+upgrade.elfving_design <- function(x) {
+  if (is_current(x)) {
+    return(x)
+  }
+  # Format 1 had no solution, which is then searched for at need, and did not know of fragility.
+  x$format <- current_format
+  if (!is.null(x$model)) {
+    x$model <- upgrade(x$model)
+    if (!is.null(x$n)) x <- with_fragility(x)
+  }
+  x
+}

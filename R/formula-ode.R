@@ -1,0 +1,125 @@
+#' A mean that solves differential equations
+#'
+#' The result can stand wherever a formula for a mean can. As there, every name that is not a
+#' state, a parameter or a constant is a design factor. It needs the package deSolve.
+#'
+#' The equations start at time 0. They are integrated by `lsoda`, which switches to a stiff method
+#' where it must, together with the equations of their derivatives in the parameters. Values below
+#' 1e-24 of the largest dose or initial value count as zero. A parameter that moves a dose or a
+#' jump in the rates is differentiated numerically, which is slower. Give short pulses as `doses`:
+#' written into the rates, they are only seen where a condition compares the bare time with a value.
+#'
+#' @param rates A named list of one-sided formulas: each state's rate of change.
+#' @param initial A named list of formulas or numbers: the states at time 0, before any dose. States
+#'   that it leaves out start at 0.
+#' @param output A formula in the states: what is measured. A named list of them gives several
+#'   responses, as in [model_normal()].
+#' @param time A string: the name of the time.
+#' @param doses `NULL`, or a data frame or list with an entry for each dose: the `state` that it
+#'   enters, its `amount`, its `time` (by default 0) and its `duration` (by default 0, a bolus).
+#'   The last three may be numbers, or the names of parameters or factors; in a list, also formulas.
+#'   A blank `duration` is a bolus, and a sample at the time of a bolus is taken just after it.
+#'   See [tables] for what else a table may hold.
+#' @param ... Must be empty.
+#' @return A one-sided formula, or a named list of them.
+#' @examplesIf requireNamespace("deSolve", quietly = TRUE)
+#' oral <- mean_ode(
+#'   rates = list(A = ~ -ka * A, C = ~ ka * A / V - CL / V * C),
+#'   initial = list(A = ~dose, C = 0), output = ~C
+#' )
+#' model <- model_normal(oral, theta = c(CL = 0.5, V = 8, ka = 1), fixed = c(dose = 70))
+#' d_optimal(model, data.frame(t = 1:48))
+#'
+#' # Saturable elimination, with an infusion of one hour every twelve
+#' mean_ode(
+#'   list(A = ~ -Vm * A / (Km * V + A)), list(A = 0), ~ A / V,
+#'   doses = data.frame(state = "A", amount = 100, time = c(0, 12, 24), duration = 1)
+#' )
+#' @export
+mean_ode <- function(rates, initial, output, time = "t", doses = NULL, ...) {
+  check_no_dots(...)
+  check_given(rates, initial, output)
+  check_installed("deSolve", "differential equations")
+  if (!is.list(rates) || length(rates) == 0) abort_type(rates, "rates", "a named list of formulas")
+  check_names(names(rates), "rates", "list(A = ~ -k * A)")
+  states <- names(rates)
+  if (!rlang::is_string(time) || time %in% c(states, "", NA)) abort_type(time, "time", "a name that no state has")
+  if (length(initial) > 0) check_names(names(initial), "initial", "list(A = ~dose)")
+  check_known(names(initial), states, "initial", "a state in `rates`")
+  system <- list(
+    rates = lapply(rates, ode_term, "rates"), time = time, doses = as_doses(doses, states),
+    initial = lapply(states, function(name) if (name %in% names(initial)) ode_term(initial[[name]], "initial") else 0)
+  )
+  inputs <- c(system$initial, system$doses$amount, system$doses$time, system$doses$duration)
+  system$self_contained <- all(vapply(c(system$rates, inputs), is_self_contained, NA))
+  given <- unlist(lapply(inputs, free_names))
+  if (any(given %in% c(states, time))) {
+    abort_input(
+      "{.arg initial} and {.arg doses} cannot use {.code {intersect(given, c(states, time))}}.",
+      i = "Write them in parameters, constants and factors other than the time."
+    )
+  }
+  system$arguments <- setdiff(c(unlist(lapply(system$rates, free_names)), given), c(states, time, "pi"))
+  formula <- function(output) ode_formula(system, output, rates)
+  if (!is.list(output)) {
+    return(formula(output))
+  }
+  check_names(names(output), "output", "list(parent = ~C, metabolite = ~M)")
+  lapply(output, formula)
+}
+
+ode_term <- function(x, arg) {
+  if (rlang::is_formula(x)) {
+    return(as_term(x, arg))
+  }
+  if (arg == "doses" && rlang::is_string(x) && identical(make.names(x), x)) {
+    return(as.symbol(x))
+  }
+  x <- plain_numbers(x)
+  if (!is.numeric(x) || length(x) != 1 || !is.finite(x)) abort_type(x, arg, "made of formulas or finite numbers")
+  as.double(x)
+}
+
+#' The output, with each state replaced by a call that solves for it
+#' @noRd
+ode_formula <- function(system, output, rates) {
+  check_formula(output, "output")
+  states <- names(system$rates)
+  term <- as_term(output, "output")
+  if (!any(states %in% all.vars(term))) {
+    abort_input("{.arg output} uses none of the states {.code {states}}.", i = "Write it like {.code ~ {states[1]}}.")
+  }
+  calls <- lapply(seq_along(states), function(state) {
+    request <- list(system = system, state = state, after = integer(), slope = FALSE)
+    as.call(c(quote(.ode_state), list(request), lapply(c(system$time, system$arguments), as.symbol)))
+  })
+  formula <- rlang::new_formula(NULL, replace_names(term, stats::setNames(calls, states)), baseenv())
+  equations <- vapply(rates, function(rate) if (is.numeric(rate)) format(rate) else format_formula(rate), "")
+  equations <- paste0("d", states, "/d", system$time, " = ", equations)
+  label <- paste0(format_formula(output), ", where ", toString(equations))
+  if (!is.null(system$doses)) label <- paste0(label, cli::pluralize(", with {length(system$doses$state)} dose{?s}"))
+  structure(formula, label = label, class = c("elfving_ode", "formula"))
+}
+
+#' @export
+print.elfving_ode <- function(x, ...) {
+  writeLines(paragraph("Mean:", format_formula(x)))
+  invisible(x)
+}
+
+is_integrated_term <- function(term) term_notes(term)$integrated
+
+# The relative error of a solution of differential equations.
+ode_noise <- 1e-11
+
+#' The times at which a system's doses start and end, where they are plain numbers
+#' @noRd
+dose_landmarks <- function(system) {
+  plain <- function(terms) vapply(terms, function(x) if (is.numeric(x)) x else NA_real_, 0)
+  starts <- plain(system$doses$time)
+  c(starts, starts + plain(system$doses$duration))
+}
+
+system_terms <- function(system) {
+  c(system$rates, system$initial, system$doses$amount, system$doses$time, system$doses$duration)
+}

@@ -1,0 +1,28 @@
+# The roots of a subject who gives several samples.
+
+#' The roots of whole subjects
+#' @param samples The result of `distinct_samples()`.
+#' @noRd
+schedule_roots <- function(model, samples, theta) UseMethod("schedule_roots")
+
+#' Without random effects, the samples' information adds up
+#' @export
+#' @noRd
+schedule_roots.elfving_model <- function(model, samples, theta) {
+  roots <- lapply(model_roots(model, samples$points, theta), function(f) rbind(0, f))
+  do.call(c, lapply(seq_len(ncol(samples$index)), function(j) take_rows(roots, samples$index[, j] + 1)))
+}
+
+#' @export
+schedule_roots.elfving_model_mixed <- function(model, samples, theta) {
+  if (uses_quadrature(model)) {
+    return(quadrature_roots(model, samples, theta))
+  }
+  moments <- mixed_moments(model, samples$points, theta)
+  moments$variance[!(moments$variance >= 0 & is.finite(moments$mean))] <- NaN
+  cpp_schedule_roots(moments, samples$index - 1L)
+}
+
+#' What the user's counts are of
+#' @noRd
+unit_name <- function(design) if (is.null(sampled_factor(design$points, design$model))) "observation" else "subject"

@@ -1,0 +1,65 @@
+# A prior as weighted values of the parameters, its nodes.
+
+#' @return A list of a data frame of `values`, and their `weights`.
+#' @noRd
+prior_rule <- function(prior, finer = FALSE) {
+  if (prior$kind == "draws") {
+    return(prior[c("values", "weights")])
+  }
+  if (prior$kind == "uniform") {
+    rule <- standard_rule(length(prior$ranges), FALSE, prior$size, finer)
+    return(list(values = within_ranges((rule$nodes + 1) / 2, prior$ranges), weights = rule$weights))
+  }
+  root <- covariance_root(prior$vcov)
+  rule <- standard_rule(ncol(root), TRUE, prior$size, finer)
+  shifts <- root %*% t(rule$nodes)
+  values <- if (prior$log) prior$mean * exp(shifts / prior$mean) else prior$mean + shifts
+  list(
+    values = new_points(stats::setNames(lapply(seq_along(prior$mean), function(i) values[i, ]), names(prior$mean))),
+    weights = rule$weights
+  )
+}
+
+#' @return The `prior` and how to be `robust` over it, as `as_constraints()` holds them.
+#' @noRd
+as_robustness <- function(prior, robust, model) {
+  robust <- match_choice(robust %||% "average", "robust", c("average", "efficiency", "maximin"))
+  if (is.null(prior)) {
+    return(if (robust != "average") list(robust = robust))
+  }
+  check_class(prior, "prior", "elfving_prior", "a prior", "prior_uniform")
+  known <- c(names(model$theta), names(model$fixed))
+  prior <- without_bookkeeping(prior, known)
+  check_known(prior_names(prior), known, "prior", "a parameter of the model")
+  if (robust == "maximin" && prior$kind == "normal") {
+    abort_input(
+      "{.code robust = \"maximin\"} needs a {.arg prior} with bounds: a normal one has no worst case.",
+      i = "Use {.fn prior_uniform} or {.fn prior_draws}."
+    )
+  }
+  list(prior = prior, robust = robust)
+}
+
+#' The result of `f(model)` at each row of `values`, with errors that name the row
+#' @param arg String: the argument that the values came from.
+#' @noRd
+over_values <- function(model, values, f, arg = "prior") {
+  lapply(progress_along(seq_len(nrow(values)), "Going through the parameters' values"), function(j) {
+    at_node(values, j, f(at_values(model, take_points(values, j))), arg)
+  })
+}
+
+#' The value of some code, with errors that name row `j` of the parameters' `values`
+#' @noRd
+at_node <- function(values, j, code, arg = "prior") {
+  withCallingHandlers(code, elfving_error = function(error) {
+    kinds <- sub("elfving_error_", "", grep("^elfving_error_", class(error), value = TRUE))
+    abort_elfving(
+      replace(kinds, kinds == "input", "model"),
+      "The problem fails at {describe_point(values, j)}, which {.arg {arg}} allows.",
+      i = "Keep {.arg {arg}} away from there.",
+      i = if (arg == "prior") "For parameters that must be positive, {.fn prior_normal} has {.code log = TRUE}.",
+      parent = error
+    )
+  })
+}

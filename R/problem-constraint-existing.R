@@ -1,0 +1,55 @@
+# A second stage: observations that exist already, and a number to add to them.
+
+as_existing <- function(existing, n, model, space) {
+  if (is.null(existing) && is.null(n)) {
+    return(list())
+  }
+  if (is.null(existing)) {
+    abort_input(
+      "{.arg n} is the number to add to {.arg existing}, which is missing.",
+      i = "For a design in whole observations, use {.fn exact_design}."
+    )
+  }
+  check_design(existing, "existing")
+  if (is.null(existing$n)) {
+    abort_input("{.arg existing} has shares, not counts.", i = "Give them with {.code as_design(points, n = )}.")
+  }
+  if (is.null(n)) abort_input("{.arg n} is missing.", i = "Say how many observations to add to {.arg existing}.")
+  check_observations(n)
+  points <- given_points(existing, model, space, "existing")
+  # These may lie outside the space, so a label that the space lacks may be a slip.
+  settings <- space_settings(space)
+  foreign <- Filter(function(name) !all(points[[name]] %in% settings[[name]]), names(Filter(is.character, points)))
+  check_labels(model_labels(model)[foreign], points, "existing")
+  list(existing = new_design(points, existing$weights, n = existing$n), added = n)
+}
+
+#' @param x A design or a problem.
+#' @noRd
+existing_count <- function(x) sum(x[["constraints"]]$existing$n)
+
+#' @export
+committed.elfving_constraint_existing <- function(constraint) {
+  old <- sum(constraint$design$n)
+  list(design = constraint$design, share = old / (old + constraint$added))
+}
+
+#' @export
+describe_constraint.elfving_constraint_existing <- function(constraint, design) {
+  sprintf(
+    "These are the %s new %ss, to add to the %s that exist.",
+    format(constraint$added), unit_name(design), format(sum(constraint$design$n))
+  )
+}
+
+#' A design of `n` new observations together with those that exist
+#' @return A design with the further field `total`, the number of observations.
+#' @noRd
+with_existing <- function(design, problem, n) {
+  old <- problem$constraints$existing
+  if (is.null(old)) {
+    return(new_design(problem$points, design$weights, total = n))
+  }
+  all <- pool_points(problem$points, n * design$weights, old$points, old$n)
+  new_design(all$points, proportions(all$weights), total = n + sum(old$n))
+}

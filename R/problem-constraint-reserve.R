@@ -1,0 +1,77 @@
+# A share of the observations that is kept for a design that estimates all parameters.
+
+#' @return A list that has a `reserve`, if there is one. Its `design` is left out if it is still to be found.
+#' @noRd
+as_reserve <- function(reserve, model, space) {
+  if (is.null(reserve)) {
+    return(list())
+  }
+  if (inherits(reserve, "elfving_design") || is.list(reserve) && !setequal(names(reserve), c("share", "design"))) {
+    abort_input("{.arg reserve} must be a share, or a list of a {.code share} and a {.code design}.",
+      i = "Write it like {.code reserve = list(share = 0.1, design = my_design)}."
+    )
+  }
+  if (!is.list(reserve)) reserve <- list(share = reserve)
+  if (is.numeric(reserve$share) && isTRUE(reserve$share == 0)) {
+    return(list())
+  }
+  check_number(reserve$share, "reserve", above = 0, below = 1)
+  design <- if (!is.null(reserve$design)) reserve_design(reserve$design, model, space)
+  list(reserve = c(list(share = reserve$share), if (!is.null(design)) list(design = design)))
+}
+
+#' The points and weights of a design that is fit to be a reserve
+#' @noRd
+reserve_design <- function(design, model, space) {
+  check_design(design, "reserve")
+  points <- widen_schedules(given_points(design, model, space, "reserve"), space_factors(space))
+  design <- new_design(points, design$weights)
+  check_in_space(design$points, space, "reserve")
+  if (!estimates_all(design, model)) {
+    abort_elfving(
+      "not_estimable", "The design in {.arg reserve} cannot estimate all of the parameters.",
+      i = "Add settings to it, or give only the share."
+    )
+  }
+  design
+}
+
+estimates_all <- function(design, model) all(is.finite(variances_of(design, model, diag(length(model$theta)))))
+
+#' The problem with its reserve's design, if it has a reserve that lacks one
+#' @noRd
+with_reserve_design <- function(problem) {
+  reserve <- problem$constraints$reserve
+  if (is.null(reserve) || !is.null(reserve$design)) {
+    return(problem)
+  }
+  vary_constraints(problem, reserve = list(share = reserve$share, design = identifying_design(problem)))
+}
+
+#' The D-optimal design under the problem's costs and prior
+#' @noRd
+identifying_design <- function(problem) {
+  problem <- vary_constraints(
+    vary_problem(problem, target = several_target("D", problem$model, problem$space)),
+    reserve = NULL, existing = NULL, added = NULL, cap = NULL, nodes = NULL,
+    robust = if (!is.null(problem$constraints$prior)) "average"
+  )
+  problem <- complete_problem(problem)
+  optimum <- certify_solution(problem, problem_solution(problem))
+  new_design(optimum$points, optimum$weights)
+}
+
+#' @export
+committed.elfving_constraint_reserve <- function(constraint) unclass(constraint)
+
+#' @export
+describe_constraint.elfving_constraint_reserve <- function(constraint, design) {
+  # A safe design speaks of its own reserve.
+  if (is.null(design[["safe"]])) {
+    paste0(
+      "Reserve: ", format_share(constraint$share), " of the ", unit_name(design), "s make sure that the whole model ",
+      "can be fitted. This leaves ", format_percent(design$reserve$efficiency), " of the efficiency of the best ",
+      "design without a reserve."
+    )
+  }
+}

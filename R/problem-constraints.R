@@ -1,0 +1,137 @@
+#' Costs, second stages, reserves and caps
+#'
+#' Every solver takes these arguments, by name, and certifies its design for the constrained
+#' problem. The design remembers them, so that [exact_design()], [assess_design()] and the
+#' plots respect them.
+#'
+#' `cost` goes with `reserve`, and `existing` with `reserve` or `max_weight`. The other
+#' pairs are refused. A `prior` goes with all of them.
+#'
+#' @param ... Must be empty: the arguments that follow need their full names.
+#' @param cost A formula in the factors: the positive price of one observation. The design is
+#'   then the best for a budget. Its `weights` are still shares of the observations, and its
+#'   `value` is for one unit of cost. With [space_schedules()] it is the price of a subject, and
+#'   may use `.samples`.
+#' @param existing A design with counts: observations that you already have, in the space or
+#'   not. The result's points and weights are those of the new observations. Its `value`, and
+#'   whether it is `singular`, are for all of them together.
+#' @param n A whole number: how many observations to add to `existing`.
+#' @param reserve A number between 0 and 1: the share of the observations to keep for the
+#'   D-optimal design, so that the whole model can be fitted. For a design of your own, give
+#'   `list(share = , design = )`. The result includes the reserved points. Its field `reserve`
+#'   holds their `share` and `design`, and the `efficiency` left against having no reserve.
+#' @param max_weight A number: the largest share that any one setting of a finite space may have.
+#' @param prior `NULL` for the guesses alone, or one of the [priors]: how uncertain they are.
+#' @param robust A string: `"average"`, `"efficiency"` or `"maximin"`. See [priors].
+#' @return The solver's design.
+#' @examples
+#' model <- model_normal(mean_one_compartment("oral", 70), theta = c(CL = 0.5, V = 8, ka = 1))
+#' c_optimal(model, ~ 70 / CL, c(0, 72), cost = ~ 1 + t / 24)
+#' c_optimal(model, ~ 70 / CL, c(0, 72), reserve = 0.1)
+#' c_optimal(model, ~ 70 / CL, c(0, 72), existing = as_design(c(1, 2, 4), n = c(2, 2, 2)), n = 12)
+#' c_optimal(model, ~ 70 / CL, data.frame(t = 1:72), max_weight = 0.2)
+#' @name constraints
+NULL
+
+# A problem's `constraints` are a list with these fields, where they apply. Designs save it as it is.
+#
+# | Field | Holds |
+# |---|---|
+# | `cost`, `cost_label` | a term, and its text |
+# | `existing`, `added` | a design with counts, and the number to add to it |
+# | `reserve` | a `share` and a `design` |
+# | `cap` | the largest weight |
+# | `others` | a list of further constraints, each from `new_constraint()` |
+# | `prior`, `robust`, `nodes` | see R/problem-scenarios.R |
+
+#' The settings that a solver was given
+#' @param ... Further constraints, by name.
+#' @noRd
+solver_arguments <- function(control, cost, existing, n, reserve, max_weight, prior, robust, ...) {
+  others <- list(...)
+  is_other <- vapply(others, is_constraint, NA) & nzchar(rlang::names2(others))
+  do.call(check_no_dots, others[!is_other], quote = TRUE)
+  given <- list(
+    control = control, cost = cost, existing = existing, n = n, reserve = reserve, max_weight = max_weight,
+    prior = prior, robust = if (!identical(robust, "average")) robust
+  )
+  c(Filter(Negate(is.null), given), others)
+}
+
+#' @param given The result of `solver_arguments()`.
+#' @noRd
+as_constraints <- function(given, model, space) {
+  for (pair in list(c("cost", "existing"), c("cost", "max_weight"), c("reserve", "max_weight"))) {
+    if (all(pair %in% names(given))) {
+      abort_input("{.arg {pair}} cannot be certified together.", i = "Leave one of them out.")
+    }
+  }
+  others <- Filter(is_constraint, given)
+  c(
+    as_cost(given[["cost"]], space),
+    as_existing(given[["existing"]], given[["n"]], model, space),
+    as_cap(given[["max_weight"]], space),
+    as_robustness(given[["prior"]], given[["robust"]], model),
+    as_reserve(given[["reserve"]], model, space),
+    if (length(others) > 0) list(others = others)
+  )
+}
+
+#' @param kind String: the class after `elfving_constraint_`.
+#' @noRd
+new_constraint <- function(kind, ...) {
+  structure(list(...), class = c(paste0("elfving_constraint_", kind), "elfving_constraint"))
+}
+
+is_constraint <- function(x) inherits(x, "elfving_constraint")
+
+#' The constraints as objects that answer the generics below, in the order of the print-out
+#' @noRd
+constraint_list <- function(constraints) {
+  if (length(constraints) == 0) {
+    return(list())
+  }
+  has <- function(field) !is.null(constraints[[field]])
+  own <- list(
+    if (has("cost")) new_constraint("cost", term = constraints$cost, label = constraints$cost_label),
+    if (has("existing")) new_constraint("existing", design = constraints$existing, added = constraints$added),
+    if (has("cap")) new_constraint("cap", cap = constraints$cap),
+    if (has("reserve")) new_constraint("reserve", share = constraints$reserve$share, design = constraints$reserve$design)
+  )
+  c(Filter(length, own), unname(constraints$others))
+}
+
+#' The roots of a new observation at each point under a constraint
+#' @param roots The result of `model_roots()` for `points`.
+#' @noRd
+change_roots <- function(constraint, roots, points) UseMethod("change_roots")
+
+#' @export
+change_roots.elfving_constraint <- function(constraint, roots, points) roots
+
+#' @return The observations that a constraint commits, as a `design` and its `share`; or `NULL`.
+#' @noRd
+committed <- function(constraint) UseMethod("committed")
+
+#' @export
+committed.elfving_constraint <- function(constraint) NULL
+
+#' @return The largest share that a constraint allows one setting.
+#' @noRd
+weight_cap <- function(constraint) UseMethod("weight_cap")
+
+#' @export
+weight_cap.elfving_constraint <- function(constraint) 1
+
+largest_weight <- function(constraints) min(1, vapply(constraint_list(constraints), weight_cap, 0))
+
+#' @return Whether an exact design may measure at each point.
+#' @noRd
+allows <- function(constraint, points) UseMethod("allows")
+
+#' @export
+allows.elfving_constraint <- function(constraint, points) TRUE
+
+#' @return A constraint's sentence in a design's print-out, or `NULL`.
+#' @noRd
+describe_constraint <- function(constraint, design) UseMethod("describe_constraint")

@@ -1,0 +1,90 @@
+# Solving a problem, and what the solution proves.
+
+# Maximin over ranges adds nodes at most so many times.
+most_node_rounds <- 12
+
+# The worst case of a maximin problem is approached smoothly, and no closer than this.
+maximin_tolerance <- 1e-6
+
+#' The problem's control, with a tolerance that its model and its aim can reach
+#' @param x A problem or a design.
+#' @noRd
+relax_tolerance <- function(control, x) {
+  reachable <- c(model_traits(x$model)$tolerance, if (is_maximin(x)) maximin_tolerance)
+  control$tolerance <- max(control$tolerance, reachable)
+  control
+}
+
+problem_control <- function(problem) relax_tolerance(problem$control, problem)
+
+#' The best design in the problem's space, which is searched for once
+#' @noRd
+problem_solution <- function(problem) {
+  cached_in(problem, "solution", function() {
+    search_space(problem$space, problem_criterion(problem), problem_control(problem))
+  })
+}
+
+#' The criterion of a problem's best design, for a problem that another one refers to
+#' @noRd
+least_value <- function(problem) {
+  cached_in(problem, "least", function() {
+    criterion <- problem_criterion(problem)
+    solution <- problem_solution(problem)
+    value <- criterion$value(solution$points, solution$weights, solution$dual)
+    note_reference(problem_control(problem), criterion$efficiency(value, solution$dual, solution$max_sensitivity))
+    value
+  })
+}
+
+#' Solve a complete problem, and warn if that stops short
+#' @return A list of the `problem`, which may have gained nodes, and its `optimum` from `certify_solution()`.
+#' @noRd
+solve_problem <- function(problem) {
+  control <- problem_control(problem)
+  for (round in seq_len(min(control$max_rounds, most_node_rounds))) {
+    if (round > 1) problem <- add_nodes(problem, optimum$score$worse_values)
+    optimum <- certify_solution(problem, problem_solution(problem))
+    is_close <- optimum$efficiency > 1 - 30 * control$tolerance
+    if (NROW(optimum$score$worse_values) == 0 || is_close || time_left(control) <= 0) break
+  }
+  warn_unless_converged(optimum$efficiency, control)
+  list(problem = problem, optimum = optimum)
+}
+
+#' The design that a solution stands for, with its value and its bound computed afresh
+#' @return A list of its `points`, `weights` and `certificate`, its `score` from `score_points()`, and its
+#'   `efficiency`.
+#' @noRd
+certify_solution <- function(problem, solution) {
+  criterion <- problem_criterion(problem)
+  reserved <- problem$constraints$reserve$design$points
+  solution <- join_reserved(solution, reserved, criterion)
+  sorted <- point_order(solution$points)
+  solution[c("points", "weights")] <- list(take_points(solution$points, sorted), solution$weights[sorted])
+  proof <- criterion$certify(solution)
+  # With a reserve, the epsilon of Theorem 3.3 are those of bundles, which the design does not list.
+  if (!is.null(reserved)) proof$certificate$epsilon <- NULL
+  design <- observation_shares(solution$points, proof$weights, problem$constraints)
+  score <- score_points(problem, design$points, design$weights, solution$dual)
+  efficiency <- criterion$efficiency(score$value, solution$dual, solution$max_sensitivity)
+  c(design, list(certificate = proof$certificate, score = score, efficiency = min(1, efficiency)))
+}
+
+#' How good a finished design is, its reserved points included
+#' @param weights Numeric vector: the points' shares of the observations.
+#' @param slack Number: the share of the target that may be missed, by a singular design whose points are rounded.
+#' @return A list of the `points` with their roots, their `shares` of the budget, the criterion's `value`,
+#'   whether that needed the slack, `rounded`; and the result of `worst_case()`.
+#' @noRd
+score_points <- function(problem, points, weights, dual, slack = 0) {
+  free <- without_reserve(problem)
+  criterion <- problem_criterion(free)
+  points <- criterion$evaluate(points)
+  criterion$check(points)
+  shares <- budget_shares(points, weights, free$constraints)
+  exact <- criterion$value(points, shares, dual)
+  value <- if (is.finite(exact) || slack == 0) exact else criterion$value(points, shares, dual, slack)
+  score <- list(points = points, shares = shares, rounded = is.finite(value) && !is.finite(exact))
+  c(score, worst_case(free, value, points, shares, dual))
+}

@@ -1,0 +1,105 @@
+# Maximin over ranges: solve on a grid of nodes, search the ranges for where the design
+# does worse than at any node, add those values, and repeat.
+
+searches_range <- function(problem) is_maximin(problem) && identical(problem$constraints$prior$kind, "uniform")
+
+lattice_side <- function(dimensions) c(17, 7, 4, 3)[min(dimensions, 4)]
+
+#' Values that cover the ranges, corners included
+#' @noRd
+range_grid <- function(ranges) {
+  d <- length(ranges)
+  lattice <- function(n) as.matrix(expand.grid(rep(list(seq(0, 1, length.out = n)), d)))
+  unit <- if (d <= 4) {
+    lattice(lattice_side(d))
+  } else {
+    rbind(quasi_random(48, d), if (d <= 6) lattice(2) else round(quasi_random(64, d)))
+  }
+  unit <- unique(unit)
+  list(values = within_ranges(unit, ranges), weights = rep(1 / nrow(unit), nrow(unit)))
+}
+
+#' A design's criterion for one model, without a search of the space
+#' @param shares Numeric vector: the points' shares of the budget.
+#' @noRd
+local_value <- function(problem, model, points, shares) {
+  problem <- local_problem(problem, model)
+  gradient <- as.matrix(checked_gradient(problem$target, model))
+  source <- new_source(model, bundle_roots(model, problem$constraints))
+  roots <- carried_roots(with_finite_roots(source, points))
+  cpp_value(roots, shares, gradient, is_determinant(problem$target), model_traits(model)$noise)
+}
+
+# A design that cannot estimate the target has an infinite loss, which the climb could not take.
+hopeless_loss <- 100
+
+# Losses that differ by less are a tie: the local solves are no more exact.
+tied_loss <- 1e-5
+
+#' Climb, within the ranges, from the nodes at which a design does worse than at their neighbours
+#' @param losses Numeric vector: the logarithm of 1 over the design's efficiency at each node.
+#' @return A list of the `values` reached and their `losses`.
+#' @noRd
+worst_values <- function(problem, points, shares, losses) {
+  ranges <- problem$constraints$prior$ranges
+  unit <- do.call(cbind, Map(function(x, range) (x - range[1]) / diff(range), problem$constraints$nodes$values, ranges))
+  loss <- function(u) {
+    over_values(problem$model, within_ranges(rbind(u), ranges), function(model) {
+      min(log(local_value(problem, model, points, shares) / least_value(local_problem(problem, model))), hopeless_loss)
+    })[[1]]
+  }
+  top <- order(-losses)
+  top <- top[losses[top] > max(losses) - 0.1]
+  spacing <- 1.5 / (lattice_side(length(ranges)) - 1)
+  starts <- top[cpp_peaks(t(unit[top, , drop = FALSE]) / spacing, 8)]
+  # Nodes that tie for the worst may each have a higher value beside them.
+  starts <- utils::head(union(starts, top[losses[top] > max(losses) - tied_loss]), 12)
+  tops <- lapply(starts, function(j) {
+    if (time_left(problem$control) <= 0) {
+      note_reference(problem$control, 0)
+      return(list(par = unit[j, ], value = losses[j]))
+    }
+    stats::optim(
+      unit[j, ], loss,
+      method = "L-BFGS-B", lower = 0, upper = 1,
+      control = list(fnscale = -1, ndeps = rep(2e-4, ncol(unit)), factr = 1e9, maxit = 15)
+    )
+  })
+  list(
+    values = within_ranges(do.call(rbind, lapply(tops, `[[`, "par")), ranges), losses = vapply(tops, `[[`, 0, "value")
+  )
+}
+
+#' A design's value, which for maximin over ranges is the worst that a search of them finds
+#' @param value Number: its value over the nodes.
+#' @return A list of that `value`, and the `worse_values` of the parameters that no node has, or `NULL`.
+#' @noRd
+worst_case <- function(problem, value, points, shares, dual) {
+  if (!searches_range(problem) || is.infinite(value)) {
+    return(list(value = value))
+  }
+  criterion <- problem_criterion(problem)
+  losses <- criterion$losses(points, shares, dual) + criterion$mixture$offsets
+  worst <- worst_values(problem, points, shares, losses)
+  list(
+    value = max(value, exp(worst$losses)),
+    worse_values = take_points(worst$values, worst$losses > log(value) + tied_loss)
+  )
+}
+
+#' The problem with further nodes
+#' @param values Data frame.
+#' @noRd
+add_nodes <- function(problem, values) {
+  old <- problem$constraints$nodes
+  values <- take_points(values, !duplicated(signif(values, 6)))
+  size <- nrow(old$values) + nrow(values)
+  new <- as_nodes(problem, list(values = values, weights = rep(1, nrow(values))))
+  nodes <- list(
+    values = bind_points(old$values, values), gradient = rbind(old$gradient, new$gradient),
+    mixture = list(
+      weights = rep(1 / size, size), offsets = c(old$mixture$offsets, new$mixture$offsets), temperature = 0
+    )
+  )
+  vary_constraints(problem, nodes = nodes)
+}

@@ -1,0 +1,102 @@
+# A **problem** is all that one call of the user's asks. It is never saved; a design keeps its parts.
+#
+# | Field | Holds |
+# |---|---|
+# | `model`, `space`, `target` | checked against each other |
+# | `settings` | the constraints as the user gave them, for `update()` |
+# | `constraints` | the same, checked: see R/problem-constraints.R |
+# | `control` | the search's settings and its deadline, which every nested solve shares |
+# | `points` | those of the design that is being judged, if there is one |
+# | `cache` | what has been worked out: its scenarios, its criterion, its solution |
+#
+# It is changed only by `vary_problem()` and `vary_constraints()`, which empty the cache.
+
+#' From the arguments of a solver to a problem that is ready to be solved
+#' @param make_target Function of the model and the space, which gives the target.
+#' @param settings Named list of the `control` and the constraints.
+#' @noRd
+compile_problem <- function(model, space, make_target, settings) {
+  complete_problem(checked_problem(model, space, make_target, settings))
+}
+
+#' The first stage: check the input. No solver runs.
+#' @noRd
+checked_problem <- function(model, space, make_target, settings) {
+  check_class(settings$control, "control", "elfving_control", "the settings of a search", "design_control")
+  control <- start_clock(settings$control)
+  model <- as_model(model)
+  space <- as_space(space, model)
+  check_pairing(space, model)
+  constraints <- as_constraints(settings, model, space)
+  new_problem(model, space, make_target(model, space), portable_settings(settings, space), constraints, control)
+}
+
+new_problem <- function(model, space, target, settings, constraints, control, points = NULL) {
+  fields <- list(
+    model = model, space = space, target = target, settings = settings, constraints = constraints,
+    control = control, points = points, cache = new.env(parent = emptyenv())
+  )
+  structure(fields, class = "elfving_problem")
+}
+
+#' The other two stages: run the reference solves that the problem still lacks, and assemble it
+#' @noRd
+complete_problem <- function(problem) {
+  problem <- with_nodes(with_least_variances(with_reserve_design(problem)))
+  problem_criterion(problem)
+  problem
+}
+
+#' @param ... New values of the problem's fields.
+#' @noRd
+vary_problem <- function(problem, ...) {
+  problem[...names()] <- list(...)
+  problem$cache <- new.env(parent = emptyenv())
+  problem
+}
+
+#' @param ... New values of the constraints' fields; `NULL` drops one.
+#' @noRd
+vary_constraints <- function(problem, ...) {
+  changes <- list(...)
+  constraints <- as.list(problem$constraints)
+  if (identical(unname(constraints[names(changes)]), unname(changes))) {
+    return(problem)
+  }
+  for (name in names(changes)) constraints[[name]] <- changes[[name]]
+  vary_problem(problem, constraints = constraints)
+}
+
+#' The result of `compute()`, which is worked out once for a problem
+#' @noRd
+cached_in <- function(problem, name, compute) {
+  if (is.null(problem$cache[[name]])) problem$cache[[name]] <- compute()
+  problem$cache[[name]]
+}
+
+#' The problem for the guesses alone
+#' @noRd
+without_prior <- function(problem) vary_constraints(problem, prior = NULL, robust = NULL, nodes = NULL)
+
+#' The problem in which a finished design is scored: its reserve is then among its own points
+#' @noRd
+without_reserve <- function(problem) {
+  if (is.null(problem$constraints$reserve)) {
+    return(problem)
+  }
+  cached_in(problem, "free", function() vary_constraints(problem, reserve = NULL))
+}
+
+#' The problem for one model, with no prior and no reserve
+#' @noRd
+local_problem <- function(problem, model = problem$model, target = problem$target) {
+  vary_problem(without_prior(without_reserve(problem)), model = model, target = target)
+}
+
+portable_settings <- function(settings, space) {
+  cost <- settings[["cost"]]
+  if (rlang::is_formula(cost)) {
+    settings$cost <- portable_formula(cost, setdiff(all.vars(cost), space_factors(space)), quiet = TRUE)
+  }
+  settings
+}

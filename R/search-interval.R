@@ -1,0 +1,119 @@
+# The search of one continuous factor: solve on a pool of points, cut the cells
+# around each peak of the sensitivity that could hide a better point, and repeat.
+
+# Where the sensitivity is this close to 1 it counts as flat, and its points as interchangeable.
+flatness <- 1e-6
+
+# The shares of the efficiency that may be spent on moving weight to an end, and on merging neighbours.
+end_slack <- 8e-8
+merge_slack <- 1e-8
+
+#' @export
+space_search.elfving_space_interval <- function(space, criterion, control) {
+  range <- space$ranges[[1]]
+  at <- interval_points(space, criterion)
+  above <- function(solution, pool) {
+    scores <- criterion$sensitivity(solution$dual, pool)
+    peaks <- find_peaks(pool[[1]], scores)
+    fresh <- cut_cells(pool[[1]], peaks, max(scores, 1) + excess_allowed(solution, control$tolerance))
+    list(points = new_points(stats::setNames(list(fresh), names(pool))), max_sensitivity = max(peaks$bound))
+  }
+  join <- function(pool, points) {
+    pool <- bind_points(pool, criterion$evaluate(points))
+    take_points(pool, order(pool[[1]]))
+  }
+  new_search(
+    criterion, interval_pool(range, at, criterion), above,
+    tidy = function(solution, pool) tidy_interval(solution, pool, space, criterion, control$tolerance),
+    solve = function(pool) solve_unless_unbounded(pool, range, criterion), join = join
+  )
+}
+
+#' @return A function from values of an interval's factor to points that carry their roots.
+#' @noRd
+interval_points <- function(space, source) {
+  function(x) source$evaluate(new_points(stats::setNames(list(x), names(space$ranges))))
+}
+
+tidy_interval <- function(solution, pool, space, criterion, tolerance) {
+  range <- space$ranges[[1]]
+  check_no_pole(pool, interval_points(space, criterion))
+  scores <- criterion$sensitivity(solution$dual, pool)
+  # Neighbours within one flat stretch of the sensitivity share a number, and all other points have their own.
+  flat <- scores > 1 - max(flatness, 10 * tolerance)
+  stretch <- ifelse(flat, cumsum(!flat), -seq_along(flat))
+  solution <- prefer_ends(solution, pool, stretch, range, criterion, slack = max(end_slack, tolerance))
+  solution <- drop_dust(solution, criterion)
+  groups <- stretch[match(solution$points[[1]], pool[[1]])]
+  solution <- merge_neighbours(solution, groups, space, criterion, slack = max(merge_slack, tolerance))
+  check_attained(solution, pool, scores, stretch, range)
+  solution
+}
+
+#' @param at Function from the factor's values to points that carry their roots.
+#' @noRd
+interval_pool <- function(range, at, source) {
+  pool <- cut_overflow(at(model_axis(range, source$model)), range, source$model)
+  source$check(pool)
+  check_no_pole(pool, at)
+  pool
+}
+
+#' The local maxima of the scores, and the most that each could hide
+#' @param x,scores Numeric vectors of one length; `x` is sorted.
+#' @noRd
+find_peaks <- function(x, scores) {
+  n <- length(x)
+  left <- scores - c(scores[1], scores[-n])
+  right <- scores - c(scores[-1], scores[n])
+  row <- which(left >= 0 & right >= 0)
+  # A concave peak stays below each chord's extension over the other cell.
+  gaps <- diff(x)
+  ratio <- c(1, gaps[-1] / gaps[-(n - 1)], 1)[row]
+  # Beside a far wider or narrower cell, a chord says little.
+  ratio <- pmin(pmax(ratio, 1e-3), 1e3)
+  # Nothing hides in a cell that is too narrow to cut, as at a jump.
+  open <- c(FALSE, is_divisible(x[-n], gaps), FALSE)
+  before <- open[row] * ifelse(row == n, left[row], right[row] / ratio)
+  after <- open[row + 1] * ifelse(row == 1, right[row], left[row] * ratio)
+  list(row = row, bound = scores[row] + pmax(before, after))
+}
+
+#' Is a cell still several hundred doubles wide, and its width far from underflow?
+#' @noRd
+is_divisible <- function(start, width) width > 1e-13 * abs(start) + 1e-290
+
+#' New points that cut into 8 the cells beside the worst peaks above `limit`
+#' @noRd
+cut_cells <- function(x, peaks, limit) {
+  worst <- order(peaks$bound, decreasing = TRUE)[seq_len(min(50, sum(peaks$bound > limit)))]
+  cells <- unique(c(peaks$row[worst] - 1, peaks$row[worst]))
+  cells <- cells[cells >= 1 & cells < length(x)]
+  widths <- x[cells + 1] - x[cells]
+  wide <- is_divisible(x[-length(x)], diff(x))[cells]
+  c(x[cells][wide] + outer(widths[wide], 1:7 / 8))
+}
+
+#' Move the weight on a flat stretch to the end of the range that it reaches
+#' @param stretch Numeric vector: the stretch of each point of the pool.
+#' @noRd
+prefer_ends <- function(solution, pool, stretch, range, criterion, slack) {
+  kept <- rep(TRUE, nrow(pool))
+  ends <- c(1, nrow(pool))
+  for (end in ends[is.finite(range)]) {
+    inner <- stretch == stretch[end]
+    inner[ends] <- FALSE
+    if (!any(solution$points[[1]] %in% pool[[1]][inner])) next
+    narrower <- tryCatch(
+      criterion$solve(take_points(pool, kept & !inner)),
+      elfving_error_not_estimable = function(error) NULL
+    )
+    simpler <- if (!is.null(narrower)) try_support(solution, narrower$points, narrower$weights, criterion, slack)
+    if (!is.null(simpler)) {
+      slack <- slack - 1 + proven_efficiency(simpler, criterion) / proven_efficiency(solution, criterion)
+      solution <- simpler
+      kept <- kept & !inner
+    }
+  }
+  solution
+}

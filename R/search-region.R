@@ -1,0 +1,94 @@
+# The search of a region: solve on a pool, climb the sensitivity from the support and
+# from the grid's peaks, add the tops to the pool, and repeat.
+
+#' @export
+space_search.elfving_space_box <- function(space, criterion, control) {
+  grid <- region_grid(space, criterion)
+  above <- function(solution, pool) {
+    score <- function(points) criterion$sensitivity(solution$dual, points)
+    starts <- bind_points(solution$points, take_points(grid$points, grid_peaks(grid, score(grid$points))))
+    higher_tops(climb(starts, score, space, grid), solution, 5 * control$tolerance)
+  }
+  tidy <- function(solution, pool) tidy_region(solution, space, grid, criterion, control$tolerance)
+  new_search(criterion, grid$points, above, tidy)
+}
+
+#' What a search is to be told of the tops that some climbs have reached
+#' @param tops List of `points` and their `scores`.
+#' @noRd
+higher_tops <- function(tops, solution, tolerance) {
+  check_no_runaway(tops)
+  excess <- excess_allowed(solution, tolerance)
+  # Once one top is too high, those that are nearly so are worth adding too.
+  worth_adding <- tops$scores > 1 + excess / 10 & !duplicated(tops$points)
+  list(
+    points = if (max(tops$scores) > 1 + excess) take_points(tops$points, worth_adding),
+    max_sensitivity = max(solution$max_sensitivity, tops$scores)
+  )
+}
+
+# The share of the efficiency that each tidying of a region's solution may cost.
+region_slack <- 4e-8
+
+tidy_region <- function(solution, space, grid, criterion, tolerance) {
+  dual <- solution$dual
+  score <- function(points) criterion$sensitivity(dual, points)
+  flat <- 1 - max(flatness, 50 * tolerance)
+  slack <- max(region_slack, tolerance)
+  solution <- drop_dust(solution, criterion)
+  groups <- flat_groups(solution$points, score, flat, space)
+  adjust <- function(points) onto_boundary(points, space, grid)
+  solution <- merge_neighbours(solution, groups, space, criterion, slack, adjust)
+  prefer_faces(drop_dust(solution, criterion), score, flat, space, grid, criterion, slack)
+}
+
+#' A climb that ends far above anything that the grid saw has found a pole
+#' @noRd
+check_no_runaway <- function(tops) {
+  if (max(tops$scores) > 1e9) abort_pole(describe_point(tops$points, which.max(tops$scores)))
+}
+
+#' Number the points so that those joined by a flat ridge of the score share a number
+#' @param flat Number: the score that the ridge must keep.
+#' @noRd
+flat_groups <- function(points, score, flat, space) {
+  x <- coordinates(points, space$ranges)
+  groups <- seq_len(nrow(x))
+  for (i in groups[-1]) {
+    for (j in seq_len(i - 1)) {
+      if (any(vapply(names(space$levels), function(name) points[[name]][i] != points[[name]][j], NA))) next
+      between <- outer(c(0.3, 0.5, 0.7), x[j, ] - x[i, ]) + x[rep(i, 3), , drop = FALSE]
+      # A chord under a curved boundary dips a little.
+      if (isTRUE(all(score(move_points(take_points(points, rep(i, 3)), between)) > 1 - 10 * (1 - flat)))) {
+        groups[groups == groups[i]] <- groups[j]
+      }
+    }
+  }
+  groups
+}
+
+#' Move coordinates to the ends of their ranges where that costs nothing
+#'
+#' A point that belongs at an infinite end is refused.
+#' @noRd
+prefer_faces <- function(solution, score, flat, space, grid, criterion, slack) {
+  floor <- proven_efficiency(solution, criterion) * (1 - slack)
+  for (name in names(space$ranges)) {
+    range <- space$ranges[[name]]
+    for (i in seq_len(nrow(solution$points))) {
+      for (side in order(is.infinite(range))) {
+        if (solution$points[[name]][i] %in% range) break
+        moved <- carry_roots(solution$points, NULL)
+        moved[[name]][i] <- range(grid$axes[[name]])[side]
+        probes <- take_points(moved, c(i, i))
+        probes[[name]][2] <- (moved[[name]][i] + solution$points[[name]][i]) / 2
+        if (!isTRUE(all(score(probes) > flat & meets_conditions(space$limits, probes)))) next
+        if (is.infinite(range[side])) abort_unbounded(name)
+        if (anyDuplicated(moved)) next
+        left <- 1 - floor / proven_efficiency(solution, criterion)
+        solution <- try_support(solution, criterion$evaluate(moved), solution$weights, criterion, left) %||% solution
+      }
+    }
+  }
+  solution
+}

@@ -1,0 +1,174 @@
+#' Put a simpler support in place of a design's own, if that costs next to nothing
+#' @param solution List, as `search_space()` returns.
+#' @param points,weights Data frame and numeric vector: the simpler support.
+#' @param slack Number: the share of the efficiency that may be lost.
+#' @return The new design, or `NULL`.
+#' @noRd
+try_support <- function(solution, points, weights, criterion, slack) {
+  weights <- criterion$reweight(points, proportions(weights), solution$dual)
+  if (is.null(weights) || !all(weights > 0)) {
+    return(NULL)
+  }
+  simpler <- solution
+  simpler[c("points", "weights")] <- list(points, weights)
+  if (proven_efficiency(simpler, criterion) >= proven_efficiency(solution, criterion) * (1 - slack)) {
+    simpler
+  }
+}
+
+proven_efficiency <- function(solution, criterion) {
+  value <- criterion$value(solution$points, solution$weights, solution$dual)
+  criterion$efficiency(value, solution$dual, solution$max_sensitivity)
+}
+
+#' Drop the points of negligible weight that the design can do without
+#' @noRd
+drop_dust <- function(solution, criterion, slack = 1e-10) {
+  for (dust in c(1e-5, 1e-7, 1e-10, 1e-13)) {
+    kept <- solution$weights > dust
+    if (all(kept)) break
+    points <- take_points(solution$points, kept)
+    simpler <- try_support(solution, points, solution$weights[kept], criterion, slack)
+    if (!is.null(simpler)) {
+      return(simpler)
+    }
+  }
+  solution
+}
+
+#' Merge the points that share a group into their weighted mean
+#'
+#' A merger that loses the bound is left out.
+#' @param groups Vector with an entry for each support point.
+#' @param space An `elfving_space` with `ranges`.
+#' @param adjust Function that corrects the merged points.
+#' @noRd
+merge_neighbours <- function(solution, groups, space, criterion, slack, adjust = identity) {
+  merge <- function(groups) {
+    weights <- rowsum(solution$weights, groups, reorder = FALSE)[, 1]
+    points <- new_points(lapply(solution$points, `[`, !duplicated(groups)))
+    for (name in names(space$ranges)) {
+      # Averaging the offsets leaves a lone point exactly where it was.
+      offsets <- solution$points[[name]] - solution$points[[name]][match(groups, groups)]
+      shifts <- rowsum(solution$weights * offsets, groups, reorder = FALSE)[, 1] / weights
+      points[[name]] <- points[[name]] + unname(shifts)
+    }
+    points <- restore_estimability(criterion$evaluate(adjust(points)), space, criterion, solution$dual)
+    if (!is.null(points)) try_support(solution, points, unname(weights), criterion, slack)
+  }
+  groups <- match(groups, groups)
+  merged <- merge(groups)
+  if (!is.null(merged)) {
+    return(merged)
+  }
+  accepted <- seq_along(groups)
+  for (group in unique(groups[duplicated(groups)])) {
+    trial <- replace(accepted, groups == group, group)
+    simpler <- merge(trial)
+    if (!is.null(simpler)) {
+      merged <- simpler
+      accepted <- trial
+    }
+  }
+  merged %||% solution
+}
+
+#' Move the points of a singular design until they estimate the target exactly
+#'
+#' Gauss-Newton steps of least length, on the part of the target that lies outside
+#' the points' range.
+#' @param points Data frame that carries its roots.
+#' @return The points, or `NULL` if the model fails at them or they break a condition.
+#' @noRd
+restore_estimability <- function(points, space, criterion, dual) {
+  if (!all(has_finite_roots(points) & meets_conditions(space$limits, points))) {
+    return(NULL)
+  }
+  residual <- criterion$outside(points, dual)
+  for (iteration in 1:6) {
+    if (max(abs(residual)) < 1e-14) break
+    moved <- estimability_step(points, residual, space, criterion, dual)
+    if (is.null(moved)) break
+    remaining <- criterion$outside(moved, dual)
+    if (sum(remaining^2) > sum(residual^2) / 4) break
+    points <- moved
+    residual <- remaining
+  }
+  points
+}
+
+estimability_step <- function(points, residual, space, criterion, dual) {
+  ranges <- space$ranges
+  x <- coordinates(points, ranges)
+  lower <- vapply(ranges, `[`, 0, 1)[col(x)]
+  upper <- vapply(ranges, `[`, 0, 2)[col(x)]
+  room <- pmin(x - lower, upper - x)
+  room[is.infinite(room)] <- pmax(abs(x), 1e-3)[is.infinite(room)]
+  # A point on a boundary stays where it is.
+  for (i in seq_along(x)) {
+    for (side in if (length(space$limits) > 0) c(-1e-4, 1e-4)) {
+      near <- move_points(points, replace(x, i, x[i] + side * room[i]))
+      if (!all(meets_conditions(space$limits, near))) room[i] <- 0
+    }
+  }
+  free <- which(room > 0)
+  place <- function(x) {
+    placed <- criterion$evaluate(move_points(points, x))
+    if (all(has_finite_roots(placed))) placed
+  }
+  nudged <- lapply(free, function(i) place(replace(x, i, x[i] + 1e-7 * room[i])))
+  if (length(free) == 0 || any(vapply(nudged, is.null, NA))) {
+    return(NULL)
+  }
+  slopes <- vapply(nudged, function(near) (criterion$outside(near, dual) - residual) / 1e-7, residual)
+  parts <- svd(matrix(slopes, length(residual)))
+  inverse <- ifelse(parts$d > 1e-6 * parts$d[1], 1 / parts$d, 0)
+  step <- -drop(parts$v %*% (inverse * crossprod(parts$u, residual)))
+  moved <- if (max(abs(step)) < 0.5) place(replace(x, free, x[free] + step * room[free]))
+  if (!is.null(moved) && all(meets_conditions(space$limits, moved))) moved
+}
+
+#' The same information from fewer points, as in Caratheodory's theorem
+#'
+#' Where the optimum is not unique, a barrier method spreads the weight over all of it.
+#' @noRd
+fewest_points <- function(solution) {
+  # A row for each point: the entries of its whitened information in every scenario.
+  transforms <- lapply(solution$dual$whitenings, `[[`, "transform")
+  starts <- cumsum(c(0, vapply(transforms, nrow, 0L)))
+  entries <- do.call(cbind, lapply(seq_along(transforms), function(j) {
+    transform <- transforms[[j]]
+    pairs <- which(upper.tri(diag(ncol(transform)), diag = TRUE), arr.ind = TRUE)
+    Reduce(`+`, lapply(carried_roots(solution$points), function(f) {
+      whitened <- f[, starts[j] + seq_len(nrow(transform)), drop = FALSE] %*% transform
+      whitened[, pairs[, 1], drop = FALSE] * whitened[, pairs[, 2], drop = FALSE]
+    }))
+  }))
+  entries <- cbind(entries / max(abs(entries)), 1)
+  weights <- solution$weights
+  repeat {
+    used <- which(weights > 0)
+    parts <- svd(entries[used, , drop = FALSE], length(used), 0)
+    if (sum(parts$d > 1e-13 * parts$d[1]) == length(used)) break
+    shift <- parts$u[, length(used)]
+    reach <- ifelse(shift > 0, weights[used] / shift, Inf)
+    weights[used] <- replace(pmax(weights[used] - min(reach) * shift, 0), which.min(reach), 0)
+  }
+  solution[c("points", "weights")] <- list(take_points(solution$points, used), proportions(weights[used]))
+  solution
+}
+
+#' Move points onto reserved ones that they differ from only by the error of the search
+#' @param reserved Data frame, or `NULL`.
+#' @noRd
+join_reserved <- function(solution, reserved, criterion) {
+  for (j in seq_len(NROW(reserved))) {
+    point <- take_points(reserved, j)
+    near <- function(x, y) if (is.numeric(x)) is.na(x) & is.na(y) | abs(x - y) <= 1e-3 * abs(y) else x == y
+    row <- which(Reduce(`&`, Map(near, solution$points, point[names(solution$points)])))
+    if (length(row) != 1) next
+    moved <- new_points(Map(replace, solution$points, row, point[names(solution$points)]))
+    solution <- try_support(solution, criterion$evaluate(moved), solution$weights, criterion, 2e-9) %||% solution
+  }
+  solution
+}

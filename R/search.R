@@ -1,0 +1,82 @@
+# One loop searches every space: solve on a pool of points, ask the space for points whose sensitivity
+# is above the bound, add them, and repeat.
+#
+# A **solution** is a list of `points`, `weights`, the `dual`, and that dual's `max_sensitivity`.
+
+#' @param space An `elfving_space`.
+#' @param criterion List of functions: see R/problem-criterion.R.
+#' @param control The result of `start_clock()`.
+#' @return A solution, whose `max_sensitivity` is that of the whole space.
+#' @noRd
+search_space <- function(space, criterion, control) run_search(space_search(space, criterion, control), control)
+
+#' @param search The result of `new_search()`.
+#' @noRd
+run_search <- function(search, control) {
+  pool <- search$pool
+  tick <- progress_ticker("Searching the space")
+  for (round in seq_len(control$max_rounds)) {
+    solution <- search$solve(pool)
+    above <- search$above(solution, pool)
+    solution$max_sensitivity <- above$max_sensitivity
+    if (NROW(above$points) == 0 || is_last_round(round, control)) break
+    pool <- search$join(pool, above$points)
+    tick()
+  }
+  search$tidy(solution, pool)
+}
+
+#' How a space is searched
+#' @return The result of `new_search()`.
+#' @noRd
+space_search <- function(space, criterion, control) UseMethod("space_search")
+
+#' @param pool Data frame: the first points.
+#' @param above Function of a solution and the pool. It gives the `max_sensitivity` over the space, and
+#'   the `points` that should join the pool, or `NULL`.
+#' @param tidy Function of the last solution and the pool, which gives a simpler solution.
+#' @param solve Function of the pool, which gives a solution.
+#' @param join Function of the pool and further points.
+#' @noRd
+new_search <- function(criterion, pool, above, tidy = function(solution, pool) drop_dust(solution, criterion),
+                       solve = criterion$solve,
+                       join = function(pool, points) bind_points(pool, criterion$evaluate(points))) {
+  list(pool = pool, above = above, tidy = tidy, solve = solve, join = join)
+}
+
+#' A space that says no more is searched among its candidates, and whatever `points_above()` adds
+#' @export
+#' @noRd
+space_search.elfving_space <- function(space, criterion, control) {
+  pool <- criterion$evaluate(space_candidates(space, criterion$model))
+  new_search(criterion, pool, function(solution, pool) {
+    score <- function(points) criterion$sensitivity(solution$dual, points)
+    points <- points_above(space, score, solution$points)
+    scores <- if (NROW(points) > 0) score(points)
+    higher <- scores > 1 + excess_allowed(solution, control$tolerance)
+    list(
+      points = if (any(higher)) take_points(points, higher),
+      max_sensitivity = max(solution$max_sensitivity, scores)
+    )
+  })
+}
+
+#' Points of a space at which a score is high
+#' @param score Function of points.
+#' @param starts Data frame: the points of the present solution.
+#' @return A data frame, or `NULL`.
+#' @noRd
+points_above <- function(space, score, starts) UseMethod("points_above")
+
+#' @export
+points_above.elfving_space <- function(space, score, starts) NULL
+
+# However badly the roots are conditioned, a search goes on until it is this close.
+largest_rounding <- 1e-5
+
+#' How far above 1 a sensitivity may stay: by the tolerance, or by its own rounding error
+#' @noRd
+excess_allowed <- function(solution, tolerance) {
+  rounding <- max(vapply(solution$dual$whitenings, `[[`, 0, "noise"))
+  max(tolerance, min(rounding, largest_rounding))
+}
