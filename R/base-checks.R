@@ -16,7 +16,10 @@ time_remedy <- function(x) {
   if (inherits(x, "difftime")) {
     "Convert it to the model's unit of time, as in {.code as.numeric(x, units = \"hours\")}."
   } else if (inherits(x, c("Date", "POSIXt"))) {
-    "Count from the start in the model's unit of time, as in {.code as.numeric(x - start, units = \"hours\")}."
+    paste(
+      "Count from the start in the model's unit of time, as in",
+      "{.code as.numeric(x - start, units = \"hours\")}."
+    )
   }
 }
 
@@ -28,7 +31,9 @@ plain_numbers <- function(x) {
   }
   # Each number is four words of 16 bits, and only the last has a sign.
   bytes <- writeBin(as.vector(unclass(x)), raw(), endian = "little")
-  words <- matrix(readBin(bytes, "integer", 4 * length(x), size = 2, signed = FALSE, endian = "little"), 4)
+  words <- matrix(
+    readBin(bytes, "integer", 4 * length(x), size = 2, signed = FALSE, endian = "little"), 4
+  )
   high <- (words[4, ] - 2^16 * (words[4, ] >= 2^15)) * 2^16 + words[3, ]
   numbers <- high * 2^32 + (words[2, ] * 2^16 + words[1, ])
   stats::setNames(replace(numbers, numbers == -2^63, NA), names(x))
@@ -44,7 +49,11 @@ describe_value <- function(x) {
   } else if (is.atomic(x) && !is.object(x) && is.null(dim(x)) && length(x) %in% 1:3) {
     deparse1(unname(x))
   } else if (is.atomic(x) && !is.object(x)) {
-    if (is.matrix(x)) paste("a", mode(x), "matrix") else paste("a", mode(x), "vector of length", length(x))
+    if (is.matrix(x)) {
+      paste("a", mode(x), "matrix")
+    } else {
+      paste("a", mode(x), "vector of length", length(x))
+    }
   } else {
     paste0("an object of class <", class(x)[1], ">")
   }
@@ -55,7 +64,9 @@ describe_value <- function(x) {
 check_given <- function(..., envir = parent.frame()) {
   for (arg in eval(substitute(alist(...)))) {
     if (eval(call("missing", arg), envir)) {
-      abort_input("{.arg {as.character(arg)}} is missing, and has no default.", i = "Supply it by name.")
+      abort_input(
+        "{.arg {as.character(arg)}} is missing, and has no default.", i = "Supply it by name."
+      )
     }
   }
 }
@@ -64,7 +75,8 @@ check_given <- function(..., envir = parent.frame()) {
 #' @param whole Logical: must it be a whole number?
 #' @noRd
 check_number <- function(x, arg, above = -Inf, below = Inf, whole = FALSE) {
-  fits <- is.numeric(x) && length(x) == 1 && isTRUE(x > above & x < below & (!whole | x == round(x)))
+  fits <- is.numeric(x) && length(x) == 1 &&
+    isTRUE(x > above & x < below & (!whole | x == round(x)))
   if (!fits) {
     limits <- c(
       if (is.finite(above)) paste("above", above),
@@ -108,7 +120,9 @@ check_names <- function(names, arg, example) {
 #' @noRd
 as_named_numbers <- function(x, arg) {
   if (is.list(x) && all(lengths(x) == 1)) {
-    for (time in Filter(function(value) !is.null(time_remedy(value)), x)) abort_type(time, arg, "made of numbers")
+    for (time in Filter(function(value) !is.null(time_remedy(value)), x)) {
+      abort_type(time, arg, "made of numbers")
+    }
     x <- unlist(lapply(x, function(value) unname(plain_numbers(value))))
   }
   x <- plain_numbers(x)
@@ -176,6 +190,3 @@ check_installed <- function(package, purpose) {
     )
   }
 }
-
-# What a quotient that should be whole may be off by, as 0.3 / 0.1 is. It goes in before floor() or ceiling().
-whole_rounding <- 1e-9

@@ -11,8 +11,9 @@
 #' @param threads A whole number: how many threads may scan millions of candidates. The result is
 #'   the same for any number. A forked process, as under `mclapply()`, uses one.
 #' @param max_time A number of seconds, after which the search returns its best design so far. It
-#'   covers every solve that the problem needs, such as a reserve's or those at a prior's nodes. Each still
-#'   makes one pass over the space, which its bound needs. A design keeps the setting for later calls.
+#'   covers every solve that the problem needs, such as a reserve's or those at a prior's nodes.
+#'   Each still makes one pass over the space, which its bound needs. A design keeps the setting for
+#'   later calls.
 #' @seealso [limits]
 #' @param ... Must be empty.
 #' @return A list of class `elfving_control`.
@@ -38,11 +39,14 @@ loading <- new.env()
 
 #' Forked workers already share the cores among them
 #' @noRd
-usable_threads <- function(control) if (identical(Sys.getpid(), loading$process)) control$threads %||% 2 else 1
+usable_threads <- function(control) {
+  if (identical(Sys.getpid(), loading$process)) control$threads %||% 2 else 1
+}
 
 now <- function() proc.time()[["elapsed"]]
 
-#' A control with its `deadline`, and a record of how far the solves that a problem refers to have got
+#' A control with its `deadline`, and a record of how far the solves that a problem refers to have
+#' got
 #' @noRd
 start_clock <- function(control) {
   control$deadline <- now() + (control$max_time %||% Inf)
@@ -53,7 +57,9 @@ start_clock <- function(control) {
 # A bound this close to 1 is as good as converged, whatever the tolerance.
 converged_gap <- 1e-7
 
-is_converged <- function(efficiency, control) efficiency >= 1 - max(converged_gap, 100 * control$tolerance)
+is_converged <- function(efficiency, control) {
+  efficiency >= 1 - max(converged_gap, 100 * control$tolerance)
+}
 
 #' @param efficiency Number: what is proved of a solve that another one refers to.
 #' @noRd
@@ -77,8 +83,13 @@ warn_unless_converged <- function(efficiency, control) {
   }
   warn_elfving(
     "not_converged",
-    "The search stopped short: the design is only shown to be {format_bound(efficiency)} efficient.",
-    x = if (references_stopped) "So did the search for the best designs that it is measured against.",
+    paste(
+      "The search stopped short: the design is only shown to be {format_bound(efficiency)}",
+      "efficient."
+    ),
+    x = if (references_stopped) {
+      "So did the search for the best designs that it is measured against."
+    },
     i = if (time_left(control) <= 0) {
       "Raise {.arg max_time} in {.fn design_control}."
     } else {

@@ -27,7 +27,7 @@ format_ratio <- function(x) format_number(x, max(3, ceiling(-log10(x - 1)) + 1))
 #' @noRd
 format_bound <- function(bound) {
   decimals <- min(max(ceiling(-log10(1 - bound)) - 1, 1), 7)
-  sprintf("%.*f%%", decimals, floor(min(bound, 1 - 1e-12) * 10^(decimals + 2)) / 10^decimals)
+  sprintf("%.*f%%", decimals, floor(min(bound, 1 - sum_rounding) * 10^(decimals + 2)) / 10^decimals)
 }
 
 #' @param columns Named list of vectors of one length.

@@ -28,12 +28,16 @@ limits <- list(
   parameters = list(500, "parameters", "Move those that are known to {.arg fixed}."),
   candidates = list(5e7, "candidate settings", "Use {.fn space_box} for continuous factors."),
   ranges = list(40, "continuous factors", "Give a table of candidates."),
-  levels = list(1e4, "levels beside continuous factors", "Make a factor with many values continuous."),
+  levels = list(
+    1e4, "levels beside continuous factors", "Make a factor with many values continuous."
+  ),
   samples = list(50, "samples in a schedule", "Take fewer."),
   times = list(1e6, "times to choose from", "Give a range, or coarser times."),
   nodes = list(2e4, "nodes in a prior", "A few hundred are usually enough."),
   node_parameters = list(2e5, "nodes times parameters", "Use fewer nodes."),
-  observations = list(1e9 - 1, "observations", "Shares describe so large an experiment as well as counts do."),
+  observations = list(
+    1e9 - 1, "observations", "Shares describe so large an experiment as well as counts do."
+  ),
   rows = list(1e7, "observations to list one by one", "Use fewer."),
   runs = list(1e6, "runs", "Use fewer.")
 )
@@ -45,8 +49,13 @@ limits <- list(
 check_limit <- function(size, what, arg, also = NULL) {
   limit <- limits[[what]]
   if (is.numeric(size) && isTRUE(any(is.finite(size) & size > limit[[1]]))) {
-    count <- function(x) format(max(x, na.rm = TRUE), big.mark = ",", scientific = max(x, na.rm = TRUE) > 1e15)
-    cause <- paste0("{.arg {arg}} needs ", count(size), " ", limit[[2]], ", and the limit is ", count(limit[[1]]), ".")
+    count <- function(x) {
+      format(max(x, na.rm = TRUE), big.mark = ",", scientific = max(x, na.rm = TRUE) > 1e15)
+    }
+    cause <- paste0(
+      "{.arg {arg}} needs ", count(size), " ", limit[[2]], ", and the limit is ", count(limit[[1]]),
+      "."
+    )
     abort_elfving(c("limit", also), cause, i = limit[[3]])
   }
 }

@@ -37,19 +37,25 @@ standard_rule <- function(dimensions, normal, size = NULL, finer = FALSE) {
   # Mirrored pairs make every odd moment exact.
   half <- 0.001 + 0.998 * quasi_random(ceiling(size / 2) * if (finer) 4 else 1, dimensions)
   unit <- rbind(half, 1 - half)
-  list(nodes = if (normal) stats::qnorm(unit) else 2 * unit - 1, weights = rep(1 / nrow(unit), nrow(unit)))
+  list(
+    nodes = if (normal) stats::qnorm(unit) else 2 * unit - 1,
+    weights = rep(1 / nrow(unit), nrow(unit))
+  )
 }
+
+# A direction of a correlation matrix with less variance than this does not vary.
+least_eigenvalue <- 1e-12
 
 #' A matrix R with R R' = `covariance`, and a column for each direction that varies
 #' @noRd
 covariance_root <- function(covariance) {
   sizes <- sqrt(diag(covariance))
-  parts <- eigen(covariance / pmax(outer(sizes, sizes), 1e-300), symmetric = TRUE)
+  parts <- eigen(covariance / pmax(outer(sizes, sizes), tiny), symmetric = TRUE)
   # Unlike eigenvectors, the Cholesky factor changes smoothly with the matrix.
-  if (all(parts$values > 1e-12)) {
+  if (all(parts$values > least_eigenvalue)) {
     return(unname(t(chol(covariance))))
   }
-  kept <- which(parts$values > 1e-12 | seq_along(sizes) == 1)
+  kept <- which(parts$values > least_eigenvalue | seq_along(sizes) == 1)
   sizes * sweep(parts$vectors[, kept, drop = FALSE], 2, sqrt(pmax(parts$values[kept], 0)), `*`)
 }
 
@@ -75,8 +81,12 @@ normal_draws <- function(n, dimensions) {
 #' @noRd
 even_hermite <- function(x) {
   powers <- list(x, x^2 - 1, x^3 - 3 * x, x^4 - 6 * x^2 + 3)
-  choices <- lapply(c(2, 4), function(degree) asplit(utils::combn(ncol(x) + degree - 1, degree) - 0:(degree - 1), 2))
-  choices <- Filter(function(variables) ncol(x) <= 8 || length(unique(variables)) <= 2, do.call(c, choices))
+  choices <- lapply(c(2, 4), function(degree) {
+    asplit(utils::combn(ncol(x) + degree - 1, degree) - 0:(degree - 1), 2)
+  })
+  choices <- Filter(
+    function(variables) ncol(x) <= 8 || length(unique(variables)) <= 2, do.call(c, choices)
+  )
   vapply(choices, function(variables) {
     runs <- rle(as.vector(variables))
     Reduce(`*`, Map(function(j, degree) powers[[degree]][, j], runs$values, runs$lengths))

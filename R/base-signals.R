@@ -20,7 +20,8 @@ abort_model <- function(..., parent = NULL, envir = parent.frame()) {
   abort_elfving("model", ..., parent = parent, envir = envir)
 }
 
-#' Signal a classed warning, but each only once in a call of the user's, however often its cause is met
+#' Signal a classed warning, but each only once in a call of the user's, however often its cause is
+#' met
 #' @noRd
 warn_elfving <- function(kind, ..., envir = parent.frame()) {
   frame <- sys.frame(user_frame())
@@ -50,5 +51,7 @@ user_frame <- function() {
 #' The value of some code without the package's warnings, and `otherwise` in place of its errors
 #' @noRd
 quietly <- function(code, otherwise) {
-  tryCatch(suppressWarnings(code, classes = "elfving_warning"), elfving_error = function(error) otherwise)
+  tryCatch(suppressWarnings(code, classes = "elfving_warning"), elfving_error = function(error) {
+    otherwise
+  })
 }

@@ -10,7 +10,8 @@ upgrade <- function(x) UseMethod("upgrade")
 is_current <- function(x) {
   if (isTRUE(x[["format"]] > current_format)) {
     abort_input(
-      "This object has format {x$format}: it was saved by a later version of elfving.", i = "Update the package."
+      "This object has format {x$format}: it was saved by a later version of elfving.",
+      i = "Update the package."
     )
   }
   identical(x[["format"]], current_format)

@@ -33,11 +33,14 @@ assess_design <- function(design, model = NULL, target = NULL, space = NULL, cri
   check_given(design)
   check_no_dots(...)
   if (!is.null(criterion)) target <- criterion_target(criterion, design, model, target, space)
-  problem <- design_problem(design, model, target, space, changes = list(cost = cost, prior = prior, robust = robust))
+  problem <- design_problem(
+    design, model, target, space, changes = list(cost = cost, prior = prior, robust = robust)
+  )
   check_in_space(problem$points, problem$space)
   yardstick <- new_yardstick(problem)
   score <- yardstick$score(problem$points, design$weights)
-  # A design is optimal if it is as good as the search, or the digits that it was typed with, can tell.
+  # A design is optimal if it is as good as the search, or the digits that it was typed with, can
+  # tell.
   slack <- if (score$rounded) rounding_slack else if (is_maximin(problem)) 1e-4 else 1e-5
   structure(
     list(
@@ -49,8 +52,9 @@ assess_design <- function(design, model = NULL, target = NULL, space = NULL, cri
 }
 
 #' The best design for a problem, and how to measure others against it
-#' @return A list of that `optimum`, and the functions `evaluate(points)`, `efficiency(points, weights)`,
-#'   which is quick and looks at the nodes alone, and `score(points, weights)`.
+#' @return A list of that `optimum`, and the functions `evaluate(points)`,
+#'   `efficiency(points, weights)`, which is quick and looks at the nodes alone, and
+#'   `score(points, weights)`.
 #' @noRd
 new_yardstick <- function(problem) {
   optimum <- problem_optimum(problem)
@@ -61,7 +65,9 @@ new_yardstick <- function(problem) {
   list(
     optimum = optimum$design, evaluate = criterion$evaluate,
     efficiency = function(points, weights) {
-      best / criterion$value(points, budget_shares(points, weights, problem$constraints), solution$dual)
+      best / criterion$value(
+        points, budget_shares(points, weights, problem$constraints), solution$dual
+      )
     },
     score = function(points, weights) {
       score <- score_points(problem, points, weights, solution$dual, rounding_slack)
@@ -85,7 +91,9 @@ print.elfving_assessment <- function(x, ...) {
   priced <- is_priced(x$optimum)
   verdict <- if (!x$estimable) {
     paste0(
-      "This design cannot estimate ", label, ": the parameters can change in a way that moves the target ",
+      "This design cannot estimate ",
+      label,
+      ": the parameters can change in a way that moves the target ",
       "and none of these observations. Its efficiency is 0. Add further settings."
     )
   } else if (x$optimal) {
@@ -93,14 +101,18 @@ print.elfving_assessment <- function(x, ...) {
   } else {
     sprintf(
       "This design is %s efficient for %s: it needs %s times the %s of the best design.",
-      format_percent(x$efficiency), label, format_ratio(1 / x$efficiency), if (priced) "budget" else units
+      format_percent(x$efficiency), label, format_ratio(1 / x$efficiency),
+      if (priced) "budget" else units
     )
   }
   writeLines(c(
     paragraph(verdict),
     if (x$estimable && is_relative(x$optimum)) {
       paragraph(sprintf(
-        "Against the best design for each case, its %s efficiency is %s; the best that can be had is %s.",
+        paste(
+          "Against the best design for each case, its %s efficiency is %s; the best that can be",
+          "had is %s."
+        ),
         if (is_maximin(x$optimum)) "worst" else "mean",
         format_percent(1 / x$value), format_percent(1 / x$optimum$value)
       ))
@@ -135,7 +147,9 @@ criterion_target <- function(criterion, design, model, target, space) {
     return(as_target(target, problem$model, space_extent(problem$space)))
   }
   if (criterion %in% c("A", "I") && !is.null(target)) {
-    abort_input("The {criterion} criterion takes no {.arg target}.", i = "Use {.code criterion = \"L\"}.")
+    abort_input(
+      "The {criterion} criterion takes no {.arg target}.", i = "Use {.code criterion = \"L\"}."
+    )
   }
   several_target(criterion, problem$model, problem$space, target)
 }

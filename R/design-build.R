@@ -12,7 +12,11 @@ target_table <- function(points, weights, problem) {
   gradients <- do.call(cbind, lapply(target$parts, target_gradient, model))
   roots <- carried_roots(with_finite_roots(source, points))
   variance <- cpp_variances(roots, weights, gradients, model_traits(model)$noise)
-  data.frame(target = target_labels(target$parts), variance = variance, efficiency = pmin(1, target$least / variance))
+  data.frame(
+    target = target_labels(target$parts),
+    variance = variance,
+    efficiency = pmin(1, target$least / variance)
+  )
 }
 
 #' @param problem A complete problem.
@@ -50,13 +54,17 @@ scored_design <- function(problem, score, weights, efficiency) {
   design[problem_fields] <- unclass(problem)[problem_fields]
   fields <- if (is.finite(score$value)) prior_fields(free, score$points, score$shares, dual)
   design[names(fields)] <- fields
-  value_under <- function(problem, points) problem_criterion(problem)$value(points, score$shares, dual)
+  value_under <- function(problem, points) {
+    problem_criterion(problem)$value(points, score$shares, dual)
+  }
   design$quadrature_error <- integration_gap(
     problem$model, function(model) value_under(vary_problem(free, model = model), design$points),
     value_under(free, score$points)
   )
   reserve <- problem$constraints$reserve
-  if (!is.null(reserve)) design$reserve <- c(reserve, efficiency = min(1, least_value(free) / score$value))
+  if (!is.null(reserve)) {
+    design$reserve <- c(reserve, efficiency = min(1, least_value(free) / score$value))
+  }
   design$solution <- kept_solution(problem)
   design
 }

@@ -33,8 +33,9 @@
 #' * `model`, `target` and `space`: the problem, so that other functions need not be
 #'   given it again.
 #'
-#' [constraints] and [priors] change what `value` is, and add fields. With a `reserve` the certificate has
-#' no `epsilon`; with `max_weight` or a `prior` it has only a `direction`, one for each node in turn.
+#' [constraints] and [priors] change what `value` is, and add fields. With a `reserve` the
+#' certificate has no `epsilon`; with `max_weight` or a `prior` it has only a `direction`, one for
+#' each node in turn.
 #' @section Errors:
 #' Errors have the class `elfving_error`, and one of `elfving_error_input` (a bad
 #' argument), `elfving_error_model` (the model fails at some setting),

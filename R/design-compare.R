@@ -1,14 +1,15 @@
 #' Several designs side by side
 #'
 #' All are scored for one problem: that of the first design that has one, unless you give another.
-#' Its `cost`, `existing` and `prior` count. A `reserve` or a `max_weight` does not, so the table shows
-#' what those cost.
+#' Its `cost`, `existing` and `prior` count. A `reserve` or a `max_weight` does not, so the table
+#' shows what those cost.
 #'
 #' @param ... Designs, with names; or one list of them.
 #' @inheritParams assess_design
 #' @return A data frame of class `elfving_comparison`, which has a plot. For each `design` it holds
 #' * `variance`: that of the estimate, for one observation. For several targets it is the criterion
-#'   on the scale of a variance: for D, the geometric mean of the variances along the principal axes.
+#'   on the scale of a variance: for D, the geometric mean of the variances along the principal
+#'   axes.
 #' * `efficiency`: against the best design in the space, as in [assess_design()].
 #' * `extra`: the further observations that it needs to match that design, as a share of its own.
 #' * `n` and `extra_n`: its observations and those further ones, if it has counts.
@@ -25,7 +26,9 @@ compare_designs <- function(..., model = NULL, target = NULL, space = NULL, crit
   first <- Find(function(design) !is.null(design$model), designs) %||% designs[[1]]
   first <- unrestricted(first)
   if (!is.null(criterion)) target <- criterion_target(criterion, first, model, target, space)
-  problem <- design_problem(first, model, target, space, changes = list(cost = cost, prior = prior, robust = robust))
+  problem <- design_problem(
+    first, model, target, space, changes = list(cost = cost, prior = prior, robust = robust)
+  )
   yardstick <- new_yardstick(problem)
   scores <- Map(function(design, name) {
     points <- given_points(design, problem$model, problem$space, name)
@@ -36,8 +39,12 @@ compare_designs <- function(..., model = NULL, target = NULL, space = NULL, crit
   efficiency <- vapply(scores, `[[`, 0, "efficiency", USE.NAMES = FALSE)
   n <- vapply(designs, function(design) sum(design$n %||% NA_integer_), 0L, USE.NAMES = FALSE)
   table <- data.frame(
-    design = names(designs), variance = vapply(scores, `[[`, 0, "value", USE.NAMES = FALSE), efficiency = efficiency,
-    extra = 1 / efficiency - 1, n = n, extra_n = pmax(0, ceiling(n / efficiency * (1 - 1e-7) - n))
+    design = names(designs),
+    variance = vapply(scores, `[[`, 0, "value", USE.NAMES = FALSE),
+    efficiency = efficiency,
+    extra = 1 / efficiency - 1,
+    n = n,
+    extra_n = pmax(0, ceiling(n / efficiency * (1 - converged_gap) - n))
   )
   structure(table, label = problem$target$label, class = c("elfving_comparison", "data.frame"))
 }
@@ -53,7 +60,9 @@ named_designs <- function(designs, code) {
     abort_input("There are no designs.", i = "Write {.code compare_designs(best = a, usual = b)}.")
   }
   given <- rlang::names2(designs)
-  fallback <- ifelse(vapply(code, is.symbol, NA), as.character(code), paste("design", seq_along(designs)))
+  fallback <- ifelse(
+    vapply(code, is.symbol, NA), as.character(code), paste("design", seq_along(designs))
+  )
   names(designs) <- ifelse(nzchar(given), given, fallback)
   check_names(names(designs), "...", "compare_designs(best = a, usual = b)")
   for (name in names(designs)) check_design(designs[[name]], name)

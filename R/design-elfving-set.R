@@ -60,11 +60,16 @@ projected_set <- function(model, pool, axes) {
   hull <- if (rank == 0) list(vertices = 0 * t(axes[, 1])) else refined_hull(roots, round_axes)
   colnames(hull$vertices) <- names(model$theta)
   # A flat set in three dimensions is a fan of triangles.
-  fan <- if (rank == 2) cbind(1L, seq_len(nrow(hull$vertices) - 2) + 1L, seq_len(nrow(hull$vertices) - 2) + 2L)
+  fan <- if (rank == 2) {
+    cbind(1L, seq_len(nrow(hull$vertices) - 2) + 1L, seq_len(nrow(hull$vertices) - 2) + 2L)
+  }
   structure(
     list(
       vertices = hull$vertices, faces = if (ncol(axes) == 3) hull$faces %||% fan,
-      parameters = colnames(axes), axes = axes, rank = rank, generators = generators(pool, round_axes)
+      parameters = colnames(axes),
+      axes = axes,
+      rank = rank,
+      generators = generators(pool, round_axes)
     ),
     class = "elfving_set"
   )
@@ -120,14 +125,18 @@ generators <- function(pool, axes) {
   }
   path <- do.call(cbind, lapply(carried_roots(pool), `%*%`, axes))
   travelled <- cumsum(c(0, row_lengths(diff(path))))
-  take_points(pool, unique(findInterval(seq(0, 0.999, length.out = most) * max(travelled), travelled)))
+  take_points(
+    pool, unique(findInterval(seq(0, 0.999, length.out = most) * max(travelled), travelled))
+  )
 }
 
 #' @export
 print.elfving_set <- function(x, ...) {
   reach <- apply(abs(x$vertices %*% x$axes), 2, max)
   writeLines(c(
-    paragraph0("Generalized Elfving set", projection_note(x), ", with ", nrow(x$vertices), " vertices."),
+    paragraph0(
+      "Generalized Elfving set", projection_note(x), ", with ", nrow(x$vertices), " vertices."
+    ),
     paragraph0("It reaches to ", format_named(reach), ", and as far the other way."),
     if (x$rank < length(reach)) "It is flat: no design can estimate all of these parameters."
   ))
@@ -135,8 +144,12 @@ print.elfving_set <- function(x, ...) {
 }
 
 projection_note <- function(set) {
-  if (ncol(set$axes) < nrow(set$axes)) paste(", projected on", paste(set$parameters, collapse = " and "))
+  if (ncol(set$axes) < nrow(set$axes)) {
+    paste(", projected on", paste(set$parameters, collapse = " and "))
+  }
 }
 
 #' @export
-as.data.frame.elfving_set <- function(x, row.names = NULL, optional = FALSE, ...) as.data.frame(x$vertices)
+as.data.frame.elfving_set <- function(x, row.names = NULL, optional = FALSE, ...) {
+  as.data.frame(x$vertices)
+}

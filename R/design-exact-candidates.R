@@ -6,7 +6,9 @@ as_step <- function(step, points) {
     return(NULL)
   }
   numeric <- names(Filter(is.numeric, as.list(points)))
-  if (is.null(names(step)) && length(step) == 1) step <- stats::setNames(rep(step, length(numeric)), numeric)
+  if (is.null(names(step)) && length(step) == 1) {
+    step <- stats::setNames(rep(step, length(numeric)), numeric)
+  }
   step <- as_named_numbers(step, "step")
   for (time in intersect(names(step), schedule_name(numeric))) {
     step[schedule_columns(numeric, time)] <- step[[time]]
@@ -23,13 +25,21 @@ as_step <- function(step, points) {
 exact_candidates <- function(problem, support, step) {
   # A cap is on the table's own rows, so all of them stay.
   space <- problem$space
-  if (largest_weight(problem$constraints) < 1) space <- new_space("finite", points = space_table(space))
+  if (largest_weight(problem$constraints) < 1) {
+    space <- new_space("finite", points = space_table(space))
+  }
   points <- step_candidates(space, problem, carry_roots(support, NULL), step)
   if (nrow(points) == 0) {
-    abort_input("No setting in {.arg space} is a multiple of {.arg step}.", i = "Use a finer {.arg step}.")
+    abort_input(
+      "No setting in {.arg space} is a multiple of {.arg step}.", i = "Use a finer {.arg step}."
+    )
   }
-  for (constraint in constraint_list(problem$constraints)) points <- take_points(points, allows(constraint, points))
-  if (nrow(points) == 0) abort_elfving("not_estimable", "The constraints allow none of the settings.")
+  for (constraint in constraint_list(problem$constraints)) {
+    points <- take_points(points, allows(constraint, points))
+  }
+  if (nrow(points) == 0) {
+    abort_elfving("not_estimable", "The constraints allow none of the settings.")
+  }
   points <- problem_criterion(problem)$evaluate(points)
   take_points(points, has_finite_roots(points))
 }
@@ -51,7 +61,9 @@ step_candidates.elfving_space_box <- function(space, problem, support, step) {
   axes <- lapply(stats::setNames(nm = names(space$ranges)), function(name) {
     range <- space$ranges[[name]]
     x <- grid$axes[[name]] %||% model_axis(range, model)
-    axis_candidates(x, range, support[[name]], if (name %in% names(step)) step[[name]], length(space$ranges))
+    axis_candidates(
+      x, range, support[[name]], if (name %in% names(step)) step[[name]], length(space$ranges)
+    )
   })
   points <- if (prod(lengths(axes)) <= 1e5) {
     cross_points(new_points(as.list(expand.grid(axes))), space$levels)
@@ -61,6 +73,9 @@ step_candidates.elfving_space_box <- function(space, problem, support, step) {
   take_points(points, meets_conditions(space$limits, points) & on_steps(points, step))
 }
 
+# Candidates this much nearer to zero than any point of the design are left out.
+crowded_share <- 1e-3
+
 #' @param x Numeric vector of values that resolve the range.
 #' @param step Number or `NULL`.
 #' @param q Number of continuous factors.
@@ -69,14 +84,16 @@ axis_candidates <- function(x, range, support, step, q) {
   if (is.null(step)) {
     # Points that only crowd towards an end or a landmark would win by rounding error.
     scale <- min(abs(support[support != 0]), diff(range), max(abs(x)))
-    x <- c(support, range[is.finite(range)], signif(x[abs(x) > 1e-3 * scale], 5))
+    x <- c(support, range[is.finite(range)], signif(x[abs(x) > crowded_share * scale], 5))
   } else {
     first <- ceiling(range[1] / step - whole_rounding)
     last <- floor(range[2] / step + whole_rounding)
     reach <- if (q == 1) 50 else 5
     sampled <- c(round(x / step), outer(round(support / step), -reach:reach, `+`))
     multiples <- if (last - first <= 2e4^(1 / q)) first:last else sampled
-    x <- pmin(pmax(signif(multiples[multiples >= first & multiples <= last] * step, 15), range[1]), range[2])
+    x <- pmin(
+      pmax(signif(multiples[multiples >= first & multiples <= last] * step, 15), range[1]), range[2]
+    )
   }
   sort(unique(x[x >= range[1] & x <= range[2]]))
 }
@@ -85,7 +102,9 @@ axis_candidates <- function(x, range, support, step, q) {
 #' @noRd
 nearest_candidates <- function(support, nodes, axes) {
   moves <- rbind(0, pattern_moves(length(axes)))
-  points <- bind_points(take_points(support, rep(seq_len(nrow(support)), each = nrow(moves))), nodes)
+  points <- bind_points(
+    take_points(support, rep(seq_len(nrow(support)), each = nrow(moves))), nodes
+  )
   points <- carry_roots(points, NULL)
   for (j in seq_along(axes)) {
     shift <- c(rep(moves[, j], nrow(support)), numeric(nrow(nodes)))
@@ -95,9 +114,12 @@ nearest_candidates <- function(support, nodes, axes) {
   take_points(points, !duplicated(points))
 }
 
+# A step such as 5 / 60 is often typed with a few digits, so a multiple may be off by this many
+# steps.
+step_rounding <- 1e-6
+
 on_steps <- function(points, step) {
-  # Steps such as 5 / 60 are often typed with a few digits.
-  whole <- function(x) is.na(x) | abs(x - round(x)) < 1e-6 + 1e-14 * abs(x)
+  whole <- function(x) is.na(x) | abs(x - round(x)) < step_rounding + bit_rounding * abs(x)
   multiples <- lapply(names(step), function(name) points[[name]] / step[[name]])
   Reduce(`&`, lapply(multiples, whole), rep(TRUE, nrow(points)))
 }
@@ -121,7 +143,7 @@ reserve_on <- function(candidates, problem) {
       if (!is.numeric(column)) {
         return(1e3 * (column != value))
       }
-      gap <- abs(column - value) / max(diff(range(column, 0, na.rm = TRUE)), 1e-300)
+      gap <- abs(column - value) / max(diff(range(column, 0, na.rm = TRUE)), tiny)
       ifelse(is.na(gap), is.na(column) != is.na(value), gap)
     }, candidates, take_points(design$points, i)[names(candidates)])
     which.min(Reduce(`+`, gaps))
@@ -131,7 +153,9 @@ reserve_on <- function(candidates, problem) {
     return(list(rows = rows, weights = design$weights))
   }
   # Coarse steps may merge its points, so choose among them afresh.
-  plain <- vary_problem(problem, target = several_target("D", problem$model, problem$space), constraints = list())
+  plain <- vary_problem(
+    problem, target = several_target("D", problem$model, problem$space), constraints = list()
+  )
   solution <- solve_on_steps(carry_roots(candidates, NULL), problem_criterion(plain))
   list(rows = match_points(solution$points, candidates), weights = solution$weights)
 }
@@ -144,5 +168,8 @@ reserved_counts <- function(best, n) {
   if (is.null(weights)) {
     return(numeric())
   }
-  efficient_rounding(weights, max(length(weights), ceiling(best$problem$constraints$reserve$share * n - whole_rounding)))
+  efficient_rounding(
+    weights,
+    max(length(weights), ceiling(best$problem$constraints$reserve$share * n - whole_rounding))
+  )
 }

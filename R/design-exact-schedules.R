@@ -43,10 +43,15 @@ schedules_on_steps <- function(space, step, model) {
     space$ranges[[name]] <- NULL
   }
   if (!is.null(space$levels)) {
-    space$levels <- take_points(space$levels, on_steps(space$levels, step[names(step) %in% names(space$levels)]))
+    space$levels <- take_points(
+      space$levels, on_steps(space$levels, step[names(step) %in% names(space$levels)])
+    )
   }
   if (most_samples(space$sampling) < max(sampling$samples) || identical(nrow(space$levels), 0L)) {
-    abort_input("Too few settings in {.arg space} are multiples of {.arg step}.", i = "Use a finer {.arg step}.")
+    abort_input(
+      "Too few settings in {.arg space} are multiples of {.arg step}.",
+      i = "Use a finer {.arg step}."
+    )
   }
   space$points <- NULL
   resolve_space(space, model)

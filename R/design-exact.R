@@ -17,23 +17,24 @@
 #' @param ... Must be empty.
 #' @param safe `TRUE` for a design whose fits can be trusted: see below.
 #' @section Fragile designs:
-#' The best design for one number is often singular, or nearly so, and then most fits to its data fail.
-#' So the mean's parameters are moved two standard errors each way along each principal axis of their
-#' covariance, under a prior from its mean. A design is **fragile**, and gives a warning of class
-#' `elfving_warning_fragile`, if it is singular, or if at one of those values
-#' * the *bend* is above 1: half the distance of the means from their tangents, in units of their noise;
+#' The best design for one number is often singular, or nearly so, and then most fits to its data
+#' fail. So the mean's parameters are moved two standard errors each way along each principal axis
+#' of their covariance, under a prior from its mean. A design is **fragile**, and gives a warning of
+#' class `elfving_warning_fragile`, if it is singular, or if at one of those values
+#' * the *bend* is above 1: half the distance of the means from their tangents, in units of their
+#'   noise;
 #' * the *swing* is above 2: the factor by which the target's standard error changes;
 #' * a condition of the model, such as `t > lag`, changes at one of its settings: that is a *kink*.
 #'
 #' With `safe = TRUE`, settings on kinks are left out, and the design gets the least `reserve` (see
-#' [constraints]) that brings the bend to 0.5 and the swing to 1.6. The reserves tried are 5% apart, and closer
-#' below 10%. If none is enough, the error says which size would do. The test is a rule of thumb that
-#' simulations bear out; [simulate_precision()] checks your own case.
-#' @return A design whose field `n` holds the counts. Its `efficiency` is relative to
-#'   the best design in shares, which no design in counts can beat. With a `budget`, that
-#'   best design spends all of it. The field `fragile` is `TRUE` or `FALSE`, and `fragility` is a list
-#'   of `singular`, `bend`, `swing` and the rows on `kinks`. With `safe = TRUE`, the field `safe` is a list of
-#'   the `reserve`, the `efficiency` against the best design without it, and whether it `avoids_kinks`.
+#' [constraints]) that brings the bend to 0.5 and the swing to 1.6. The reserves tried are 5% apart,
+#' and closer below 10%. If none is enough, the error says which size would do. The test is a rule
+#' of thumb that simulations bear out; [simulate_precision()] checks your own case.
+#' @return A design whose field `n` holds the counts. Its `efficiency` is relative to the best
+#'   design in shares, which no design in counts can beat. With a `budget`, that best design spends
+#'   all of it. The field `fragile` is `TRUE` or `FALSE`, and `fragility` is a list of `singular`,
+#'   `bend`, `swing` and the rows on `kinks`. With `safe = TRUE`, the field `safe` is a list of the
+#'   `reserve`, the `efficiency` against the best design without it, and whether it `avoids_kinks`.
 #' @seealso [sample_size()], [expected_precision()], [run_sheet()]
 #' @examples
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.3))
@@ -41,8 +42,8 @@
 #' exact_design(c_optimal(model, "k", c(0, 24), cost = ~ 1 + x), budget = 50, step = 0.25)
 #' exact_design(c_optimal(model, ~ A / k, c(0, 24)), n = 20, step = 0.25, safe = TRUE)
 #' @export
-exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, space = NULL, budget = NULL,
-                         safe = FALSE, ...) {
+exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, space = NULL,
+                         budget = NULL, safe = FALSE, ...) {
   check_no_dots(...)
   check_given(design)
   check_flag(safe, "safe")
@@ -51,10 +52,16 @@ exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, sp
   make <- function(planner, size) if (is.null(budget)) planner$plan(size) else planner$spend(size)
   if (safe) {
     plan <- safe_planner(without_safety(problem), step, make)
-    return(plan(size) %||% abort_unsafe(size, if (is.null(budget)) "n" else "budget", plan, problem))
+    return(
+      plan(size) %||% abort_unsafe(size, if (is.null(budget)) "n" else "budget", plan, problem)
+    )
   }
   planner <- exact_planner(problem, step)
-  design <- make(planner, size) %||% if (is.null(budget)) abort_too_few(size, planner) else abort_too_poor()
+  design <- make(planner, size) %||% if (is.null(budget)) {
+    abort_too_few(size, planner)
+  } else {
+    abort_too_poor()
+  }
   warn_if_fragile(design)
 }
 
@@ -63,21 +70,32 @@ exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, sp
 exact_size <- function(problem, n, budget) {
   if (is.null(budget)) {
     n <- n %||% problem$constraints$added
-    if (is.null(n)) abort_input("{.arg n} is missing, and has no default.", i = "Say how many observations there are.")
+    if (is.null(n)) {
+      abort_input(
+        "{.arg n} is missing, and has no default.", i = "Say how many observations there are."
+      )
+    }
     check_observations(n)
     return(n)
   }
   check_number(budget, "budget", above = 0)
-  if (!is.null(n)) abort_input("{.arg n} and {.arg budget} are both given.", i = "Give one of them.")
+  if (!is.null(n)) {
+    abort_input("{.arg n} and {.arg budget} are both given.", i = "Give one of them.")
+  }
   if (!is_priced(problem)) {
-    abort_input("{.arg budget} needs a design with a {.arg cost}.", i = "Give {.arg cost} to the solver.")
+    abort_input(
+      "{.arg budget} needs a design with a {.arg cost}.", i = "Give {.arg cost} to the solver."
+    )
   }
   budget
 }
 
 abort_too_poor <- function() {
   abort_input(
-    "{.arg budget} is too small: no design was found that it pays for and that estimates the target.",
+    paste(
+      "{.arg budget} is too small: no design was found that it pays for and that estimates the",
+      "target."
+    ),
     i = "Raise it."
   )
 }
@@ -93,7 +111,10 @@ exact_planner <- function(problem, step) {
   cap <- largest_weight(constraints)
   best <- best_shares(problem, step)
   scenarios <- length(problem_criterion(problem)$scenarios)
-  plan <- function(n, enumerate = choose(nrow(best$candidates) + n - 1, n) * scenarios <= most_enumerated) {
+  can_enumerate <- function(n) {
+    choose(nrow(best$candidates) + n - 1, n) * scenarios <= most_enumerated
+  }
+  plan <- function(n, enumerate = can_enumerate(n)) {
     # In a second stage, the best shares depend on how many observations are added.
     if (existing_count(problem) > 0 && n != constraints$added) {
       resized <- vary_problem(problem, settings = replace(problem$settings, "n", n))
@@ -120,9 +141,16 @@ exact_planner <- function(problem, step) {
     counted_design(best, reserved, counts, budget = budget)
   }
   list(
-    plan = plan, spend = spend, least_value = best$least_value, parameters = length(problem$model$theta),
+    plan = plan,
+    spend = spend,
+    least_value = best$least_value,
+    parameters = length(problem$model$theta),
     spread = ceiling(1 / cap),
-    proviso = if (cap == 1 && is.null(constraints$reserve)) "" else " under the design's constraints"
+    proviso = if (cap == 1 && is.null(constraints$reserve)) {
+      ""
+    } else {
+      " under the design's constraints"
+    }
   )
 }
 
@@ -141,9 +169,15 @@ best_shares <- function(problem, step) {
   support <- if (is.null(reserved)) solution$points else bind_points(solution$points, reserved)
   candidates <- exact_candidates(problem, support, step)
   # On a grid of steps, the best shares may lie elsewhere than beside the optimum's.
-  start <- if (is.null(step)) solution else drop_dust(solve_on_steps(candidates, criterion), criterion)
+  start <- if (is.null(step)) {
+    solution
+  } else {
+    drop_dust(solve_on_steps(candidates, criterion), criterion)
+  }
   # Counts are searched with the roots of single observations, and not those of bundles.
-  single <- problem_source(problem, criterion$scenarios, function(model) observation_roots(model, problem$constraints))
+  single <- problem_source(problem, criterion$scenarios, function(model) {
+    observation_roots(model, problem$constraints)
+  })
   candidates <- single$evaluate(carry_roots(candidates, NULL))
   list(
     problem = problem, step = step, candidates = candidates,
@@ -164,7 +198,9 @@ counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^3
   candidates <- best$candidates
   kept <- take_points(candidates, best$reserve$rows %||% integer())
   old <- problem$constraints$existing
-  committed <- list(list(points = kept, weights = reserved), list(points = old$points, weights = old$n))
+  committed <- list(
+    list(points = kept, weights = reserved), list(points = old$points, weights = old$n)
+  )
   costs <- point_costs(candidates, problem$constraints)
   kept_cost <- sum(reserved * costs[best$reserve$rows])
   if (kept_cost > budget) {
@@ -173,7 +209,8 @@ counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^3
   criterion <- problem_criterion(problem)
   dual <- problem_solution(problem)$dual
   counted <- cpp_exact(
-    carried_roots(candidates), lapply(criterion$scenarios, function(one) committed_roots(one$model, committed)),
+    carried_roots(candidates),
+    lapply(criterion$scenarios, function(one) committed_roots(one$model, committed)),
     criterion$gradient, dual$whitenings, criterion$mixture, best$rows, counts, enumerate,
     is_determinant(problem$target), costs, kept_cost, most, budget * (1 + grid_rounding)
   )
@@ -184,9 +221,15 @@ counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^3
     return(NULL)
   }
   # The best design in shares would spend all of a budget.
-  used <- if (is.finite(budget)) sum(all$weights * point_costs(all$points, problem$constraints)) / budget else 1
+  used <- if (is.finite(budget)) {
+    sum(all$weights * point_costs(all$points, problem$constraints)) / budget
+  } else {
+    1
+  }
   design <- scored_design(problem, score, weights, used * best$least_value / score$value)
-  design[c("n", "step", "budget")] <- list(as.integer(all$weights), best$step, if (is.finite(budget)) budget)
+  design[c("n", "step", "budget")] <- list(
+    as.integer(all$weights), best$step, if (is.finite(budget)) budget
+  )
   design
 }
 
@@ -199,16 +242,27 @@ efficient_rounding <- function(weights, n, most = n) {
   counts <- pmin(ceiling((n - length(weights) / 2) * weights), most)
   while (sum(counts) != n) {
     short <- sum(counts) < n
-    i <- if (short) which.min(ifelse(counts < most, counts / weights, Inf)) else which.max((counts - 1) / weights)
+    i <- if (short) {
+      which.min(ifelse(counts < most, counts / weights, Inf))
+    } else {
+      which.max((counts - 1) / weights)
+    }
     counts[i] <- counts[i] + if (short) 1 else -1
   }
   as.integer(counts)
 }
 
 abort_too_few <- function(n, planner) {
-  least <- Find(function(size) !is.null(planner$plan(size)), n + seq_len(2 * planner$parameters + planner$spread))
+  least <- Find(
+    function(size) !is.null(planner$plan(size)),
+    n + seq_len(2 * planner$parameters + planner$spread)
+  )
   abort_elfving(
-    "input", "{.arg n} is too small: no design with {n} observation{?s} estimates the target{planner$proviso}.",
+    "input",
+    paste(
+      "{.arg n} is too small: no design with {n} observation{?s} estimates the",
+      "target{planner$proviso}."
+    ),
     i = if (is.null(least)) "Use a finer {.arg step}." else "The least that works is {least}."
   )
 }

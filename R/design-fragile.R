@@ -1,17 +1,19 @@
-# Would the fits to a design's data fail, or miss the promised standard error? That promise takes the
-# model as linear within the uncertainty of the estimates. So the parameters are moved as far as that
-# uncertainty goes, and three things are watched:
+# Would the fits to a design's data fail, or miss the promised standard error? That promise takes
+# the model as linear within the uncertainty of the estimates. So the parameters are moved as far as
+# that uncertainty goes, and three things are watched:
 # - the **bend**: how far the means then lie from their tangents, in units of their noise;
 # - the **swing**: the factor by which the target's standard error changes;
 # - **kinks**: settings at which a condition of the model changes.
 
-# Beyond the first levels, simulated fits fail or miss their promise by a quarter. Within the second they do not.
+# Beyond the first levels, simulated fits fail or miss their promise by a quarter. Within the second
+# they do not.
 fragile_levels <- c(bend = 1, swing = 2)
 safe_levels <- c(bend = 0.5, swing = 1.6)
 
 #' @param design A design with counts, and its own model and target.
-#' @return A list: whether it is `singular`; its `bend` and `swing`, which are `Inf` if they cannot be
-#'   computed; the rows of its points that are on `kinks`; and the `moves`, a list of the parameters' values.
+#' @return A list: whether it is `singular`; its `bend` and `swing`, which are `Inf` if they cannot
+#'   be computed; the rows of its points that are on `kinks`; and the `moves`, a list of the
+#'   parameters' values.
 #' @noRd
 design_fragility <- function(design) {
   model <- central_model(design)
@@ -36,7 +38,11 @@ design_fragility <- function(design) {
   error <- quietly(target_error(design$target, model, spread), otherwise = NaN)
   list(
     singular = FALSE,
-    bend = if (is_linear || !has_mean(model)) 0 else worst(bend_function(model, whole$points, counts)),
+    bend = if (is_linear || !has_mean(model)) {
+      0
+    } else {
+      worst(bend_function(model, whole$points, counts))
+    },
     swing = exp(worst(function(theta) abs(log(error_at(theta) / error)))),
     kinks = which(is_on_kink(model, design$points, moves)), moves = moves
   )
@@ -45,7 +51,8 @@ design_fragility <- function(design) {
 #' @param most Named numeric vector: the most `bend` and `swing` allowed.
 #' @noRd
 is_within <- function(fragility, most) {
-  length(fragility$kinks) == 0 && fragility$bend <= most[["bend"]] && fragility$swing <= most[["swing"]]
+  length(fragility$kinks) == 0 && fragility$bend <= most[["bend"]] &&
+    fragility$swing <= most[["swing"]]
 }
 
 #' The design with the fields `fragile` and `fragility`
@@ -74,7 +81,9 @@ central_model <- function(design) {
 covariance_spread <- function(roots, counts, model) {
   rows <- do.call(rbind, lapply(roots, `*`, sqrt(counts)))
   whitening <- if (all(is.finite(rows))) cpp_whiten(list(rows), model_traits(model)$noise)
-  if (identical(ncol(whitening), ncol(rows))) whitening %*% solve(chol(crossprod(rows %*% whitening)))
+  if (identical(ncol(whitening), ncol(rows))) {
+    whitening %*% solve(chol(crossprod(rows %*% whitening)))
+  }
 }
 
 #' The parameters of the mean, moved two standard errors each way along each principal axis
@@ -103,7 +112,11 @@ target_error <- function(target, model, spread) {
   if (!all(is.finite(errors))) {
     return(NaN)
   }
-  if (is_determinant(target)) exp(mean(log(abs(diag(qr.R(qr(errors, LAPACK = TRUE))))))) else sqrt(sum(errors^2))
+  if (is_determinant(target)) {
+    exp(mean(log(abs(diag(qr.R(qr(errors, LAPACK = TRUE)))))))
+  } else {
+    sqrt(sum(errors^2))
+  }
 }
 
 #' @return A function of the parameters' values that gives the bend there.
@@ -120,7 +133,9 @@ bend_function <- function(model, points, counts) {
   })
   function(theta) {
     gaps <- mean_at(theta)() - mean - drop(gradient %*% (theta - model$theta))
-    squares <- vapply(seq_along(counts), function(i) sum((whitenings[[i]] %*% gaps[samples$index[i, ]])^2), 0)
+    squares <- vapply(
+      seq_along(counts), function(i) sum((whitenings[[i]] %*% gaps[samples$index[i, ]])^2), 0
+    )
     sqrt(sum(counts * squares)) / 2
   }
 }
@@ -139,7 +154,10 @@ describe_fragility <- function(design) {
   } else if (is.infinite(fragility$bend + fragility$swing)) {
     "its estimates are so uncertain that they may land where the model or the target fails"
   } else if (fragility$swing > fragile_levels[["swing"]]) {
-    paste("within the uncertainty of the estimates, the standard error changes by a factor of", format_number(fragility$swing, 2))
+    paste(
+      "within the uncertainty of the estimates, the standard error changes by a factor of",
+      format_number(fragility$swing, 2)
+    )
   } else {
     "within the uncertainty of the estimates, the model is far from linear"
   }

@@ -39,7 +39,9 @@ weights.elfving_design <- function(object, ...) object$weights
 #' @rdname design-methods
 #' @export
 as.data.frame.elfving_design <- function(x, row.names = NULL, optional = FALSE, ...) {
-  new_points(c(x$points, list(.weight = x$weights, .n = x$n %||% rep(NA_integer_, length(x$weights)))))
+  new_points(
+    c(x$points, list(.weight = x$weights, .n = x$n %||% rep(NA_integer_, length(x$weights))))
+  )
 }
 
 #' @rdname design-methods
@@ -50,7 +52,9 @@ tidy.elfving_design <- function(x, ...) as.data.frame(x)
 #' @export
 glance.elfving_design <- function(x, ...) {
   data.frame(
-    value = x$value %||% NA_real_, efficiency = x$efficiency %||% NA_real_, singular = x$singular %||% NA,
+    value = x$value %||% NA_real_,
+    efficiency = x$efficiency %||% NA_real_,
+    singular = x$singular %||% NA,
     points = length(x$weights), n = sum(x$n %||% NA_integer_)
   )
 }
@@ -60,24 +64,36 @@ glance.elfving_design <- function(x, ...) {
 #' @export
 update.elfving_design <- function(object, ...) {
   if (is.null(object$solver)) {
-    abort_input("A design from {.fn as_design} has no problem to update.", i = "Use {.fn c_optimal}.")
+    abort_input(
+      "A design from {.fn as_design} has no problem to update.", i = "Use {.fn c_optimal}."
+    )
   }
   changes <- list(...)
   if (length(changes) > 0) check_names(names(changes), "...", "update(design, space = c(0, 5))")
-  exact <- list(n = if (!is.null(object$n) && is.null(object[["budget"]])) sum(object$n), step = object[["step"]])
+  exact <- list(
+    n = if (!is.null(object$n) && is.null(object[["budget"]])) sum(object$n),
+    step = object[["step"]]
+  )
   exact$budget <- if (!"n" %in% names(changes)) object[["budget"]]
   # In a second stage, `n` is the solver's, and does not by itself ask for counts.
   staged <- !is.null(c(changes, object$settings)[["existing"]])
-  rounding <- names(changes) %in% c(if (!staged || !is.null(object$n)) "n", "step", "budget", "safe")
+  rounding <- names(changes) %in% c(
+    if (!staged || !is.null(object$n)) "n", "step", "budget", "safe"
+  )
   if ("budget" %in% names(changes)) exact$n <- NULL
   exact[names(changes)[rounding]] <- changes[rounding]
   changes <- changes[!rounding | staged & names(changes) == "n"]
   solver <- get(object$solver, mode = "function")
-  own <- names(changes) %in% c(names(formals(solver)), names(object$settings)) | vapply(changes, is_constraint, NA)
-  arguments <- c(object[intersect(c("model", "target", "space"), names(formals(solver)))], object$settings)
+  own <- names(changes) %in% c(names(formals(solver)), names(object$settings)) |
+    vapply(changes, is_constraint, NA)
+  arguments <- c(
+    object[intersect(c("model", "target", "space"), names(formals(solver)))], object$settings
+  )
   if (is_several(object$target) && object$solver != "c_optimal") {
     several <- object$target
-    own_arguments <- list(target = several$parts, importance = several$importance, region = several$region)
+    own_arguments <- list(
+      target = several$parts, importance = several$importance, region = several$region
+    )
     taken <- intersect(names(own_arguments), names(formals(solver)))
     arguments[taken] <- own_arguments[taken]
   }
@@ -88,10 +104,18 @@ update.elfving_design <- function(object, ...) {
   }
   design <- do.call(solver, arguments)
   if (is.null(c(exact$n, exact$budget))) {
-    if (!is.null(exact$safe)) abort_input("{.arg safe} is for a design with counts.", i = "Give {.arg n} too.")
+    if (!is.null(exact$safe)) {
+      abort_input("{.arg safe} is for a design with counts.", i = "Give {.arg n} too.")
+    }
     return(design)
   }
-  exact_design(design, exact$n, exact$step, budget = exact$budget, safe = exact$safe %||% !is.null(object[["safe"]]))
+  exact_design(
+    design,
+    exact$n,
+    exact$step,
+    budget = exact$budget,
+    safe = exact$safe %||% !is.null(object[["safe"]])
+  )
 }
 
 #' @rdname design-methods

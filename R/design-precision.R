@@ -21,16 +21,23 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
   check_given(design)
   check_design(design)
   own <- is.null(c(model, target)) && !is.null(design$value) && length(design[["constraints"]]) == 0
-  problem <- design_problem(design, model, target, needs = if (!is.null(target %||% design$target)) "target")
+  problem <- design_problem(
+    design, model, target, needs = if (!is.null(target %||% design$target)) "target"
+  )
   n <- n %||% if (is.null(design$n)) problem$constraints$added else sum(design$n)
   if (is.null(n)) {
-    abort_input("{.arg n} is missing.", i = "This design has shares only, so say how many observations there are.")
+    abort_input(
+      "{.arg n} is missing.",
+      i = "This design has shares only, so say how many observations there are."
+    )
   }
   check_number(n, "n", above = 0, whole = TRUE)
   model <- problem$model
   several <- is_several(problem$target)
   targets <- if (several) problem$target$parts else Filter(length, list(problem$target))
-  gradients <- do.call(cbind, c(lapply(unname(targets), target_gradient, model), list(diag(length(model$theta)))))
+  gradients <- do.call(
+    cbind, c(lapply(unname(targets), target_gradient, model), list(diag(length(model$theta))))
+  )
   whole <- with_existing(design, problem, n)
   variances <- variances_of(whole, model, gradients)
   if (own && !several) variances[1] <- design$value
@@ -54,8 +61,8 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
 #' @param half_width A number: half the width of the target's confidence interval.
 #' @param level A number: that interval's level. It is the normal interval of large samples.
 #' @param ... Must be empty.
-#' @return The smallest [exact_design()] that reaches the precision, and is safe if that is asked. Its size is
-#'   `sum(design$n)`.
+#' @return The smallest [exact_design()] that reaches the precision, and is safe if that is asked.
+#'   Its size is `sum(design$n)`.
 #' @examples
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.3))
 #' sample_size(c_optimal(model, ~ log(2) / k, c(0, 24)), rse = 10, step = 0.25)
@@ -69,7 +76,9 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
   if (safe) problem <- without_safety(problem)
   check_one_target(problem$target, "A sample size")
   if (is_relative(problem)) {
-    abort_input("A sample size needs a variance, not an efficiency.", i = "Use {.code robust = \"average\"}.")
+    abort_input(
+      "A sample size needs a variance, not an efficiency.", i = "Use {.code robust = \"average\"}."
+    )
   }
   goal <- precision_goal(list(se = se, rse = rse, half_width = half_width), level, problem)
   problem <- complete_problem(problem)
@@ -84,29 +93,46 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
   is_plain <- existing_count(problem) == 0 && !is_priced(problem)
   short <- if (is_plain) max(ceiling(goal$least(planner$least_value) / goal$allowed), 1) - 1 else 0
   best <- least_size(reaching, short, most = 1e9 - 1)$design %||% abort_elfving(
-    "limit", "{if (safe) 'A safe design with this' else 'This'} precision takes over a billion observations.",
+    "limit",
+    paste(
+      "{if (safe) 'A safe design with this' else 'This'} precision takes over a billion",
+      "observations."
+    ),
     i = "Ask for less precision."
   )
   warn_if_fragile(best)
 }
 
 #' @param goals Named list of the three ways to ask, of which one must be given.
-#' @return A list: the `variance` of a design that counts, for one observation; the `least` that this can be,
-#'   given the least value of the criterion; and the variance that is `allowed` in the end.
+#' @return A list: the `variance` of a design that counts, for one observation; the `least` that
+#'   this can be, given the least value of the criterion; and the variance that is `allowed` in the
+#'   end.
 #' @noRd
 precision_goal <- function(goals, level, problem) {
   goal <- Filter(Negate(is.null), goals)
   if (length(goal) != 1) {
-    abort_input("Exactly one of {.arg {names(goals)}} must be given.", i = "For example, {.code rse = 10}.")
+    abort_input(
+      "Exactly one of {.arg {names(goals)}} must be given.", i = "For example, {.code rse = 10}."
+    )
   }
   check_number(goal[[1]], names(goal), above = 0)
   check_number(level, "level", above = 0, below = 1)
-  error <- goal[[1]] * switch(names(goal), se = 1, rse = 1 / 100, half_width = 1 / stats::qnorm((1 + level) / 2))
+  error <- goal[[1]] * switch(
+    names(goal), se = 1, rse = 1 / 100, half_width = 1 / stats::qnorm((1 + level) / 2)
+  )
   squares <- if (names(goal) == "rse") target_sizes(problem)^2 else 1
   variance <- function(design) {
-    if (length(squares) == 1) design$value / squares else sum(design$nodes$.weight * design$nodes$.value / squares)
+    if (length(squares) == 1) {
+      design$value / squares
+    } else {
+      sum(design$nodes$.weight * design$nodes$.value / squares)
+    }
   }
-  list(variance = variance, least = function(value) value / max(squares), allowed = error^2 * (1 + 1e-12))
+  list(
+    variance = variance,
+    least = function(value) value / max(squares),
+    allowed = error^2 * (1 + sum_rounding)
+  )
 }
 
 #' The target's value at the guesses, or at each node of the prior
@@ -117,11 +143,17 @@ target_sizes <- function(problem) {
   sizes <- if (is.null(prior)) {
     value(problem$model)
   } else {
-    unlist(over_values(problem$model, (problem$constraints$nodes %||% prior_rule(prior))$values, value))
+    unlist(
+      over_values(problem$model, (problem$constraints$nodes %||% prior_rule(prior))$values, value)
+    )
   }
-  if (!isTRUE(all(sizes != 0)) || !is.null(prior) && prior$kind != "draws" && length(unique(sign(sizes))) > 1) {
+  if (!isTRUE(all(sizes != 0)) ||
+    !is.null(prior) && prior$kind != "draws" && length(unique(sign(sizes))) > 1) {
     abort_input(
-      "{.arg rse} needs a target whose guess is known and not zero{if (is.null(prior)) '' else ' anywhere in the prior'}.",
+      paste(
+        "{.arg rse} needs a target whose guess is known and not",
+        "zero{if (is.null(prior)) '' else ' anywhere in the prior'}."
+      ),
       i = "Give {.arg se} instead."
     )
   }

@@ -16,18 +16,33 @@ format.elfving_design <- function(x, ...) {
     describe_table(x),
     format_support(x),
     "",
-    if (is_several(x$target)) describe_several(x) else if (!is_relative(x)) paragraph(describe_precision(x)),
+    if (is_several(x$target)) {
+      describe_several(x)
+    } else if (!is_relative(x)) {
+      paragraph(describe_precision(x))
+    },
     if (is_relative(x)) describe_relative(x),
     describe_constraints(x),
     paragraph(describe_proof(x)),
     if (!is.null(x[["quadrature_error"]])) {
       paragraph0(
-        "The last two resolutions of the quadrature differ by ", format_number(100 * x$quadrature_error, 2), "%."
+        "The last two resolutions of the quadrature differ by ",
+        format_number(100 * x$quadrature_error, 2),
+        "%."
       )
     },
     describe_prior(x),
     describe_assumptions(x$model, prior_names(x[["constraints"]]$prior)),
-    unlist(lapply(if (is.null(x[["fragile"]])) c(describe_singular(x), describe_kink(x)) else describe_safety(x), paragraph))
+    unlist(
+      lapply(
+        if (is.null(x[["fragile"]])) {
+          c(describe_singular(x), describe_kink(x))
+        } else {
+          describe_safety(x)
+        },
+        paragraph
+      )
+    )
   )
 }
 
@@ -35,7 +50,9 @@ describe_kink <- function(design) {
   row <- which(is_on_kink(design$model, design$points, slight_moves(design$model$theta)))[1]
   if (!is.na(row)) {
     paste0(
-      "Caution: ", describe_point(design$points, row), " is on a kink of the model. If the guesses or the setting are ",
+      "Caution: ",
+      describe_point(design$points, row),
+      " is on a kink of the model. If the guesses or the setting are ",
       "off by a hair, it may tell nothing. For a protocol, use exact_design(safe = TRUE)."
     )
   }
@@ -47,7 +64,9 @@ describe_safety <- function(design) {
   safe <- design[["safe"]]
   if (design$fragile) {
     return(paste0(
-      if (design$singular) "Singular and fragile: " else "Fragile: ", describe_fragility(design), ". Fits to its data may fail, or be far less precise than promised. ",
+      if (design$singular) "Singular and fragile: " else "Fragile: ",
+      describe_fragility(design),
+      ". Fits to its data may fail, or be far less precise than promised. ",
       "Give `safe = TRUE` to exact_design() or sample_size(), or the solver a `reserve`."
     ))
   }
@@ -56,7 +75,10 @@ describe_safety <- function(design) {
   }
   means <- c(
     if (safe$reserve > 0) {
-      kept <- max(length(design$reserve$design$weights), ceiling(safe$reserve * sum(design$n) - whole_rounding))
+      kept <- max(
+        length(design$reserve$design$weights),
+        ceiling(safe$reserve * sum(design$n) - whole_rounding)
+      )
       paste0("a reserve of ", kept, " ", unit_name(design), "s for the whole model")
     },
     if (safe$avoids_kinks) "keeping clear of the model's kinks"
@@ -106,30 +128,46 @@ describe_precision <- function(design) {
   n <- n + existing_count(design)
   sprintf(
     "%s: with %s %s %ss%s the estimate has standard error %s.", title,
-    if (existing_count(design) == 0) "these" else "all", format(n, big.mark = ",", scientific = FALSE),
+    if (existing_count(design) == 0) "these" else "all",
+    format(n, big.mark = ",", scientific = FALSE),
     unit_name(design),
     if (is_priced(design)) paste0(", which cost ", format_number(spent, 6), ",") else "",
     format_number(sqrt(design$value / spent), 4)
   )
 }
 
+# A design whose bound is this close to 1 is called the best.
+certified_gap <- 1e-6
+
 describe_proof <- function(design) {
   bound <- format_bound(design$efficiency)
+  reachable <- relax_tolerance(design_control(), design)$tolerance
   such <- if (isTRUE(design[["safe"]]$reserve > 0)) "such " else ""
   if (!is.null(design$n)) {
-    sprintf("Efficiency: at least %s of the best %sdesign in shares, which counts cannot beat.", bound, such)
-  } else if (design$efficiency >= 1 - 1e-6 && rests_on_search(design$space)) {
     sprintf(
-      "No better design was found in this space (%s). Efficiency is at least %s, a bound that rests on the search.",
+      "Efficiency: at least %s of the best %sdesign in shares, which counts cannot beat.",
+      bound,
+      such
+    )
+  } else if (design$efficiency >= 1 - certified_gap && rests_on_search(design$space)) {
+    sprintf(
+      paste(
+        "No better design was found in this space (%s). Efficiency is at least %s, a bound that",
+        "rests on the search."
+      ),
       format(design$space), bound
     )
-  } else if (design$efficiency >= 1 - max(1e-6, 100 * relax_tolerance(design_control(), design)$tolerance)) {
+  } else if (design$efficiency >= 1 - max(certified_gap, 100 * reachable)) {
     sprintf(
       "Certified: no %sdesign in this space (%s) is better. Efficiency is at least %s.",
       if (length(design[["constraints"]]) > 0) "such " else "", format(design$space), bound
     )
   } else {
-    sprintf("Not shown to be optimal: in this space (%s) its efficiency is at least %s.", format(design$space), bound)
+    sprintf(
+      "Not shown to be optimal: in this space (%s) its efficiency is at least %s.",
+      format(design$space),
+      bound
+    )
   }
 }
 
@@ -141,25 +179,40 @@ describe_assumptions <- function(model, uncertain) {
   assumptions <- model_assumptions(model)
   known <- c(if (length(model$fixed) > 0) format_named(model$fixed), assumptions$known)
   c(
-    if (length(guesses) > 0 && !anyNA(guesses)) paragraph0("Planned for the guesses ", format_named(guesses), "."),
+    if (length(guesses) > 0 && !anyNA(guesses)) {
+      paragraph0("Planned for the guesses ", format_named(guesses), ".")
+    },
     if (length(known) > 0) paragraph0("Assumed known: ", paste(known, collapse = "; "), "."),
     unlist(lapply(assumptions$sentences, paragraph))
   )
 }
 
 describe_singular <- function(design) {
-  sparse <- length(design$weights) < (model_assumptions(design$model)$effects %||% 0) && unit_name(design) == "observation"
+  sparse <- length(design$weights) < (model_assumptions(design$model)$effects %||% 0) &&
+    unit_name(design) == "observation"
   if (!design$singular) {
     return(if (sparse && existing_count(design) == 0) {
       paste(
-        "Caution: with so few settings, only the shape of the responses' spread tells the parameters apart. A real",
-        "study may be far less precise. Give the solver `reserve = 0.1`, and check with simulate_precision()."
+        paste(
+          "Caution: with so few settings, only the shape of the responses' spread tells the",
+          "parameters apart. A real"
+        ),
+        paste(
+          "study may be far less precise. Give the solver `reserve = 0.1`, and check with",
+          "simulate_precision()."
+        )
       )
     })
   }
   paste(
-    "Singular: the full model cannot be fitted from these settings alone. They estimate the target only",
-    "if the guesses are right. For a protocol, use exact_design(safe = TRUE), or give the solver `reserve = 0.1`."
+    paste(
+      "Singular: the full model cannot be fitted from these settings alone. They estimate the",
+      "target only"
+    ),
+    paste(
+      "if the guesses are right. For a protocol, use exact_design(safe = TRUE), or give the solver",
+      "`reserve = 0.1`."
+    )
   )
 }
 
@@ -175,7 +228,9 @@ describe_several <- function(design) {
   table <- design[["targets"]]
   c(
     if (!is_relative(design)) {
-      paragraph0("Precision: for one ", unit, ", ", meaning, verb, format_number(design$value, 6), ".")
+      paragraph0(
+        "Precision: for one ", unit, ", ", meaning, verb, format_number(design$value, 6), "."
+      )
     },
     if (!is.null(table)) {
       table$efficiency <- format_percent(table$efficiency)

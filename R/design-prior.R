@@ -12,13 +12,17 @@ prior_fields <- function(problem, points, shares, dual) {
   table$.value <- reported_value(exp(losses), problem, relative = FALSE)
   if (is_relative(problem)) table$.efficiency <- pmin(1, exp(-losses - nodes$mixture$offsets))
   if (!is_maximin(problem)) {
-    return(list(nodes = table, integration_error = integration_error(problem, points, shares, losses)))
+    return(
+      list(nodes = table, integration_error = integration_error(problem, points, shares, losses))
+    )
   }
   # The barrier leaves every node a trace of a share.
   held <- dual$shares > 1e-4
   list(
     nodes = table,
-    least_favourable = new_points(c(take_points(nodes$values, held), list(.weight = proportions(dual$shares[held]))))
+    least_favourable = new_points(
+      c(take_points(nodes$values, held), list(.weight = proportions(dual$shares[held])))
+    )
   )
 }
 
@@ -30,16 +34,28 @@ integration_error <- function(problem, points, shares, losses) {
   mixed <- cpp_mix(losses, mixture)
   if (prior$kind == "draws") {
     deviations <- losses + mixture$offsets - mixed
-    return(sqrt(sum((mixture$weights * if (mixture$temperature == 1) expm1(deviations) else deviations)^2)))
+    return(
+      sqrt(
+        sum((mixture$weights * if (mixture$temperature == 1) expm1(deviations) else deviations)^2)
+      )
+    )
   }
   rule <- prior_rule(prior, finer = TRUE)
   # The finer rule reaches further, where the model may fail: the error is then unknown.
-  at_nodes <- function(f) tryCatch(unlist(over_values(problem$model, rule$values, f)), elfving_error = function(error) NaN)
+  at_nodes <- function(f) {
+    tryCatch(unlist(over_values(problem$model, rule$values, f)), elfving_error = function(error) {
+      NaN
+    })
+  }
   least <- cached_in(problem, "finer", function() {
     if (!is_relative(problem)) {
       return(1)
     }
-    if (time_left(problem$control) > 0) at_nodes(function(model) least_value(local_problem(problem, model))) else NaN
+    if (time_left(problem$control) > 0) {
+      at_nodes(function(model) least_value(local_problem(problem, model)))
+    } else {
+      NaN
+    }
   })
   finer <- at_nodes(function(model) local_value(problem, model, points, shares)) / least
   mixture[c("weights", "offsets")] <- list(rule$weights, 0 * rule$weights)
@@ -52,7 +68,11 @@ describe_relative <- function(design) {
   efficiency <- format_percent(1 / design$value)
   if (design$constraints$robust == "efficiency") {
     return(paragraph0(
-      "Robustness: against the best design for each value of the parameters, the efficiency averages ", efficiency,
+      paste(
+        "Robustness: against the best design for each value of the parameters, the efficiency",
+        "averages "
+      ),
+      efficiency,
       if (is_determinant(design$target)) " (geometric mean)." else " (harmonic mean)."
     ))
   }
@@ -60,7 +80,13 @@ describe_relative <- function(design) {
   names(worst)[ncol(worst)] <- "weight"
   worst$weight <- format_weights(worst$weight)
   if (is.null(design$constraints$prior) && !is.null(design$target$importance)) {
-    return(paragraph0("Robustness: no variance times its importance is above ", format_number(design$value, 6), "."))
+    return(
+      paragraph0(
+        "Robustness: no variance times its importance is above ",
+        format_number(design$value, 6),
+        "."
+      )
+    )
   }
   c(
     paragraph0(
@@ -78,12 +104,21 @@ describe_prior <- function(design) {
   }
   error <- design[["integration_error"]]
   c(
-    paragraph0("Prior: ", format(prior), ".", if (searches_range(design)) " The worst case rests on a search of it."),
+    paragraph0(
+      "Prior: ",
+      format(prior),
+      ".",
+      if (searches_range(design)) " The worst case rests on a search of it."
+    ),
     if (prior$kind != "draws" && !is.null(error)) {
       paragraph0(
         "The prior was replaced by ", nrow(design$nodes), " nodes. ",
-        if (is.finite(error)) paste0("A finer rule changes the criterion by ", format_number(100 * error, 2), "%."),
-        if (!isTRUE(error < 0.05)) " The average over it cannot be trusted: use more nodes, or a narrower prior."
+        if (is.finite(error)) {
+          paste0("A finer rule changes the criterion by ", format_number(100 * error, 2), "%.")
+        },
+        if (!isTRUE(error < 0.05)) {
+          " The average over it cannot be trusted: use more nodes, or a narrower prior."
+        }
       )
     }
   )

@@ -3,29 +3,39 @@
 #' The model, target and space to use with a design: those given, else its own
 #' @param needs Character vector: the parts that must be there. With `"any_space"`, a space may be.
 #' @param changes Named list of constraints that take the place of the design's own.
-#' @return A checked problem, with the design's `points`. If it is the design's own, it knows its solution.
+#' @return A checked problem, with the design's `points`. If it is the design's own, it knows its
+#'   solution.
 #' @noRd
-design_problem <- function(design, model = NULL, target = NULL, space = NULL, needs = c("target", "space"),
-                           changes = list()) {
+design_problem <- function(design, model = NULL, target = NULL, space = NULL,
+                           needs = c("target", "space"), changes = list()) {
   check_design(design)
   design <- upgrade(design)
   given <- list(model = model %||% design$model, target = target %||% design$target)
   for (part in intersect(names(given), c("model", needs))) {
     if (is.null(given[[part]])) {
-      abort_input("{.arg {part}} is missing.", i = "A design from {.fn as_design} carries none, so supply it.")
+      abort_input(
+        "{.arg {part}} is missing.", i = "A design from {.fn as_design} carries none, so supply it."
+      )
     }
   }
   model <- as_model(given$model)
   space <- space %||% design$space
   moved <- !identical(list(model, space), list(design$model, design$space))
   points <- given_points(design, model, space)
-  space <- if ("space" %in% needs || !is.null(space) && "any_space" %in% needs) as_space(space, model)
+  space <- if ("space" %in% needs || !is.null(space) && "any_space" %in% needs) {
+    as_space(space, model)
+  }
   if (moved && !is.null(space)) check_pairing(space, model)
   if (!is.null(space)) points <- widen_schedules(points, space_factors(space))
   # A new target looks at the space, or failing that at the design, for where its curve moves.
-  extent <- if (moved || !is.null(target)) space_extent(space %||% design$space %||% new_space("finite", points = points))
+  extent <- if (moved || !is.null(target)) {
+    space_extent(space %||% design$space %||% new_space("finite", points = points))
+  }
   problem <- new_problem(
-    model, space, if ("target" %in% needs) as_target(given$target, model, extent), design[["settings"]],
+    model,
+    space,
+    if ("target" %in% needs) as_target(given$target, model, extent),
+    design[["settings"]],
     design[["constraints"]], start_clock(design[["settings"]]$control %||% design_control()), points
   )
   retargeted <- !is.null(target) && !identical(problem$target, design$target)
@@ -56,7 +66,8 @@ renew_constraints <- function(problem, changes, moved, retargeted) {
 }
 
 #' What a design keeps, so that its problem need not be solved again
-#' @return The solution, with the least value `without_reserve`, and a `mark` by which to know its problem.
+#' @return The solution, with the least value `without_reserve`, and a `mark` by which to know its
+#'   problem.
 #' @noRd
 kept_solution <- function(problem) {
   solution <- problem_solution(problem)
@@ -66,7 +77,8 @@ kept_solution <- function(problem) {
   solution
 }
 
-#' A design's fields can be edited, so its solution counts only while the space and the value are the same
+#' A design's fields can be edited, so its solution counts only while the space and the value are
+#' the same
 #' @noRd
 solution_mark <- function(problem, solution) {
   value <- problem_criterion(problem)$value(solution$points, solution$weights, solution$dual)
@@ -77,9 +89,12 @@ with_kept_solution <- function(problem, solution) {
   if (is.null(solution) || is.null(problem$space) || is.null(problem$target)) {
     return(problem)
   }
-  fits <- identical(nrow(as.matrix(solution$dual$direction)), sum(problem_criterion(problem)$sizes)) &&
+  fits <- identical(
+    nrow(as.matrix(solution$dual$direction)), sum(problem_criterion(problem)$sizes)
+  ) &&
     identical(names(solution$points), names(problem$points))
-  if (fits && isTRUE(all.equal(quietly(solution_mark(problem, solution), NULL), solution$mark, tolerance = 1e-10))) {
+  mark <- if (fits) quietly(solution_mark(problem, solution), otherwise = NULL)
+  if (isTRUE(all.equal(mark, solution$mark, tolerance = whole_rounding))) {
     solution$points <- problem_criterion(problem)$evaluate(solution$points)
     problem$cache$solution <- solution
     free <- without_reserve(problem)

@@ -10,15 +10,16 @@
 #' @param ... For each parameter or constant that may be wrong, by name, the values to try. All
 #'   combinations are tried.
 #' @return A data frame of class `elfving_profile`, with a column for each of those names, the
-#'   design's `value` there and its `efficiency`. Its plot is a line for one parameter, a heat map for
-#'   two, and a panel of those for each value of any more.
+#'   design's `value` there and its `efficiency`. Its plot is a line for one parameter, a heat map
+#'   for two, and a panel of those for each value of any more.
 #' @examples
 #' model <- model_normal(~ Vm * x / (K + x), theta = c(Vm = 3, K = 1.7))
 #' profile <- efficiency_profile(c_optimal(model, "K", c(0, 10)), K = seq(0.5, 5, 0.5))
 #' profile
 #' plot(profile)
 #' @export
-efficiency_profile <- function(design, ..., model = NULL, target = NULL, space = NULL, criterion = NULL) {
+efficiency_profile <- function(design, ..., model = NULL, target = NULL, space = NULL,
+                               criterion = NULL) {
   check_given(design)
   values <- list(...)
   # R takes a parameter such as `d` for the start of `design`.
@@ -38,17 +39,22 @@ efficiency_profile <- function(design, ..., model = NULL, target = NULL, space =
   scores <- map_workers(rows, profile_scorer(problem, design$weights), "Profiling the efficiency")
   structure(
     cbind(grid, do.call(rbind, scores)),
-    label = problem$target$label, guesses = c(problem$model$theta, problem$model$fixed)[names(grid)],
+    label = problem$target$label,
+    guesses = c(problem$model$theta, problem$model$fixed)[names(grid)],
     class = c("elfving_profile", "data.frame")
   )
 }
 
 profile_grid <- function(values, model) {
   check_names(names(values), "...", "efficiency_profile(design, K = 1:5)")
-  check_known(names(values), c(names(model$theta), names(model$fixed)), "...", "a parameter of the model")
+  check_known(
+    names(values), c(names(model$theta), names(model$fixed)), "...", "a parameter of the model"
+  )
   for (name in names(values)) {
     x <- values[[name]]
-    if (!is.numeric(x) || length(x) == 0 || !all(is.finite(x))) abort_type(x, name, "a vector of finite numbers")
+    if (!is.numeric(x) || length(x) == 0 || !all(is.finite(x))) {
+      abort_type(x, name, "a vector of finite numbers")
+    }
   }
   check_limit(prod(lengths(values)), "runs", "...")
   expand.grid(lapply(values, function(x) unique(as.double(x))), KEEP.OUT.ATTRS = FALSE)

@@ -20,7 +20,10 @@ run_sheet <- function(design, seed = 1, ...) {
   design <- upgrade(design)
   check_number(seed, "seed", above = -2^31, below = 2^31, whole = TRUE)
   if (is.null(design$n)) {
-    abort_input("{.arg design} has shares, not counts.", i = "Choose the counts with {.fn exact_design} first.")
+    abort_input(
+      "{.arg design} has shares, not counts.",
+      i = "Choose the counts with {.fn exact_design} first."
+    )
   }
   check_limit(sum(design$n), "rows", "design")
   if (!is.null(design$model)) warn_if_fragile(design)

@@ -1,15 +1,16 @@
-# A protocol that can be fitted: the best one with the least reserve that keeps it within `safe_levels`,
-# and with no setting on a kink.
+# A protocol that can be fitted: the best one with the least reserve that keeps it within
+# `safe_levels`, and with no setting on a kink.
 
-# The reserves to try. The steps are tried first, and then the shares below the first step that works.
+# The reserves to try. The steps are tried first, and then the shares below the first step that
+# works.
 reserve_shares <- c(0.01, 0.02, 0.035, 0.05, 0.075, seq(2, 18) / 20)
 reserve_steps <- c(0.05, 0.1, 0.2, 0.35, 0.5, 0.7, 0.9)
 
 #' Prepare to find safe designs of any size
 #' @param problem List from `design_problem()`.
 #' @param make Function of an `exact_planner()` and a size, that gives a design or `NULL`.
-#' @return A function of a size, which gives the safe design or `NULL`. Its second argument is a function
-#'   that says whether a design is precise enough to be worth making safe.
+#' @return A function of a size, which gives the safe design or `NULL`. Its second argument is a
+#'   function that says whether a design is precise enough to be worth making safe.
 #' @noRd
 safe_planner <- function(problem, step, make) {
   problem <- complete_problem(problem)
@@ -18,7 +19,9 @@ safe_planner <- function(problem, step, make) {
   # A reserve cannot be certified together with a cap.
   larger <- function(shares) if (largest_weight(problem$constraints) == 1) shares[shares > own]
   function(size, is_enough = function(design) TRUE) {
-    attempt <- function(share) kink_free_design(function(kinks) planner_for(share, kinks), make, size)
+    attempt <- function(share) {
+      kink_free_design(function(kinks) planner_for(share, kinks), make, size)
+    }
     failed <- -1
     for (share in c(own, larger(reserve_steps))) {
       result <- attempt(share)
@@ -36,7 +39,8 @@ safe_planner <- function(problem, step, make) {
   }
 }
 
-#' @return A function of a reserve's share, and of the kinks to avoid, that gives an `exact_planner()`.
+#' @return A function of a reserve's share, and of the kinks to avoid, that gives an
+#'   `exact_planner()`.
 #' @noRd
 reserve_planners <- function(problem, step) {
   own <- problem$constraints$reserve
@@ -71,14 +75,17 @@ kink_free_design <- function(planner_for, make, size) {
   for (round in 1:5) {
     fragility <- if (!is.null(design)) design_fragility(design)
     if (length(fragility$kinks) == 0 || round == 5) break
-    # Away from the kink the estimates are less precise, so the next design needs more room than this one.
+    # Away from the kink the estimates are less precise, so the next design needs more room than
+    # this one.
     model <- central_model(design)
     further <- lapply(fragility$moves, function(theta) model$theta + 2 * (theta - model$theta))
     kinks <- avoid_kinks(model, c(kinks$moves, fragility$moves, further))
     design <- tryCatch(plan(kinks), elfving_error_not_estimable = function(error) NULL)
   }
   list(
-    design = design, fragility = fragility, safe = !is.null(design) && is_within(fragility, safe_levels),
+    design = design,
+    fragility = fragility,
+    safe = !is.null(design) && is_within(fragility, safe_levels),
     avoids_kinks = !is.null(kinks), least_value = planner$least_value
   )
 }
@@ -90,8 +97,12 @@ as_safe_design <- function(result, problem, planner_for) {
   design <- result$design
   share <- design$constraints$reserve$share %||% 0
   own <- problem$constraints$reserve$share %||% 0
-  against <- function(share) min(1, design$efficiency * planner_for(share)$least_value / result$least_value)
-  design$safe <- list(reserve = share, efficiency = against(own), avoids_kinks = result$avoids_kinks)
+  against <- function(share) {
+    min(1, design$efficiency * planner_for(share)$least_value / result$least_value)
+  }
+  design$safe <- list(
+    reserve = share, efficiency = against(own), avoids_kinks = result$avoids_kinks
+  )
   design$efficiency <- against(share)
   if (result$avoids_kinks) {
     design$constraints$others <- problem$constraints$others
@@ -104,13 +115,24 @@ as_safe_design <- function(result, problem, planner_for) {
 #' @param plan The result of `safe_planner()`.
 #' @noRd
 abort_unsafe <- function(size, arg, plan, problem) {
-  enough <- least_size(plan, ceiling(size), stride = ceiling(size), most = 4096 * size, slack = 0.05)$size
+  enough <- least_size(
+    plan, ceiling(size), stride = ceiling(size), most = 4096 * size, slack = 0.05
+  )$size
   abort_elfving(
     c("fragile", "input"),
     "{.arg {arg}} is too small: no design of that size was found whose fits can be trusted.",
-    i = if (!is.null(enough)) paste0("{.code ", arg, " = ", format(enough, scientific = FALSE), "} would do."),
-    i = if (largest_weight(problem$constraints) < 1) "A design with a {.arg max_weight} takes no reserve, so lower that.",
-    i = if (is.null(enough)) "Nor was one of 4,096 times that size. Move a parameter to {.arg fixed}, or widen {.arg space}."
+    i = if (!is.null(enough)) {
+      paste0("{.code ", arg, " = ", format(enough, scientific = FALSE), "} would do.")
+    },
+    i = if (largest_weight(problem$constraints) < 1) {
+      "A design with a {.arg max_weight} takes no reserve, so lower that."
+    },
+    i = if (is.null(enough)) {
+      paste(
+        "Nor was one of 4,096 times that size. Move a parameter to {.arg fixed}, or widen",
+        "{.arg space}."
+      )
+    }
   )
 }
 
@@ -147,7 +169,9 @@ least_size <- function(plan, short, stride = 1, most = Inf, slack = 0) {
 without_safety <- function(problem) {
   given <- problem$settings[["reserve"]]
   if (!identical(problem$constraints$reserve$share, if (is.list(given)) given$share else given)) {
-    problem <- vary_constraints(problem, reserve = as_reserve(given, problem$model, problem$space)$reserve)
+    problem <- vary_constraints(
+      problem, reserve = as_reserve(given, problem$model, problem$space)$reserve
+    )
   }
   problem
 }

@@ -28,7 +28,9 @@ design_sensitivity <- function(design, at, model = NULL, target = NULL, space = 
   problem <- design_problem(design, model, target, space, needs = c("target", "any_space"))
   at <- model_points(at, problem$model, "at")
   if (is.null(problem$space)) {
-    problem <- vary_problem(problem, space = as_space(bind_points(at, problem$points), problem$model))
+    problem <- vary_problem(
+      problem, space = as_space(bind_points(at, problem$points), problem$model)
+    )
   }
   view <- sensitivity_view(design, problem, own = is.null(c(model, target, space)))
   source_sensitivity(view$source, with_finite_roots(view$source, at), view$direction)
@@ -37,12 +39,14 @@ design_sensitivity <- function(design, at, model = NULL, target = NULL, space = 
 #' A design in its problem, as pictures need it
 #' @return A list of the problem's `model`, `target`, `space`, `constraints` and `points`.
 #' @noRd
-design_view <- function(problem) unclass(problem)[c("model", "target", "space", "constraints", "points")]
+design_view <- function(problem) {
+  unclass(problem)[c("model", "target", "space", "constraints", "points")]
+}
 
 #' The same with the design's sensitivity function
 #' @param own Logical: is the problem the one that the design was made for?
-#' @return That list, with the `source` of the roots, the design's `direction` and its `shares` of the
-#'   budget, and a function that says whether it `is_optimal()`.
+#' @return That list, with the `source` of the roots, the design's `direction` and its `shares` of
+#'   the budget, and a function that says whether it `is_optimal()`.
 #' @noRd
 sensitivity_view <- function(design, problem, own) {
   certificate <- if (own) design$certificate
@@ -75,28 +79,37 @@ design_direction <- function(problem, shares) {
   if (is.null(family)) {
     abort_elfving(
       "not_estimable",
-      "{.arg design} cannot estimate {.code {problem$target$label}}, so it has no sensitivity function.",
+      paste(
+        "{.arg design} cannot estimate {.code {problem$target$label}}, so it has no sensitivity",
+        "function."
+      ),
       i = "Add further settings to it."
     )
   }
   if (isTRUE(family$ambiguous)) {
     # The optimum's own dual serves any design that is as good.
-    efficiency <- criterion$efficiency(criterion$value(points, shares, dual, rounding_slack), dual, 1)
+    efficiency <- criterion$efficiency(
+      criterion$value(points, shares, dual, rounding_slack), dual, 1
+    )
     return(if (efficiency > 1 - rounding_slack) dual$direction else family$direction)
   }
   if (length(family$free) == 0) family$direction else flattest_direction(family, problem)
 }
 
-#' A singular design has many directions. The one whose sensitivity is lowest solves a c-optimal problem:
-#' that of the first coordinate, in the basis of the design's direction and the free ones.
+#' A singular design has many directions. The one whose sensitivity is lowest solves a c-optimal
+#' problem: that of the first coordinate, in the basis of the design's direction and the free ones.
 #' @noRd
 flattest_direction <- function(family, problem) {
   source <- problem_criterion(problem)
   basis <- cbind(family$direction, family$free)
   reduced_roots <- function(points) lapply(carried_roots(source$evaluate(points)), `%*%`, basis)
-  first <- list(model = problem$model, gradient = diag(ncol(basis))[, 1, drop = FALSE], weight = 1, offset = 0)
+  first <- list(
+    model = problem$model, gradient = diag(ncol(basis))[, 1, drop = FALSE], weight = 1, offset = 0
+  )
   base <- criterion_base(new_source(problem$model, reduced_roots, ncol(basis)), list(first))
   control <- problem_control(problem)
-  coordinates <- search_space(problem$space, criterion_c(base, problem$target, control), control)$dual$direction
+  coordinates <- search_space(
+    problem$space, criterion_c(base, problem$target, control), control
+  )$dual$direction
   drop(basis %*% coordinates) / coordinates[1]
 }

@@ -33,9 +33,9 @@ d_optimal <- function(model, space = NULL, target = NULL, control = design_contr
 
 #' @rdname d_optimal
 #' @export
-l_optimal <- function(model, target, space = NULL, importance = NULL, control = design_control(), ...,
-                      cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL,
-                      prior = NULL, robust = "average") {
+l_optimal <- function(model, target, space = NULL, importance = NULL, control = design_control(),
+                      ..., cost = NULL, existing = NULL, n = NULL, reserve = NULL,
+                      max_weight = NULL, prior = NULL, robust = "average") {
   check_given(model, target)
   settings <- solver_arguments(control, cost, existing, n, reserve, max_weight, prior, robust, ...)
   make_target <- function(model, space) several_target("L", model, space, target, importance)

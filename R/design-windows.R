@@ -3,11 +3,12 @@
 #' Finds a window round each of a design's settings, such that measuring anywhere within the
 #' windows keeps a given efficiency. Each observation may fall at its own place in its window.
 #'
-#' Each window reaches as far as a move of that setting alone loses a fixed amount. That amount is the
-#' largest with which the worst combination keeps the efficiency. The worst combination is searched
-#' for, not proven: from the windows' ends and from points within them, by moving one setting at a
-#' time. Spreading observations over a window is never worse than that, since the criterion is convex.
-#' A window ends at a kink of the model where the efficiency drops at once, so it may be one-sided.
+#' Each window reaches as far as a move of that setting alone loses a fixed amount. That amount is
+#' the largest with which the worst combination keeps the efficiency. The worst combination is
+#' searched for, not proven: from the windows' ends and from points within them, by moving one
+#' setting at a time. Spreading observations over a window is never worse than that, since the
+#' criterion is convex. A window ends at a kink of the model where the efficiency drops at once, so
+#' it may be one-sided.
 #'
 #' @inheritParams assess_design
 #' @param efficiency A number between 0 and 1: the efficiency to keep, as [assess_design()] gives it
@@ -25,8 +26,8 @@
 #' windows
 #' plot(windows)
 #' @export
-sampling_windows <- function(design, efficiency = 0.95, factors = NULL, model = NULL, target = NULL, space = NULL,
-                             ...) {
+sampling_windows <- function(design, efficiency = 0.95, factors = NULL, model = NULL, target = NULL,
+                             space = NULL, ...) {
   check_no_dots(...)
   check_given(design)
   check_number(efficiency, "efficiency", above = 0, below = 1)
@@ -38,22 +39,34 @@ sampling_windows <- function(design, efficiency = 0.95, factors = NULL, model = 
   score <- moved_efficiency(problem, design$weights, slots, yardstick)
   found <- widest_windows(slots, score, efficiency)
   table <- data.frame(
-    point = slots$point, factor = slots$factor, lower = found$lower, planned = slots$planned, upper = found$upper,
+    point = slots$point, factor = slots$factor, lower = found$lower, planned = slots$planned,
+    upper = found$upper,
     weight = design$weights[slots$point]
   )
-  structure(table, efficiency = found$worst, label = problem$target$label, class = c("elfving_windows", "data.frame"))
+  structure(
+    table,
+    efficiency = found$worst,
+    label = problem$target$label,
+    class = c("elfving_windows", "data.frame")
+  )
 }
 
 check_has_windows <- function(score, efficiency) {
   if (score$singular) {
     abort_input(
-      "{.arg design} is singular, so it has no windows: off its exact settings, it may not estimate the target at all.",
+      paste(
+        "{.arg design} is singular, so it has no windows: off its exact settings, it may not",
+        "estimate the target at all."
+      ),
       i = "Give the solver {.code reserve = 0.1}, and find windows for that design."
     )
   }
   if (score$efficiency <= efficiency) {
     abort_input(
-      "{.arg efficiency} cannot be kept: even as planned, the design has only {format_percent(score$efficiency)}.",
+      paste(
+        "{.arg efficiency} cannot be kept: even as planned, the design has only",
+        "{format_percent(score$efficiency)}."
+      ),
       i = "Ask for less than that."
     )
   }
@@ -68,11 +81,15 @@ window_slots <- function(problem, factors) {
   time <- sampled_factor(points, problem$model)
   numeric <- names(Filter(is.numeric, as.list(points)))
   samples <- if (!is.null(time)) schedule_columns(numeric, time)
-  if (!is.null(factors) && !is.character(factors)) abort_type(factors, "factors", "the names of factors")
+  if (!is.null(factors) && !is.character(factors)) {
+    abort_type(factors, "factors", "the names of factors")
+  }
   check_known(factors, c(setdiff(numeric, samples), time), "factors", "a numeric factor")
   factors <- factors %||% time %||% names(space_ranges(space)) %||% numeric
   columns <- intersect(numeric, c(factors, if (isTRUE(time %in% factors)) samples))
-  if (length(columns) == 0) abort_input("No numeric factor can move.", i = "Windows are for times, doses and the like.")
+  if (length(columns) == 0) {
+    abort_input("No numeric factor can move.", i = "Windows are for times, doses and the like.")
+  }
   slots <- do.call(rbind, lapply(columns, function(name) {
     table <- as.list(space_table(space) %||% space_settings(space))
     ends <- if (name %in% samples) {
@@ -81,7 +98,10 @@ window_slots <- function(problem, factors) {
       space_ranges(space)[[name]] %||% range(table[[name]])
     }
     x <- points[[name]]
-    data.frame(point = seq_along(x), factor = name, planned = x, least = pmin(ends[1], x), most = pmax(ends[2], x))
+    data.frame(
+      point = seq_along(x), factor = name, planned = x, least = pmin(ends[1], x),
+      most = pmax(ends[2], x)
+    )
   }))
   slots$whole <- model_traits(problem$model)$listed
   slots <- slots[!is.na(slots$planned), ]
@@ -97,7 +117,9 @@ moved_efficiency <- function(problem, weights, slots, yardstick) {
     points <- take_points(problem$points, rep(seq_len(size), nrow(x)))
     first <- (seq_len(nrow(x)) - 1) * size
     for (j in seq_len(nrow(slots))) points[[slots$factor[j]]][first + slots$point[j]] <- x[, j]
-    moved <- Reduce(`|`, Map(function(now, before) (now != before) %in% TRUE, points, problem$points))
+    moved <- Reduce(
+      `|`, Map(function(now, before) (now != before) %in% TRUE, points, problem$points)
+    )
     allowed <- !moved | is_permitted(problem$space, points)
     points <- yardstick$evaluate(points)
     finite <- has_finite_roots(points)
@@ -114,13 +136,18 @@ moved_efficiency <- function(problem, weights, slots, yardstick) {
   }
 }
 
+# The first move that is tried, as a share of the setting.
+first_rung <- 1e-4
+
 #' For one slot and side, positions ever further out, and the most that a move so far has lost
 #' @noRd
 window_ladder <- function(slots, j, side, score) {
   x <- slots$planned[j]
-  scale <- max(abs(slots$planned[slots$factor == slots$factor[j]]), 1e-300)
-  room <- min(abs((if (side < 0) slots$least[j] else slots$most[j]) - x), 1e3 * scale + (scale == 1e-300))
-  near <- 1e-4 * min(room, if (x == 0) 1e-4 * room else abs(x))
+  scale <- max(abs(slots$planned[slots$factor == slots$factor[j]]), tiny)
+  room <- min(
+    abs((if (side < 0) slots$least[j] else slots$most[j]) - x), 1e3 * scale + (scale == tiny)
+  )
+  near <- first_rung * min(room, if (x == 0) first_rung * room else abs(x))
   reach <- if (slots$whole[j]) {
     seq_len(min(room, 300))
   } else if (room > 0) {
@@ -139,7 +166,8 @@ window_ladder <- function(slots, j, side, score) {
   if (slots$whole[j]) rungs else end_at_cliff(rungs, ladder)
 }
 
-#' At a kink of the model the loss may jump. A window ends before that, and is one-sided if the setting is on it.
+#' At a kink of the model the loss may jump. A window ends before that, and is one-sided if the
+#' setting is on it.
 #' @param ladder Function from positions to their rungs.
 #' @noRd
 end_at_cliff <- function(rungs, ladder) {
@@ -188,7 +216,11 @@ widest_windows <- function(slots, score, efficiency) {
 worst_within <- function(lower, upper, whole, score) {
   m <- length(lower)
   inner <- quasi_random(48, m)
-  corners <- if (m <= 7) as.matrix(expand.grid(rep(list(0:1), m))) else rbind(0, 1, round(quasi_random(126, m)))
+  corners <- if (m <= 7) {
+    as.matrix(expand.grid(rep(list(0:1), m)))
+  } else {
+    rbind(0, 1, round(quasi_random(126, m)))
+  }
   starts <- t(lower + t(rbind(corners, inner)) * (upper - lower))
   if (whole) starts <- round(starts)
   scores <- score(starts)
@@ -212,7 +244,8 @@ print.elfving_windows <- function(x, ...) {
   NextMethod()
   if (!is.null(attr(x, "efficiency"))) {
     writeLines(paragraph0(
-      "Measuring anywhere in these windows keeps an efficiency of ", format_percent(attr(x, "efficiency")),
+      "Measuring anywhere in these windows keeps an efficiency of ",
+      format_percent(attr(x, "efficiency")),
       ". That is the worst that a search found, from the windows' ends and from points within them."
     ))
   }

@@ -18,23 +18,31 @@ expand_means <- function(expr, env, note = identity) {
   if (!any(startsWith(all.names(expr), "mean_"))) {
     return(expr)
   }
-  name <- if (is.call(expr) && is.language(expr[[1]])) sub("^elfving::", "", deparse1(expr[[1]])) else ""
+  name <- if (is.call(expr) && is.language(expr[[1]])) {
+    sub("^elfving::", "", deparse1(expr[[1]]))
+  } else {
+    ""
+  }
   ours <- if (startsWith(name, "mean_")) get0(name, topenv(), mode = "function", inherits = FALSE)
-  if (is.null(ours) || is.symbol(expr[[1]]) && !identical(get0(name, env, "function", ifnotfound = ours), ours)) {
+  if (is.null(ours) ||
+    is.symbol(expr[[1]]) && !identical(get0(name, env, "function", ifnotfound = ours), ours)) {
     return(map_arguments(expr, function(part) expand_means(part, env, note)))
   }
   expr[[1]] <- ours
   mean <- eval(expr, env)
   if (!rlang::is_formula(mean)) {
-    abort_input("{.fn {name}} gives several responses, so it cannot be part of a formula.", i = "Ask for one.")
+    abort_input(
+      "{.fn {name}} gives several responses, so it cannot be part of a formula.", i = "Ask for one."
+    )
   }
   note(mean)
   right_side(mean)
 }
 
-#' Replace each reference to a function: one that is called, or is handed to `integrate()` or the like
-#' @param change Function of the reference, which is a symbol or a call such as `helpers$curve`, and of
-#'   whether it is `called` there.
+#' Replace each reference to a function: one that is called, or is handed to `integrate()` or the
+#' like
+#' @param change Function of the reference, which is a symbol or a call such as `helpers$curve`, and
+#'   of whether it is `called` there.
 #' @param local Character vector: the names that the enclosing code defines.
 #' @noRd
 map_functions <- function(expr, env, change, local = character()) {
@@ -65,7 +73,9 @@ function_argument <- function(expr, env) {
     return(NULL)
   }
   callee <- get0(name, term_scope(), mode = "function")
-  slot <- intersect(c("FUN", "f", "fn", "what"), if (typeof(callee) == "closure") names(formals(callee)))
+  slot <- intersect(
+    c("FUN", "f", "fn", "what"), if (typeof(callee) == "closure") names(formals(callee))
+  )
   if (length(slot) == 0 || !identical(get0(name, env, "function", ifnotfound = callee), callee)) {
     return(NULL)
   }
@@ -75,7 +85,9 @@ function_argument <- function(expr, env) {
   position <- tryCatch(match.call(callee, positions)[[slot[1]]], error = function(error) NULL)
   reference <- if (!is.null(position)) expr[[position]]
   is_name <- is.symbol(reference) || rlang::is_string(reference)
-  if (is.call(reference) || is_name && exists(as.character(reference), env, mode = "function")) position
+  if (is.call(reference) || is_name && exists(as.character(reference), env, mode = "function")) {
+    position
+  }
 }
 
 #' The names under which an expression looks up functions
@@ -92,7 +104,11 @@ function_names <- function(expr, env) {
 #' The free names of an expression that stand for no function
 #' @noRd
 variable_names <- function(expr, env) {
-  free_names(map_functions(expr, env, function(reference, called) if (called && is.symbol(reference)) reference else 0))
+  free_names(
+    map_functions(expr, env, function(reference, called) {
+      if (called && is.symbol(reference)) reference else 0
+    })
+  )
 }
 
 #' @return What stands for a function in a term: its name, its package and name, or a copy of it.
@@ -117,6 +133,7 @@ bind_function <- function(reference, called, env, arg) {
     )
   }
   home <- environment(found)
-  exported <- isNamespace(home) && identical(get0(name, home), found) && name %in% getNamespaceExports(home)
+  exported <- isNamespace(home) && identical(get0(name, home), found) &&
+    name %in% getNamespaceExports(home)
   if (exported) call("::", as.symbol(getNamespaceName(home)), reference) else portable(found)
 }

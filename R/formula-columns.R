@@ -25,7 +25,8 @@ model_columns <- function(recipe, points) {
   # Recipes of format 1 list their `levels`; later ones have them in their terms.
   frame <- stats::model.frame(terms, twice, na.action = stats::na.pass, xlev = recipe[["levels"]])
   stats::.checkMFClasses(attr(terms, "dataClasses"), frame)
-  offset <- (stats::model.offset(frame) %||% 0) + eval(recipe$offset %||% 0, twice, environment(terms))
+  offset <- (stats::model.offset(frame) %||% 0) +
+    eval(recipe$offset %||% 0, twice, environment(terms))
   columns <- cbind(offset, stats::model.matrix(terms, frame, contrasts.arg = recipe$contrasts))
   unname(columns[-nrow(columns), , drop = FALSE])
 }

@@ -23,7 +23,9 @@ symbolic_derivative <- function(expr, name) {
   }
   if (head == "ifelse" && length(arguments) == 3) {
     branches <- lapply(arguments[2:3], symbolic_derivative, name)
-    return(if (!any(vapply(branches, is.null, NA))) as.call(c(quote(ifelse), arguments[1], branches)))
+    return(
+      if (!any(vapply(branches, is.null, NA))) as.call(c(quote(ifelse), arguments[1], branches))
+    )
   }
   outer <- outer_derivatives(expr)
   if (!is.null(outer)) {
@@ -91,5 +93,7 @@ rewriting_rules <- list(
 #' @noRd
 rewrite_call <- function(expr) {
   rule <- if (nzchar(called_name(expr))) rewriting_rules[[called_name(expr)]]
-  if (!is.null(rule)) tryCatch(do.call(rule, as.list(expr)[-1], quote = TRUE), error = function(error) NULL)
+  if (!is.null(rule)) {
+    tryCatch(do.call(rule, as.list(expr)[-1], quote = TRUE), error = function(error) NULL)
+  }
 }

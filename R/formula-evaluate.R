@@ -18,31 +18,41 @@ term_evaluator <- function(expr, constants, points, arg) {
   partial <- function(variables, constants, rows) {
     if (length(variables) == 0) {
       values <- evaluate(expr, constants, rows)
-      return(if (notes$integrated) structure(values, rounding = ode_noise * abs(values)) else values)
+      return(
+        if (notes$integrated) structure(values, rounding = ode_noise * abs(values)) else values
+      )
     }
     derivative <- notes$derivative(variables)
-    result <- if (is.null(derivative)) rep(NaN, length(rows)) else evaluate(derivative, constants, rows)
+    result <- if (is.null(derivative)) {
+      rep(NaN, length(rows))
+    } else {
+      evaluate(derivative, constants, rows)
+    }
     if (is.finite(sum(result))) {
       return(result)
     }
     # A formula can fail where the derivative exists, as x^h log(x) does at x = 0.
     open <- which(!is.finite(result))
-    if (!is.null(derivative) || anyNA(constants)) open <- open[is.finite(evaluate(expr, constants, rows[open]))]
+    if (!is.null(derivative) || anyNA(constants)) {
+      open <- open[is.finite(evaluate(expr, constants, rows[open]))]
+    }
     name <- variables[1]
     varied <- function(value, rows) partial(variables[-1], replace(constants, name, value), rows)
     if (length(open) == 0) {
       return(result)
     }
     slopes <- numeric_derivative(varied, constants[[name]], rows[open])
-    structure(replace(result, open, slopes), rounding = replace(0 * rows, open, attr(slopes, "rounding")))
+    structure(
+      replace(result, open, slopes), rounding = replace(0 * rows, open, attr(slopes, "rounding"))
+    )
   }
   function(variables = character()) as.vector(partial(variables, constants, all_rows))
 }
 
 #' What is worked out once for a term that is evaluated many times
-#' @return A list: whether it is `plain`, calling known functions only; whether it is `integrated`, and so
-#'   noisy; and a function that gives its
-#'   `derivative` in some variables, as `symbolic_derivative()` does.
+#' @return A list: whether it is `plain`, calling known functions only; whether it is `integrated`,
+#'   and so noisy; and a function that gives its `derivative` in some variables, as
+#'   `symbolic_derivative()` does.
 #' @noRd
 term_notes <- function(expr) {
   cached("term", expr, 48, function() {
@@ -50,12 +60,16 @@ term_notes <- function(expr) {
     derivative <- function(variables) {
       key <- paste(variables, collapse = "\n")
       if (is.null(known[[key]])) {
-        known[[key]] <<- list(Reduce(function(e, name) if (!is.null(e)) symbolic_derivative(e, name), variables, expr))
+        known[[key]] <<- list(
+          Reduce(function(e, name) if (!is.null(e)) symbolic_derivative(e, name), variables, expr)
+        )
       }
       known[[key]][[1]]
     }
     list(
-      plain = calls_only(expr, known_functions), integrated = ".ode_state" %in% all.names(expr), derivative = derivative
+      plain = calls_only(expr, known_functions),
+      integrated = ".ode_state" %in% all.names(expr),
+      derivative = derivative
     )
   })
 }
@@ -70,7 +84,9 @@ term_gradient <- function(evaluator, variables, after = character()) {
 }
 
 has_symbolic_gradient <- function(expr, variables) {
-  is_tabled(expr) || !any(vapply(variables, function(name) is.null(symbolic_derivative(expr, name)), NA))
+  is_tabled(expr) || !any(
+    vapply(variables, function(name) is.null(symbolic_derivative(expr, name)), NA)
+  )
 }
 
 #' @param columns Named list of vectors of length `n`.
@@ -101,7 +117,8 @@ evaluate_term <- function(expr, constants, columns, n, vectorised, arg) {
         paste(" at", gsub(factor_prefix, "", describe_point(columns, row), fixed = TRUE))
       }
       abort_elfving(
-        c("evaluation", "model"), paste0("{.arg {arg}} could not be evaluated", as_literal(where), "."),
+        c("evaluation", "model"),
+        paste0("{.arg {arg}} could not be evaluated", as_literal(where), "."),
         i = "Try it by hand, with the guesses in {.arg theta}.", parent = error
       )
     }
@@ -110,7 +127,9 @@ evaluate_term <- function(expr, constants, columns, n, vectorised, arg) {
 
 #' `ifelse()` takes its length from its test, which may involve no factor
 #' @noRd
-recycling_ifelse <- function(test, yes, no) ifelse(rep_len(test, max(length(test), length(yes), length(no))), yes, no)
+recycling_ifelse <- function(test, yes, no) {
+  ifelse(rep_len(test, max(length(test), length(yes), length(no))), yes, no)
+}
 
 #' Does a term give the same values for many points at once as for each alone?
 #'
@@ -125,7 +144,9 @@ is_vectorised <- function(expr, constants, columns, arg) {
   at <- function(rows, vectorised) {
     evaluate_term(expr, constants, lapply(columns, `[`, rows), length(rows), vectorised, arg)
   }
-  agree <- function(a, b) isTRUE(all(a == b | abs(a - b) <= 1e-13 * abs(b) | is.na(a) & is.na(b)))
+  agree <- function(a, b) {
+    isTRUE(all(a == b | abs(a - b) <= sum_rounding * abs(b) | is.na(a) & is.na(b)))
+  }
   probes <- round(seq(1, n, length.out = 9))
   lower <- seq_len(n %/% 2)
   tryCatch(

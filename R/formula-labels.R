@@ -19,7 +19,9 @@ compared_labels <- function(terms) {
     if (head %in% c("==", "!=", "%in%")) note(expr[[2]], expr[[3]])
     if (head %in% c("==", "!=")) note(expr[[3]], expr[[2]])
     if (head == "switch") note(expr[[2]], setdiff(names(expr)[-(1:2)], ""))
-    if (is.call(expr) && !fails_at_other_labels(expr)) lapply(Filter(is.call, inner_terms(expr)), visit)
+    if (is.call(expr) && !fails_at_other_labels(expr)) {
+      lapply(Filter(is.call, inner_terms(expr)), visit)
+    }
   }
   lapply(terms, visit)
   labels
@@ -27,7 +29,8 @@ compared_labels <- function(terms) {
 
 try_constant <- function(expr) tryCatch(eval(expr, baseenv()), error = function(error) NULL)
 
-#' The arguments of a call; for the columns of a fit or the states of an ODE, the terms that they hide
+#' The arguments of a call; for the columns of a fit or the states of an ODE, the terms that they
+#' hide
 #' @noRd
 inner_terms <- function(expr) {
   switch(called_name(expr),
@@ -40,7 +43,8 @@ inner_terms <- function(expr) {
 #' A choice from `by_level()` takes no label for another, and needs not all of them
 #' @noRd
 fails_at_other_labels <- function(expr) {
-  called_name(expr) == "ifelse" && length(expr) == 4 && (identical(expr[[4]], NaN) || fails_at_other_labels(expr[[4]]))
+  called_name(expr) == "ifelse" && length(expr) == 4 &&
+    (identical(expr[[4]], NaN) || fails_at_other_labels(expr[[4]]))
 }
 
 #' Refuse a label that a table has only in another spelling
@@ -52,7 +56,9 @@ fails_at_other_labels <- function(expr) {
 check_labels <- function(labels, points, arg, whole = TRUE) {
   for (name in intersect(names(labels), names(points))) {
     column <- points[[name]]
-    wanted <- Filter(function(label) !is.na(label) && (is.character(label) || is.character(column)), labels[[name]])
+    wanted <- Filter(
+      function(label) !is.na(label) && (is.character(label) || is.character(column)), labels[[name]]
+    )
     present <- if (length(wanted) > 0) unique(column[!is.na(column)])
     unmatched <- present[!vapply(present, function(value) any(vapply(wanted, `==`, NA, value)), NA)]
     for (label in wanted) {
@@ -62,8 +68,15 @@ check_labels <- function(labels, points, arg, whole = TRUE) {
         report_spelling(name, label, alike[1], arg, found)
       } else if (whole && !found) {
         warn_elfving(
-          "absent_label", "A formula compares {.code {name}} with {.val {label}}, which no row of {.arg {arg}} has.",
-          i = "It has {.val {as_readable(utils::head(present, 10))}}. Check the spelling, if the label should be there."
+          "absent_label",
+          paste(
+            "A formula compares {.code {name}} with {.val {label}}, which no row of {.arg {arg}}",
+            "has."
+          ),
+          i = paste(
+            "It has {.val {as_readable(utils::head(present, 10))}}. Check the spelling, if the",
+            "label should be there."
+          )
         )
       }
     }
@@ -73,9 +86,15 @@ check_labels <- function(labels, points, arg, whole = TRUE) {
 #' @param solution Logical: do other rows have the label as it should be?
 #' @noRd
 report_spelling <- function(name, label, alike, arg, found) {
-  cause <- "A formula compares {.code {name}} with {.val {label}}, but {.arg {arg}} has {.val {as_readable(alike)}}."
+  cause <- paste(
+    "A formula compares {.code {name}} with {.val {label}}, but {.arg {arg}} has {.val",
+    "{as_readable(alike)}}."
+  )
   remedy <- if (!is.character(alike)) {
-    "Read that column as text, with {.code colClasses = \"character\"}, or compare it with that value."
+    paste(
+      "Read that column as text, with {.code colClasses = \"character\"}, or compare it with that",
+      "value."
+    )
   } else if (any(utf8ToInt(iconv(alike, "latin1", "UTF-8")) > 127)) {
     "Spell them the same way, and read the file in its own encoding, with {.arg fileEncoding}."
   } else {
@@ -87,9 +106,12 @@ report_spelling <- function(name, label, alike, arg, found) {
 #' Do values differ from a label only in case, spaces, stray punctuation, encoding or type?
 #' @noRd
 is_alike <- function(values, label) {
-  loose <- function(x) gsub("\\s|^[*_\"']+|[*_\"'.,;:]+$", "", tolower(narrow_letters(as_readable(as.character(x)))))
+  loose <- function(x) {
+    gsub("\\s|^[*_\"']+|[*_\"'.,;:]+$", "", tolower(narrow_letters(as_readable(as.character(x)))))
+  }
   # The bytes of UTF-8, taken for Latin-1.
   garbled <- iconv(enc2utf8(as.character(label)), "latin1", "UTF-8")
   same <- function(convert) (convert(loose(values)) == convert(loose(label))) %in% TRUE
-  loose(values) %in% loose(c(label, garbled)) | same(text_numbers) | same(function(x) as.logical(toupper(x)))
+  loose(values) %in% loose(c(label, garbled)) | same(text_numbers) |
+    same(function(x) as.logical(toupper(x)))
 }

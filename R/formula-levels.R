@@ -28,7 +28,9 @@ as_level <- function(x, levels, ordered = FALSE) {
 #' A term as its author would write it
 #' @noRd
 format_term <- function(expr) {
-  plain <- function(expr) if (called_name(expr) == ".as_level") plain(expr[[2]]) else map_arguments(expr, plain)
+  plain <- function(expr) {
+    if (called_name(expr) == ".as_level") plain(expr[[2]]) else map_arguments(expr, plain)
+  }
   deparse1(plain(expr))
 }
 

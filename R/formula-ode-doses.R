@@ -1,6 +1,7 @@
 dose_parts <- c("state", "amount", "time", "duration")
 
-#' @return A list of the doses' `state` numbers, and of lists of terms: `amount`, `time` and `duration`.
+#' @return A list of the doses' `state` numbers, and of lists of terms: `amount`, `time` and
+#'   `duration`.
 #' @noRd
 as_doses <- function(doses, states) {
   if (is.null(doses) || is.data.frame(doses) && nrow(doses) == 0) {
@@ -10,16 +11,23 @@ as_doses <- function(doses, states) {
   if (is.data.frame(doses)) doses <- read_doses(doses)
   check_names(names(doses), "doses", "data.frame(state = \"A\", amount = 100, time = c(0, 12))")
   check_known(names(doses), dose_parts, "doses", "a part of a dose")
-  doses <- utils::modifyList(list(state = if (length(states) == 1) states, time = 0, duration = 0), as.list(doses))
+  doses <- utils::modifyList(
+    list(state = if (length(states) == 1) states, time = 0, duration = 0), as.list(doses)
+  )
   doses <- Map(dose_entries, doses, names(doses))
   size <- max(lengths(doses))
   if (length(doses) < 4 || !all(lengths(doses) %in% c(1, size))) {
-    abort_input("{.arg doses} needs a {.code state} and an {.code amount} for each dose.", i = "Give one, or one each.")
+    abort_input(
+      "{.arg doses} needs a {.code state} and an {.code amount} for each dose.",
+      i = "Give one, or one each."
+    )
   }
   check_known(as.character(doses$state), states, "doses", "a state in `rates`")
   terms <- lapply(doses[dose_parts[-1]], function(x) rep_len(lapply(x, ode_term, "doses"), size))
   if (any(unlist(Filter(is.numeric, c(terms$time, terms$duration))) < 0)) {
-    abort_input("{.arg doses} has a negative time or duration.", i = "Count the time from the first dose.")
+    abort_input(
+      "{.arg doses} has a negative time or duration.", i = "Count the time from the first dose."
+    )
   }
   c(list(state = rep_len(match(unlist(doses$state), states), size)), terms)
 }
@@ -57,7 +65,9 @@ read_doses <- function(table) {
   check_other_dose_columns(table[!known & !is_row_numbers(table)], names(table)[known])
   read <- read_table(table, names(table)[known], "doses")
   # A list column holds formulas, and a blank duration is a bolus.
-  listed <- names(Filter(function(column) is.list(column) && !inherits(column, "POSIXlt"), as.list(table)[known]))
+  listed <- names(
+    Filter(function(column) is.list(column) && !inherits(column, "POSIXlt"), as.list(table)[known])
+  )
   check_faults(attr(read, "faults"), setdiff(names(read), c(listed, "duration")))
   lapply(as.list(table)[known], function(column) column[attr(read, "rows")])
 }
@@ -67,22 +77,33 @@ read_doses <- function(table) {
 #' @noRd
 check_other_dose_columns <- function(others, parts) {
   lacking <- setdiff(dose_parts, parts)
-  is_filled_number <- function(column) !is.character(column) && !is.factor(column) && !all(is.na(column))
+  is_filled_number <- function(column) {
+    !is.character(column) && !is.factor(column) && !all(is.na(column))
+  }
   numbers <- names(Filter(is_filled_number, as.list(others)))
   misspelt <- Filter(function(name) !is.null(suggest(name, lacking)), as_readable(names(others)))
   # Dosing records call repeats and infusions by these names.
-  dosing <- grep("^(ii|addl|ss|rate|dur|tinf|interval)", names(others), ignore.case = TRUE, value = TRUE, useBytes = TRUE)
+  dosing <- grep(
+    "^(ii|addl|ss|rate|dur|tinf|interval)",
+    names(others),
+    ignore.case = TRUE,
+    value = TRUE,
+    useBytes = TRUE
+  )
   if (length(parts) == 0) {
     abort_input(
       "{.arg doses} has none of the columns {.code {dose_parts}}.",
       i = separator_hint(names(others)) %||% "It has {.code {names(others)}}: name them so."
     )
   }
-  suspects <- c(misspelt, intersect(dosing, numbers), if (any(c("time", "amount") %in% lacking)) numbers)
+  suspects <- c(
+    misspelt, intersect(dosing, numbers), if (any(c("time", "amount") %in% lacking)) numbers
+  )
   check_known(suspects, dose_parts, "doses", "a part of a dose")
   if (length(numbers) > 0) {
     warn_elfving(
-      "unused_column", "{.arg doses} has the column{?s} {.code {numbers}}, which {?is/are} not used.",
+      "unused_column",
+      "{.arg doses} has the column{?s} {.code {numbers}}, which {?is/are} not used.",
       i = "A dose has the parts {.code {dose_parts}}."
     )
   }

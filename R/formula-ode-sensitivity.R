@@ -45,7 +45,9 @@ switching_times <- function(system) {
   time <- as.symbol(system$time)
   do.call(c, lapply(do.call(c, lapply(unname(system$rates), jump_calls)), function(call) {
     sides <- as.list(call)[-1]
-    other <- Filter(function(side) !any(all.vars(side) %in% c(system$time, names(system$rates))), sides)
+    other <- Filter(
+      function(side) !any(all.vars(side) %in% c(system$time, names(system$rates))), sides
+    )
     is_comparison <- !called_name(call) %in% c("%%", "%/%")
     if (is_comparison && any(vapply(sides, identical, NA, time))) other
   }))
@@ -74,7 +76,8 @@ ode_derivative <- function(expr, name) {
 
 #' All equations up to an order of derivative
 #' @return As `ode_equations()`, with the `names` of the states, the `afters` of each block of them,
-#'   and a function `change` of the time and the integrated values, which needs the scope of a solve.
+#'   and a function `change` of the time and the integrated values, which needs the scope of a
+#'   solve.
 #' @noRd
 ode_plan <- function(system, order) {
   cached("plan", list(system, order), 12, function() {
@@ -86,8 +89,15 @@ ode_plan <- function(system, order) {
     parts <- lapply(c(rates = "rates", initial = "initial", amounts = "amounts"), function(part) {
       do.call(c, lapply(blocks, `[[`, part))
     })
-    names <- unlist(lapply(afters, function(after) lapply(seq_along(system$rates), state_name, after)))
-    c(parts, list(names = names, afters = afters, change = change_function(parts$rates, names, system$time)))
+    names <- unlist(
+      lapply(afters, function(after) lapply(seq_along(system$rates), state_name, after))
+    )
+    c(
+      parts,
+      list(
+        names = names, afters = afters, change = change_function(parts$rates, names, system$time)
+      )
+    )
   })
 }
 

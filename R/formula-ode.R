@@ -43,12 +43,16 @@ mean_ode <- function(rates, initial, output, time = "t", doses = NULL, ...) {
   if (!is.list(rates) || length(rates) == 0) abort_type(rates, "rates", "a named list of formulas")
   check_names(names(rates), "rates", "list(A = ~ -k * A)")
   states <- names(rates)
-  if (!rlang::is_string(time) || time %in% c(states, "", NA)) abort_type(time, "time", "a name that no state has")
+  if (!rlang::is_string(time) || time %in% c(states, "", NA)) {
+    abort_type(time, "time", "a name that no state has")
+  }
   if (length(initial) > 0) check_names(names(initial), "initial", "list(A = ~dose)")
   check_known(names(initial), states, "initial", "a state in `rates`")
   system <- list(
     rates = lapply(rates, ode_term, "rates"), time = time, doses = as_doses(doses, states),
-    initial = lapply(states, function(name) if (name %in% names(initial)) ode_term(initial[[name]], "initial") else 0)
+    initial = lapply(states, function(name) {
+      if (name %in% names(initial)) ode_term(initial[[name]], "initial") else 0
+    })
   )
   inputs <- c(system$initial, system$doses$amount, system$doses$time, system$doses$duration)
   system$self_contained <- all(vapply(c(system$rates, inputs), is_self_contained, NA))
@@ -59,7 +63,9 @@ mean_ode <- function(rates, initial, output, time = "t", doses = NULL, ...) {
       i = "Write them in parameters, constants and factors other than the time."
     )
   }
-  system$arguments <- setdiff(c(unlist(lapply(system$rates, free_names)), given), c(states, time, "pi"))
+  system$arguments <- setdiff(
+    c(unlist(lapply(system$rates, free_names)), given), c(states, time, "pi")
+  )
   formula <- function(output) ode_formula(system, output, rates)
   if (!is.list(output)) {
     return(formula(output))
@@ -76,7 +82,9 @@ ode_term <- function(x, arg) {
     return(as.symbol(x))
   }
   x <- plain_numbers(x)
-  if (!is.numeric(x) || length(x) != 1 || !is.finite(x)) abort_type(x, arg, "made of formulas or finite numbers")
+  if (!is.numeric(x) || length(x) != 1 || !is.finite(x)) {
+    abort_type(x, arg, "made of formulas or finite numbers")
+  }
   as.double(x)
 }
 
@@ -87,17 +95,28 @@ ode_formula <- function(system, output, rates) {
   states <- names(system$rates)
   term <- as_term(output, "output")
   if (!any(states %in% all.vars(term))) {
-    abort_input("{.arg output} uses none of the states {.code {states}}.", i = "Write it like {.code ~ {states[1]}}.")
+    abort_input(
+      "{.arg output} uses none of the states {.code {states}}.",
+      i = "Write it like {.code ~ {states[1]}}."
+    )
   }
   calls <- lapply(seq_along(states), function(state) {
     request <- list(system = system, state = state, after = integer(), slope = FALSE)
-    as.call(c(quote(.ode_state), list(request), lapply(c(system$time, system$arguments), as.symbol)))
+    as.call(
+      c(quote(.ode_state), list(request), lapply(c(system$time, system$arguments), as.symbol))
+    )
   })
-  formula <- rlang::new_formula(NULL, replace_names(term, stats::setNames(calls, states)), baseenv())
-  equations <- vapply(rates, function(rate) if (is.numeric(rate)) format(rate) else format_formula(rate), "")
+  formula <- rlang::new_formula(
+    NULL, replace_names(term, stats::setNames(calls, states)), baseenv()
+  )
+  equations <- vapply(
+    rates, function(rate) if (is.numeric(rate)) format(rate) else format_formula(rate), ""
+  )
   equations <- paste0("d", states, "/d", system$time, " = ", equations)
   label <- paste0(format_formula(output), ", where ", toString(equations))
-  if (!is.null(system$doses)) label <- paste0(label, cli::pluralize(", with {length(system$doses$state)} dose{?s}"))
+  if (!is.null(system$doses)) {
+    label <- paste0(label, cli::pluralize(", with {length(system$doses$state)} dose{?s}"))
+  }
   structure(formula, label = label, class = c("elfving_ode", "formula"))
 }
 

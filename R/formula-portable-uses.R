@@ -20,7 +20,9 @@ function_uses <- function(f) {
   changed <- Filter(function(name) is.environment(get0(name, home)), changed)
   list(
     names = setdiff(names, changed), changed_environments = changed,
-    generics = unlist(lapply(find_calls(code, "UseMethod"), function(call) Filter(is.character, as.list(call)))),
+    generics = unlist(
+      lapply(find_calls(code, "UseMethod"), function(call) Filter(is.character, as.list(call)))
+    ),
     tied = computed || "<<-" %in% words || "..." %in% words && !"..." %in% names(formals(f)),
     obstacles = c(
       sprintf("`%s <<-`", in_workspace), if (computed) "a name that it computes",
@@ -33,7 +35,9 @@ function_uses <- function(f) {
 #' The variables outside a function that it changes with `<<-`
 #' @noRd
 outer_assignments <- function(f) {
-  targets <- function(heads) unlist(lapply(find_calls(body(f), heads), function(call) all.vars(call[[2]])[1]))
+  targets <- function(heads) {
+    unlist(lapply(find_calls(body(f), heads), function(call) all.vars(call[[2]])[1]))
+  }
   setdiff(targets("<<-"), c(names(formals(f)), setdiff(targets(c("<-", "=")), read_first(body(f)))))
 }
 
@@ -41,7 +45,9 @@ outer_assignments <- function(f) {
 #' @noRd
 changed_objects <- function(code) {
   targets <- Filter(is.call, lapply(find_calls(code, c("<-", "=")), `[[`, 2))
-  places <- lapply(find_calls(code, "assign"), function(call) Filter(is.symbol, as.list(call)[-(1:3)]))
+  places <- lapply(find_calls(code, "assign"), function(call) {
+    Filter(is.symbol, as.list(call)[-(1:3)])
+  })
   c(vapply(targets, function(target) all.vars(target)[1], ""), as.character(unlist(places)))
 }
 
@@ -60,7 +66,13 @@ looks_up_computed_names <- function(code) {
       TRUE
     )
   }
-  any(vapply(find_calls(code, c("get", "get0", "do.call", "match.fun", "parse", "str2lang")), is_computed, NA))
+  any(
+    vapply(
+      find_calls(code, c("get", "get0", "do.call", "match.fun", "parse", "str2lang")),
+      is_computed,
+      NA
+    )
+  )
 }
 
 holds_pointer <- function(code) {
@@ -73,18 +85,21 @@ used_names <- function(f) {
   globals <- suppressWarnings(codetools::findGlobals(f))
   # Formulas, and calls by name, hide them from the analysis.
   by_name <- find_calls(body(f), c(
-    "get", "get0", "mget", "exists", "do.call", "match.fun", "lapply", "sapply", "vapply", "mapply", "Map",
+    "get", "get0", "mget", "exists", "do.call", "match.fun", "lapply", "sapply", "vapply", "mapply",
+    "Map",
     "Reduce", "apply", "outer", "integrate"
   ))
   strings <- unlist(lapply(by_name, function(call) Filter(is.character, as.list(call))))
-  quoted <- unlist(lapply(find_calls(body(f), c("~", "quote", "bquote", "expression", "with")), all.names))
+  quoted <- unlist(
+    lapply(find_calls(body(f), c("~", "quote", "bquote", "expression", "with")), all.names)
+  )
   setdiff(c(globals, strings, quoted, read_first(body(f))), c(names(formals(f)), "...", "", NA))
 }
 
 #' The variables that code may read before it has assigned them
 #'
-#' To codetools a variable is local if it is assigned anywhere, even after it is read, or in a branch
-#' that is not taken.
+#' To codetools a variable is local if it is assigned anywhere, even after it is read, or in a
+#' branch that is not taken.
 #' @noRd
 read_first <- function(code) {
   if (!is.call(code)) {

@@ -42,14 +42,18 @@ portable_formula <- function(formula, variables = character(), quiet = FALSE) {
 }
 
 #' The state of one copying
-#' @return An environment: the `originals` met so far, their `copies`, and the `obstacles` to a full copy.
+#' @return An environment: the `originals` met so far, their `copies`, and the `obstacles` to a full
+#'   copy.
 #' @noRd
-new_copier <- function() list2env(list(originals = list(), copies = list(), obstacles = character()))
+new_copier <- function() {
+  list2env(list(originals = list(), copies = list(), obstacles = character()))
+}
 
 warn_not_portable <- function(copier) {
   if (length(copier$obstacles) > 0) {
     warn_elfving(
-      "not_portable", "A function of yours uses {unique(copier$obstacles)}, which cannot be copied.",
+      "not_portable",
+      "A function of yours uses {unique(copier$obstacles)}, which cannot be copied.",
       i = "It works in this R process, but may not in another, or after {.fn saveRDS}.",
       i = "To be safe, write it in R, with variables that it names and does not change."
     )
@@ -81,7 +85,9 @@ register_copy <- function(copier, original, copy) {
 }
 
 copy_environment <- function(env, copier) {
-  if (identical(env, globalenv())) copier$obstacles <- c(copier$obstacles, "the workspace as a whole")
+  if (identical(env, globalenv())) {
+    copier$obstacles <- c(copier$obstacles, "the workspace as a whole")
+  }
   # The workspace and packages are saved by name.
   if (identical(env, emptyenv()) || identical(topenv(env, NULL), env)) {
     return(env)
@@ -98,7 +104,9 @@ copy_environment <- function(env, copier) {
 
 copy_function <- function(f, copier) {
   home <- environment(f)
-  if (isS4(f) && identical(attr(f, "package"), ".GlobalEnv")) copier$obstacles <- c(copier$obstacles, "S4 methods")
+  if (isS4(f) && identical(attr(f, "package"), ".GlobalEnv")) {
+    copier$obstacles <- c(copier$obstacles, "S4 methods")
+  }
   if (isS4(f) || isNamespace(home)) {
     return(f)
   }
@@ -113,7 +121,9 @@ copy_function <- function(f, copier) {
     copy <- rlang::new_function(formals(function(...) NULL), quote(.generic(...)), scope)
   }
   register_copy(copier, f, copy)
-  copy_variables(c(uses$names, workspace_methods(c(uses$names, uses$generics), home)), home, scope, copier)
+  copy_variables(
+    c(uses$names, workspace_methods(c(uses$names, uses$generics), home)), home, scope, copier
+  )
   for (name in uses$changed_environments) scope[[name]] <- get(name, home)
   copy
 }
@@ -127,14 +137,18 @@ copy_variables <- function(names, from, to, copier, mode = "any") {
     value <- tryCatch(list(get(name, from, mode = mode)), error = function(error) NULL)
     # What R itself or the enclosing package provides is there in every process.
     provided <- mget(name, if (isNamespace(top)) top else baseenv(), ifnotfound = list(to))[[1]]
-    is_provided <- !is.null(value) && (identical(value[[1]], provided) || identical(value[[1]], baseenv()[[name]]))
-    if (!is.null(value) && (!is_provided || is.null(value[[1]]))) assign(name, copy_value(value[[1]], copier), to)
+    is_provided <- !is.null(value) &&
+      (identical(value[[1]], provided) || identical(value[[1]], baseenv()[[name]]))
+    if (!is.null(value) && (!is_provided || is.null(value[[1]]))) {
+      assign(name, copy_value(value[[1]], copier), to)
+    }
   }
 }
 
 #' The names of the user's functions that may be S3 methods of some generics
 #' @param generics Character vector.
-#' @param home Environment: where the search starts. It ends with the workspace, or before a package.
+#' @param home Environment: where the search starts. It ends with the workspace, or before a
+#'   package.
 #' @noRd
 workspace_methods <- function(generics, home) {
   prefixes <- paste0(c(generics, "Ops", "Math", "Summary"), ".")
@@ -148,4 +162,6 @@ workspace_methods <- function(generics, home) {
   methods
 }
 
-is_function_in <- function(name, env) tryCatch(is.function(env[[name]]), error = function(error) FALSE)
+is_function_in <- function(name, env) {
+  tryCatch(is.function(env[[name]]), error = function(error) FALSE)
+}

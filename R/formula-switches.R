@@ -18,18 +18,28 @@ term_switches <- function(expr) {
   unique(c(own_switches(expr), inner, do.call(c, below)))
 }
 
-only_where <- function(switch, test) list(state = call("ifelse", test, switch$state, 0), level = switch$level)
+only_where <- function(switch, test) {
+  list(state = call("ifelse", test, switch$state, 0), level = switch$level)
+}
 
 own_switches <- function(expr) {
   parts <- unname(as.list(expr)[-1])[rlang::names2(expr)[-1] != "na.rm"]
   head <- called_name(expr)
   switch(head,
-    "<" = , "<=" = , ">" = , ">=" = list(list(state = expr, level = call("-", parts[[1]], parts[[2]]))),
+    "<" = , "<=" = , ">" = , ">=" = list(
+      list(state = expr, level = call("-", parts[[1]], parts[[2]]))
+    ),
     abs = , sign = list(at_least(parts[[1]], 0)),
-    floor = , ceiling = , trunc = , round = if (length(parts) == 1) list(list(state = expr, level = parts[[1]])),
-    "%%" = , "%/%" = list(list(state = as.call(c(quote(`%/%`), parts)), level = as.call(c(quote(`/`), parts)))),
+    floor = , ceiling = , trunc = , round = if (length(parts) == 1) {
+      list(list(state = expr, level = parts[[1]]))
+    },
+    "%%" = , "%/%" = list(
+      list(state = as.call(c(quote(`%/%`), parts)), level = as.call(c(quote(`/`), parts)))
+    ),
     pmax = , pmin = , max = , min = if (length(parts) > 1) {
-      lapply(utils::combn(parts, 2, simplify = FALSE), function(pair) at_least(pair[[1]], pair[[2]]))
+      lapply(utils::combn(parts, 2, simplify = FALSE), function(pair) {
+        at_least(pair[[1]], pair[[2]])
+      })
     }
   )
 }
@@ -40,7 +50,11 @@ at_least <- function(a, b) list(state = call(">=", a, b), level = call("-", a, b
 #' @noRd
 dose_switches <- function(system) {
   doses <- system$doses
-  ends <- Map(function(time, duration) if (!identical(duration, 0)) call("+", time, duration), doses$time, doses$duration)
+  ends <- Map(
+    function(time, duration) if (!identical(duration, 0)) call("+", time, duration),
+    doses$time,
+    doses$duration
+  )
   times <- c(doses$time, Filter(Negate(is.null), ends), switching_times(system))
   lapply(times, function(time) at_least(as.symbol(system$time), time))
 }
@@ -54,15 +68,22 @@ dose_switches <- function(system) {
 #' @noRd
 centring_terms <- function(expr, name, inside = FALSE) {
   head <- called_name(expr)
-  if (!is.call(expr) || head %in% c("function", ".ode_state", ".model_column") || !name %in% all.vars(expr)) {
+  if (!is.call(expr) || head %in% c("function", ".ode_state", ".model_column") ||
+    !name %in% all.vars(expr)) {
     return(list())
   }
-  if (head %in% c("dnorm", "pnorm", "plogis") && length(expr) > 2) expr <- rewrite_call(expr) %||% expr
+  if (head %in% c("dnorm", "pnorm", "plogis") && length(expr) > 2) {
+    expr <- rewrite_call(expr) %||% expr
+  }
   parts <- unname(as.list(expr)[-1])
   head <- called_name(expr)
   is_linear <- head %in% c("+", "-", "*", "(", "ifelse") | head == "/" & seq_along(parts) == 1
-  own <- inside && (head %in% c("+", "-") && length(parts) == 2 || head %in% c("log", "log10", "log2")) &&
+  own <- inside && (
+    head %in% c("+", "-") && length(parts) == 2 || head %in% c("log", "log10", "log2")
+  ) &&
     calls_only(expr, setdiff(known_functions, c(".ode_state", ".model_column")))
-  below <- lapply(seq_along(parts), function(i) centring_terms(parts[[i]], name, inside || !is_linear[i]))
+  below <- lapply(seq_along(parts), function(i) {
+    centring_terms(parts[[i]], name, inside || !is_linear[i])
+  })
   unique(c(if (own) list(expr), do.call(c, below)))
 }

@@ -3,14 +3,19 @@
 
 # `stats::D()` differentiates these correctly, given one argument or an operator's two.
 tabled_functions <- c(
-  "+", "-", "*", "/", "^", "(", "exp", "log", "sqrt", "log1p", "expm1", "log2", "log10", "sin", "cos",
-  "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "gamma", "lgamma", "digamma", "pnorm", "dnorm"
+  "+", "-", "*", "/", "^", "(", "exp", "log", "sqrt", "log1p", "expm1", "log2", "log10", "sin",
+  "cos",
+  "tan", "sinh", "cosh", "tanh", "asin", "acos", "atan", "gamma", "lgamma", "digamma", "pnorm",
+  "dnorm"
 )
-stepwise_functions <- c("<", "<=", ">", ">=", "==", "!=", "&", "|", "!", "%in%", "%/%", "sign", "floor", "ceiling")
+stepwise_functions <- c(
+  "<", "<=", ">", ">=", "==", "!=", "&", "|", "!", "%in%", "%/%", "sign", "floor", "ceiling"
+)
 # All of these treat each point on its own.
 known_functions <- c(
   tabled_functions, setdiff(stepwise_functions, "%in%"),
-  "abs", "ifelse", "pmax", "pmin", "plogis", "qlogis", "qnorm", "dlogis", "trigamma", "psigamma", "I", "%%",
+  "abs", "ifelse", "pmax", "pmin", "plogis", "qlogis", "qnorm", "dlogis", "trigamma", "psigamma",
+  "I", "%%",
   "as.numeric", "as.double", ".as_level", ".model_column", ".ode_state"
 )
 
@@ -80,7 +85,8 @@ called_name <- function(expr) {
 }
 
 calls_only <- function(expr, names) {
-  !is.call(expr) || called_name(expr) %in% names && all(vapply(as.list(expr)[-1], calls_only, NA, names))
+  !is.call(expr) || called_name(expr) %in% names &&
+    all(vapply(as.list(expr)[-1], calls_only, NA, names))
 }
 
 #' Does a term call nothing of the user's, not even within differential equations?
@@ -89,7 +95,8 @@ is_self_contained <- function(expr) {
   if (called_name(expr) == ".ode_state") {
     return(expr[[2]]$system$self_contained)
   }
-  !is.call(expr) || called_name(expr) %in% known_functions && all(vapply(as.list(expr)[-1], is_self_contained, NA))
+  !is.call(expr) || called_name(expr) %in% known_functions &&
+    all(vapply(as.list(expr)[-1], is_self_contained, NA))
 }
 
 #' @param values Named list of what replaces each variable.
@@ -111,13 +118,16 @@ format_formula <- function(formula) {
   attr(formula, "label") %||% if (is.numeric(expr)) format_number(expr) else format_term(expr)
 }
 
-# A linear fit's coefficient often has its factor's name, so within its terms the factors go under a prefix.
+# A linear fit's coefficient often has its factor's name, so within its terms the factors go under a
+# prefix.
 factor_prefix <- ".at."
 
 #' @param formula What the user gave for a mean or a variance.
 #' @noRd
 check_formula <- function(formula, arg) {
   if (!rlang::is_formula(formula)) {
-    abort_type(formula, arg, "a formula", i = "Start it with a tilde, like {.code ~ A * exp(-k * x)}.")
+    abort_type(
+      formula, arg, "a formula", i = "Start it with a tilde, like {.code ~ A * exp(-k * x)}."
+    )
   }
 }

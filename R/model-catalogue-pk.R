@@ -32,7 +32,9 @@
 mean_one_compartment <- function(route = c("bolus", "infusion", "oral"), dose = 1, duration = NULL,
                                  interval = NULL, t = "t", ...) {
   check_no_dots(...)
-  pk_formula(list(list(size = quote(1 / V), rate = quote(CL / V))), route, dose, duration, interval, t)
+  pk_formula(
+    list(list(size = quote(1 / V), rate = quote(CL / V))), route, dose, duration, interval, t
+  )
 }
 
 #' @rdname mean_one_compartment
@@ -56,7 +58,10 @@ mean_two_compartment <- function(route = c("bolus", "infusion", "oral"), dose = 
 pk_formula <- function(phases, route, dose, duration, interval, t) {
   route <- match_choice(route, "route", c("bolus", "infusion", "oral"))
   if (is.null(duration) == (route == "infusion")) {
-    abort_input("{.arg duration} is needed for an infusion, and for no other route.", i = "Check {.arg route}.")
+    abort_input(
+      "{.arg duration} is needed for an infusion, and for no other route.",
+      i = "Check {.arg route}."
+    )
   }
   dose <- number_or_name(dose, "dose")
   if (!is.null(duration)) duration <- number_or_name(duration, "duration")
@@ -66,14 +71,18 @@ pk_formula <- function(phases, route, dose, duration, interval, t) {
     if (is.null(interval)) single else bquote(.(single) / (1 - exp(-.(k) * .(interval))))
   }
   infusion <- function(k) {
-    running <- bquote((1 - exp(-.(k) * pmin(t, .(duration)))) * exp(-.(k) * pmax(t - .(duration), 0)))
+    running <- bquote(
+      (1 - exp(-.(k) * pmin(t, .(duration)))) * exp(-.(k) * pmax(t - .(duration), 0))
+    )
     if (!is.null(interval)) {
       earlier <- decay(k, bquote(t + .(interval) - .(duration)))
       running <- bquote(.(running) + (1 - exp(-.(k) * .(duration))) * .(earlier))
     }
     bquote(.(running) / (.(k) * .(duration)))
   }
-  if (is.numeric(duration) && is.numeric(interval)) check_number(duration, "duration", below = interval * (1 + 1e-12))
+  if (is.numeric(duration) && is.numeric(interval)) {
+    check_number(duration, "duration", below = interval * (1 + sum_rounding))
+  }
   terms <- lapply(phases, function(phase) {
     k <- phase$rate
     shape <- switch(route,
@@ -83,8 +92,14 @@ pk_formula <- function(phases, route, dose, duration, interval, t) {
     )
     call("*", phase$size, shape)
   })
-  formula <- catalogue_formula(call("*", dose, Reduce(function(a, b) call("+", a, b), terms)), t = t)
-  if (is.null(interval)) formula else structure(formula, steady_state = list(time = t, interval = interval))
+  formula <- catalogue_formula(
+    call("*", dose, Reduce(function(a, b) call("+", a, b), terms)), t = t
+  )
+  if (is.null(interval)) {
+    formula
+  } else {
+    structure(formula, steady_state = list(time = t, interval = interval))
+  }
 }
 
 number_or_name <- function(x, arg) {
@@ -102,10 +117,15 @@ check_washout <- function(model, settings) {
   for (response in model$responses %||% list(NULL)) {
     for (time in intersect(names(settings), model$factors)) {
       interval <- dosing_interval(model, time, c(settings, list(.response = response)))
-      if (length(interval) > 0 && max(settings[[time]], na.rm = TRUE) > max(interval) * (1 + 1e-9)) {
+      if (length(interval) > 0 &&
+        max(settings[[time]], na.rm = TRUE) > max(interval) * (1 + whole_rounding)) {
         warn_elfving(
-          "washout", "{.arg space} runs past the dosing interval of {format_number(max(interval))}.",
-          i = "There the curve is a washout, with no further dose. If dosing goes on, end {.arg space} at the interval."
+          "washout",
+          "{.arg space} runs past the dosing interval of {format_number(max(interval))}.",
+          i = paste(
+            "There the curve is a washout, with no further dose. If dosing goes on, end",
+            "{.arg space} at the interval."
+          )
         )
       }
     }
@@ -121,5 +141,7 @@ dosing_interval <- function(model, along, held) {
   formula <- model[["mean"]] %||% model[["predictor"]]
   if (is.list(formula)) formula <- formula[[held$.response %||% 1]]
   dosing <- attr(formula, "steady_state")
-  if (identical(dosing$time, along)) try_term(dosing$interval, c(as.list(model$theta), model$fixed, held), emptyenv())
+  if (identical(dosing$time, along)) {
+    try_term(dosing$interval, c(as.list(model$theta), model$fixed, held), emptyenv())
+  }
 }

@@ -54,7 +54,8 @@ mean_michaelis_menten <- function(x = "x", ...) {
 
 #' @rdname means
 #' @export
-mean_inhibition <- function(type = c("competitive", "uncompetitive", "noncompetitive", "mixed", "substrate"),
+mean_inhibition <- function(type = c("competitive", "uncompetitive", "noncompetitive", "mixed",
+                                     "substrate"),
                             s = "s", i = "i", ...) {
   check_no_dots(...)
   curves <- list(

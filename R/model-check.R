@@ -6,8 +6,12 @@ check_left_side <- function(formula) {
   left <- rlang::f_lhs(formula)
   if (is.call(left) && !called_name(left) %in% c("$", "[[", "[")) {
     warn_elfving(
-      "left_side", "The left side {.code {deparse1(left)}} of {.arg mean} is not applied to its right side.",
-      i = "The right side must be the mean of {.code {deparse1(left)}}, and {.arg variance} its variance.",
+      "left_side",
+      "The left side {.code {deparse1(left)}} of {.arg mean} is not applied to its right side.",
+      i = paste(
+        "The right side must be the mean of {.code {deparse1(left)}}, and {.arg variance} its",
+        "variance."
+      ),
       i = "If they are, remove the left side."
     )
   }
@@ -20,7 +24,10 @@ check_model_names <- function(used, theta, fixed) {
   if (length(both) > 0) {
     abort_input(
       "{.code {both}} {?is/are} in both {.arg theta} and {.arg fixed}.",
-      i = "Keep a parameter in {.arg theta} if it will be estimated, and in {.arg fixed} if it is known."
+      i = paste(
+        "Keep a parameter in {.arg theta} if it will be estimated, and in {.arg fixed} if it is",
+        "known."
+      )
     )
   }
   factors <- setdiff(used, c(names(theta), names(fixed), "pi"))
@@ -33,7 +40,10 @@ check_model_names <- function(used, theta, fixed) {
   }
   if (length(factors) == 0) {
     abort_input(
-      "The model has no design factor: every name in {.arg mean} is in {.arg theta} or {.arg fixed}.",
+      paste(
+        "The model has no design factor: every name in {.arg mean} is in {.arg theta} or",
+        "{.arg fixed}."
+      ),
       i = "Leave the setting that you choose, such as a time or a dose, out of both."
     )
   }
@@ -48,6 +58,9 @@ as_omega <- function(omega, known) {
   check_known(rownames(omega), known, "omega", "a parameter of the mean")
   omega
 }
+
+# A covariance matrix that was copied with eight digits is still one.
+typed_rounding <- 1e-8
 
 #' @param x A matrix with dimnames, or a named vector of variances.
 #' @noRd
@@ -64,12 +77,16 @@ as_covariance <- function(x, arg) {
     names <- names(x)
     x <- diag(x, length(x))
   }
-  scale <- sqrt(pmax(abs(diag(x)), 1e-150))
+  scale <- sqrt(pmax(abs(diag(x)), sqrt(tiny)))
   correlation <- unname(x / outer(scale, scale))
-  if (!isSymmetric(correlation, tol = 1e-8) || min(eigen(correlation, TRUE, TRUE)$values) < -1e-8) {
+  if (!isSymmetric(correlation, tol = typed_rounding) ||
+    min(eigen(correlation, TRUE, TRUE)$values) < -typed_rounding) {
     abort_input(
       "{.arg {arg}} is not a covariance matrix: it must be symmetric and positive semidefinite.",
-      i = "Give variances that are not negative, and covariances that keep the correlations within -1 and 1."
+      i = paste(
+        "Give variances that are not negative, and covariances that keep the correlations within",
+        "-1 and 1."
+      )
     )
   }
   structure(x, dimnames = list(names, names))
@@ -106,8 +123,11 @@ is_overflow <- function(points, model) {
   }
   points <- with_responses(carry_roots(points, NULL), model)
   values <- c(as.list(model$theta), model$fixed, points)
-  warns <- function(term) inherits(tryCatch(eval(term, values, term_scope()), condition = identity), "warning")
-  !any(vapply(model$terms, warns, NA)) && !any(model_moments(model, points)$variance < 0, na.rm = TRUE)
+  warns <- function(term) {
+    inherits(tryCatch(eval(term, values, term_scope()), condition = identity), "warning")
+  }
+  !any(vapply(model$terms, warns, NA)) &&
+    !any(model_moments(model, points)$variance < 0, na.rm = TRUE)
 }
 
 #' @param points Data frame that carries its roots.
@@ -134,6 +154,7 @@ abort_failing_point <- function(point, model) {
   failure <- explain_failure(model, point)
   abort_model(
     paste(failure$cause, "at {describe_point(point, 1)}."),
-    i = failure$remedy %||% "Leave that setting out of {.arg space}, or change the model or its guesses."
+    i = failure$remedy %||%
+      "Leave that setting out of {.arg space}, or change the model or its guesses."
   )
 }

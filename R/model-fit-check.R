@@ -17,9 +17,15 @@ check_against_fit <- function(model, pilot, expected, tolerance = NULL, theta = 
   for (part in names(expected)) {
     wanted <- rep_len(expected[[part]], nrow(points))
     compare <- function(rows) {
-      actual <- tryCatch(model_evaluator(model, part, take_points(points, rows), theta)(), elfving_error = identity)
-      if (inherits(actual, "error")) abort_misread(paste("its", part, "cannot be evaluated there"), parent = actual)
-      wrong <- which(disagree(actual, wanted[rows], wanted, max(1e-7, tolerance[part], na.rm = TRUE)))[1]
+      actual <- tryCatch(
+        model_evaluator(model, part, take_points(points, rows), theta)(), elfving_error = identity
+      )
+      if (inherits(actual, "error")) {
+        abort_misread(paste("its", part, "cannot be evaluated there"), parent = actual)
+      }
+      wrong <- which(
+        disagree(actual, wanted[rows], wanted, max(fit_agreement, tolerance[part], na.rm = TRUE))
+      )[1]
       if (!is.na(wrong)) {
         abort_misread(sprintf(
           "at %s its %s is %s, and the fit's is %s", describe_point(points, rows[wrong]), part,
@@ -50,8 +56,12 @@ pilot_points <- function(pilot, factors) {
 #' @noRd
 abort_misread <- function(difference, parent = NULL) {
   abort_elfving(
-    c("misread", "input"), "The model does not give the fit back on the fit's own rows: {difference}.",
-    i = "If the data, or a constant or function of its formula, changed after the fit, restore them or refit.",
+    c("misread", "input"),
+    "The model does not give the fit back on the fit's own rows: {difference}.",
+    i = paste(
+      "If the data, or a constant or function of its formula, changed after the fit, restore them",
+      "or refit."
+    ),
     i = "Otherwise write the model with {.fn model_normal}, {.fn model_glm} or {.fn model_mixed}.",
     parent = parent
   )
@@ -59,7 +69,10 @@ abort_misread <- function(difference, parent = NULL) {
 
 residual_variance <- function(sigma) {
   if (!isTRUE(sigma > 0 && is.finite(sigma))) {
-    abort_input("The fit has no residual variance.", i = "Fit more data, or give the variance to {.fn model_normal}.")
+    abort_input(
+      "The fit has no residual variance.",
+      i = "Fit more data, or give the variance to {.fn model_normal}."
+    )
   }
   sigma^2
 }
@@ -73,6 +86,9 @@ refuse_weights <- function(weights) {
 refuse_feature <- function(feature) {
   abort_input(
     "The fit has {feature}, which cannot be carried over to a new experiment.",
-    i = "Refit it in a simpler form, or write the model with {.fn model_normal}, {.fn model_glm} or {.fn model_mixed}."
+    i = paste(
+      "Refit it in a simpler form, or write the model with {.fn model_normal}, {.fn model_glm} or",
+      "{.fn model_mixed}."
+    )
   )
 }

@@ -15,8 +15,14 @@ as_fitted <- function(expr, pilot, parameters = list()) {
   mixing <- find_mixing(frozen, pilot_rows(pilot), list2env(parameters, parent = pilot$home))
   if (!is.null(mixing)) {
     abort_input(
-      "The fit has {.code {format_term(mixing)}}, whose value at one setting depends on the other settings.",
-      i = "Refit it with that part as a column of the data, or with its summaries written in the formula itself."
+      paste(
+        "The fit has {.code {format_term(mixing)}}, whose value at one setting depends on the",
+        "other settings."
+      ),
+      i = paste(
+        "Refit it with that part as a column of the data, or with its summaries written in the",
+        "formula itself."
+      )
     )
   }
   frozen
@@ -29,7 +35,9 @@ freeze <- function(expr, pilot, parameters) {
   }
   # Labels are compared as text, so that a label that the pilot lacked is simply unequal.
   is_comparison <- called_name(expr) %in% c("==", "!=", "%in%")
-  freeze_argument <- function(part) if (is_comparison && is.symbol(part)) part else freeze(part, pilot, parameters)
+  freeze_argument <- function(part) {
+    if (is_comparison && is.symbol(part)) part else freeze(part, pilot, parameters)
+  }
   value <- if (!any(names %in% names(parameters))) try_term(expr, pilot$columns, pilot$home)
   if (!is.null(value) && NROW(value) != NROW(pilot$columns[[1]])) {
     return(value)
@@ -53,7 +61,9 @@ with_basis <- function(expr, value, pilot) {
   if (called_name(expr) %in% c("factor", "ordered")) {
     # New labels go to the levels in turn, so the levels must not be those of the rows at hand.
     expr <- match.call(base::factor, expr)
-    if (is.null(expr$levels)) expr$levels <- levels(factor(try_term(expr$x, pilot$columns, pilot$home)))
+    if (is.null(expr$levels)) {
+      expr$levels <- levels(factor(try_term(expr$x, pilot$columns, pilot$home)))
+    }
     return(expr)
   }
   if (called_name(expr) != "cut") {
@@ -64,7 +74,8 @@ with_basis <- function(expr, value, pilot) {
   if (length(count) == 1) {
     # As ?cut says: equal pieces, with the outer limits moved out by 0.1% of the range.
     ends <- range(try_term(expr$x, pilot$columns, pilot$home), na.rm = TRUE)
-    expr$breaks <- seq(ends[1], ends[2], length.out = count + 1) + c(-1, numeric(count - 1), 1) * diff(ends) / 1000
+    expr$breaks <- seq(ends[1], ends[2], length.out = count + 1) +
+      c(-1, numeric(count - 1), 1) * diff(ends) / 1000
   }
   names(expr)[2] <- ""
   expr
@@ -121,10 +132,16 @@ probe_rows <- function(expr, size) {
   lapply(spread_rows(size), rep, if (any(c("poly", "polym") %in% all.names(expr))) 2 else 1)
 }
 
+# How closely a model must give its fit back. The fit's own QR decomposition loses some digits.
+fit_agreement <- 1e-7
+
+# A value that is this small beside the others may be what cancellation left of a zero.
+cancellation <- 1e-11
+
 #' Which entries differ by more than rounding?
 #' @param scale Values that show the size of such entries.
 #' @noRd
-disagree <- function(actual, expected, scale = expected, tolerance = 1e-7) {
+disagree <- function(actual, expected, scale = expected, tolerance = fit_agreement) {
   if (length(actual) != length(expected)) {
     return(rep(TRUE, length(expected)))
   }
@@ -133,7 +150,7 @@ disagree <- function(actual, expected, scale = expected, tolerance = 1e-7) {
   same <- actual == expected | is.na(actual) & is.na(expected)
   if (is.numeric(actual) && is.numeric(expected)) {
     scale <- as.vector(scale)
-    floor <- 1e-11 * max(0, abs(scale[is.finite(scale)]))
+    floor <- cancellation * max(0, abs(scale[is.finite(scale)]))
     same <- same | abs(actual - expected) <= tolerance * abs(expected) + floor
   }
   is.na(same) | !same
@@ -144,8 +161,11 @@ disagree <- function(actual, expected, scale = expected, tolerance = 1e-7) {
 without_pilot <- function(expr, pilot, parameters) {
   names <- setdiff(variable_names(expr, pilot$home), c(names(parameters), "pi"))
   # Made-up rows show whether the rows are mixed as well as real ones do.
-  made_up <- lapply(stats::setNames(seq_along(names), names), function(i) (i + c(3, 1, 4, 9, 2, 7, 5))^2 / 7)
-  needy <- find_level_codes(expr, names) %||% find_mixing(expr, made_up, list2env(parameters, parent = pilot$home))
+  made_up <- lapply(stats::setNames(seq_along(names), names), function(i) {
+    (i + c(3, 1, 4, 9, 2, 7, 5))^2 / 7
+  })
+  needy <- find_level_codes(expr, names) %||%
+    find_mixing(expr, made_up, list2env(parameters, parent = pilot$home))
   if (!is.null(needy)) abort_needs_data(needy)
   expr
 }
@@ -153,7 +173,10 @@ without_pilot <- function(expr, pilot, parameters) {
 abort_needs_data <- function(expr) {
   abort_input(
     "The fit's {.code {format_term(expr)}} depends on its data, which are gone or have changed.",
-    i = "Restore the data as they were for the fit, or refit it with that part as a column of the data."
+    i = paste(
+      "Restore the data as they were for the fit, or refit it with that part as a column of the",
+      "data."
+    )
   )
 }
 
@@ -167,9 +190,15 @@ find_level_codes <- function(expr, names) {
     parts <- as.list(call)[-1]
     switch(called_name(call),
       "[" = any(vapply(parts[-1], is_unknown, NA)),
-      "<" = , "<=" = , ">" = , ">=" = any(vapply(parts, is.character, NA)) && any(vapply(parts, is_unknown, NA)),
+      "<" = , "<=" = , ">" = , ">=" = any(vapply(parts, is.character, NA)) &&
+        any(vapply(parts, is_unknown, NA)),
       is_unknown(parts[[1]]) || called_name(parts[[1]]) %in% c("factor", "as.factor", "ordered")
     )
   }
-  Find(uses_codes, find_calls(expr, c("[", "<", "<=", ">", ">=", "as.numeric", "as.double", "as.integer", "unclass")))
+  Find(
+    uses_codes,
+    find_calls(
+      expr, c("[", "<", "<=", ">", ">=", "as.numeric", "as.double", "as.integer", "unclass")
+    )
+  )
 }

@@ -5,7 +5,9 @@ as_model.lm <- function(x, ...) {
   if (!class(x)[1] %in% c("lm", "aov")) refuse_feature(paste("the class", class(x)[1]))
   refuse_weights(x$weights)
   variance <- list(term = residual_variance(sqrt(sum(x$residuals^2) / x$df.residual)))
-  read_linear_fit(x, x$fitted.values, x$call$data, function(linear, ...) linear_model(linear, variance))
+  read_linear_fit(x, x$fitted.values, x$call$data, function(linear, ...) {
+    linear_model(linear, variance)
+  })
 }
 
 #' @export
@@ -18,7 +20,9 @@ as_model.glm <- function(x, ...) {
   read_linear_fit(x, x$linear.predictors, x[["data"]] %||% x$call$data, function(linear, ...) {
     new_model(
       c("linear", "glm"), linear$theta, linear$factors,
-      predictor = linear$formula, family = x$family, dispersion = residual_variance(sqrt(dispersion)),
+      predictor = linear$formula,
+      family = x$family,
+      dispersion = residual_variance(sqrt(dispersion)),
       terms = list(predictor = linear$term), prefix = factor_prefix
     )
   })
@@ -26,8 +30,8 @@ as_model.glm <- function(x, ...) {
 
 #' @param fitted Named numeric vector: the fit's linear predictor.
 #' @param data The fit's data, or an expression for them, or `NULL`.
-#' @param build Function of the result of `linear_predictor()`, a pilot and `extra` as fitted, which gives
-#'   the model.
+#' @param build Function of the result of `linear_predictor()`, a pilot and `extra` as fitted, which
+#'   gives the model.
 #' @param extra List of further expressions in the fit's variables.
 #' @param select Function that cuts a pilot down to what the fit's formula saw.
 #' @noRd
@@ -35,7 +39,8 @@ read_linear_fit <- function(fit, fitted, data, build, extra = list(), select = i
   if (anyNA(fit$coefficients)) {
     refuse_feature(paste("no estimate of", toString(names(which(is.na(fit$coefficients))))))
   }
-  terms <- fit[["terms"]] %||% refuse_feature("no record of its terms, as with old versions of nlme")
+  terms <- fit[["terms"]] %||%
+    refuse_feature("no record of its terms, as with old versions of nlme")
   home <- formula_home(terms)
   response <- terms[[2]]
   columns <- as.list(attr(stats::delete.response(terms), "predvars"))[-1]
@@ -60,11 +65,18 @@ read_linear_fit <- function(fit, fitted, data, build, extra = list(), select = i
 #' Drop the calls around a variable that only choose or order its levels, which the fit records
 #' @noRd
 without_relabelling <- function(expr) {
-  reorders <- called_name(expr) %in% c("C", "relevel", "reorder", "droplevels", "as.factor", "as.ordered")
+  reorders <- called_name(expr) %in% c(
+    "C", "relevel", "reorder", "droplevels", "as.factor", "as.ordered"
+  )
   # A third argument without a name gives new labels.
-  makes <- called_name(expr) %in% c("factor", "ordered") && !any(startsWith(rlang::names2(expr), "la")) &&
+  makes <- called_name(expr) %in% c("factor", "ordered") &&
+    !any(startsWith(rlang::names2(expr), "la")) &&
     sum(rlang::names2(expr) == "") <= 3
-  if ((reorders || makes) && rlang::names2(expr)[2] %in% c("", "x")) without_relabelling(expr[[2]]) else expr
+  if ((reorders || makes) && rlang::names2(expr)[2] %in% c("", "x")) {
+    without_relabelling(expr[[2]])
+  } else {
+    expr
+  }
 }
 
 #' `poly(x, degree)` records its basis, but looks up `degree` anew
@@ -83,7 +95,9 @@ frame_pilot <- function(frame, variables, home) {
   labels <- vapply(variables, deparse1, "")
   if (!is.null(frame) && all(labels %in% names(frame))) {
     columns <- stats::setNames(as.list(frame)[labels], names(variables))
-    list(columns = columns, rows = seq_len(nrow(frame)), constants = list(), home = home, kept = TRUE)
+    list(
+      columns = columns, rows = seq_len(nrow(frame)), constants = list(), home = home, kept = TRUE
+    )
   }
 }
 
@@ -118,13 +132,23 @@ linear_predictor <- function(fit, parts, pilot) {
   environment(terms) <- environment(portable_formula(rlang::new_formula(NULL, code, pilot$home)))
   factors <- setdiff(variable_names(code, pilot$home), "pi")
   if (length(factors) == 0) refuse_feature("no explanatory variable")
-  recipe <- list(terms = terms, contrasts = if (length(contrasts) > 0) contrasts, offset = parts[[1]], factors = factors)
+  recipe <- list(
+    terms = terms,
+    contrasts = if (length(contrasts) > 0) contrasts,
+    offset = parts[[1]],
+    factors = factors
+  )
   theta <- fit$coefficients
   aliases <- lapply(paste0(factor_prefix, factors), as.symbol)
   column <- function(j) as.call(c(quote(.model_column), list(recipe, j), aliases))
-  products <- lapply(seq_along(theta), function(j) call("*", as.symbol(names(theta)[j]), column(j + 1)))
+  products <- lapply(seq_along(theta), function(j) {
+    call("*", as.symbol(names(theta)[j]), column(j + 1))
+  })
   term <- Reduce(function(a, b) call("+", a, b), products, column(1))
-  list(term = term, formula = stats::formula(fit$terms), recipe = recipe, theta = theta, factors = factors)
+  list(
+    term = term, formula = stats::formula(fit$terms), recipe = recipe, theta = theta,
+    factors = factors
+  )
 }
 
 #' @param name,class Strings: a variable of the fit's terms, and its kind.
@@ -143,14 +167,24 @@ fitted_levels <- function(fit, name, class, expr, pilot) {
 #' @noRd
 fitted_contrasts <- function(fit, name, levels, home) {
   # gls() records none for text, but treatment contrasts show in the coefficients' names.
-  by_treatment <- any(grepl(paste0(name, levels[length(levels)]), names(fit$coefficients), fixed = TRUE))
-  contrasts <- fit$contrasts[[name]] %||% if (by_treatment) "contr.treatment" else getOption("contrasts")[[1]]
+  by_treatment <- any(
+    grepl(paste0(name, levels[length(levels)]), names(fit$coefficients), fixed = TRUE)
+  )
+  contrasts <- fit$contrasts[[name]] %||% if (by_treatment) {
+    "contr.treatment"
+  } else {
+    getOption("contrasts")[[1]]
+  }
   if (!is.character(contrasts)) {
     return(contrasts)
   }
-  maker <- get0(contrasts, term_scope(), mode = "function") %||% get0(contrasts, home, mode = "function")
+  maker <- get0(contrasts, term_scope(), mode = "function") %||%
+    get0(contrasts, home, mode = "function")
   if (is.null(maker)) {
-    abort_input("The fit's contrasts {.fn {contrasts}} are not defined.", i = "Load the package that has them.")
+    abort_input(
+      "The fit's contrasts {.fn {contrasts}} are not defined.",
+      i = "Load the package that has them."
+    )
   }
   maker(levels)
 }
@@ -164,8 +198,13 @@ check_columns <- function(fit, linear, pilot) {
   own <- stats::model.matrix(fit$terms, fit$model, contrasts.arg = linear$recipe$contrasts)
   points <- pilot_points(pilot, linear$factors)
   for (j in seq_len(ncol(own))) {
-    column <- tryCatch(do.call(model_column, c(list(linear$recipe, j + 1), unname(points))), error = function(error) NA)
-    if (any(disagree(column, own[, j]))) abort_misread(paste0("the column of `", colnames(own)[j], "` differs"))
+    column <- tryCatch(
+      do.call(model_column, c(list(linear$recipe, j + 1), unname(points))),
+      error = function(error) NA
+    )
+    if (any(disagree(column, own[, j]))) {
+      abort_misread(paste0("the column of `", colnames(own)[j], "` differs"))
+    }
   }
 }
 
@@ -178,7 +217,9 @@ linear_model <- function(linear, variance) {
   check_names(names(theta), "x", "a fit whose coefficients have other names")
   made_up <- c(names(variance$theta), names(variance$fixed), variance$mean_name, "pi")
   covariates <- setdiff(free_names(variance$term), made_up)
-  meanings <- lapply(stats::setNames(paste0(factor_prefix, covariates, recycle0 = TRUE), covariates), as.symbol)
+  meanings <- lapply(
+    stats::setNames(paste0(factor_prefix, covariates, recycle0 = TRUE), covariates), as.symbol
+  )
   meanings[variance$mean_name] <- list(linear$term)
   formula <- rlang::new_formula(NULL, variance$term, variance$home %||% baseenv())
   new_model(
@@ -192,7 +233,12 @@ linear_model <- function(linear, variance) {
 #' @export
 model_recipe.elfving_model_linear <- function(model) {
   with_values <- function(theta, fixed = NULL) {
-    check_known(c(names(theta), names(fixed)), c(names(model$theta), names(model$fixed)), "theta", "a parameter")
+    check_known(
+      c(names(theta), names(fixed)),
+      c(names(model$theta), names(model$fixed)),
+      "theta",
+      "a parameter"
+    )
     model[c("theta", "fixed")] <- list(as_named_numbers(theta, "theta"), fixed)
     model
   }

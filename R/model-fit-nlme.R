@@ -8,7 +8,9 @@ as_model.gls <- function(x, ...) {
     taken <- c(names(linear$theta), linear$factors, unlist(lapply(inputs, all.vars)))
     variance <- nlme_variance(x, spreads, inputs, taken)
     model <- linear_model(linear, c(variance, home = pilot$home))
-    check_against_fit(model, pilot, list(variance = attr(x$residuals, "std")^2), variance_tolerance(inputs))
+    check_against_fit(
+      model, pilot, list(variance = attr(x$residuals, "std")^2), variance_tolerance(inputs)
+    )
   }
   read_linear_fit(x, x$fitted, x$call$data, build, inputs, fitted_rows_only)
 }
@@ -28,14 +30,18 @@ as_model.nlme <- function(x, ...) {
   theta <- nlme::fixef(x)
   omega <- nlme::pdMatrix(x$modelStruct$reStruct)[[1]] * x$sigma^2
   read_nonlinear_fit(x, theta, rownames(x$fitted), function(arguments, pilot, tolerance) {
-    if (!all(rownames(omega) %in% names(theta))) refuse_feature("random effects that are no parameter's own")
+    if (!all(rownames(omega) %in% names(theta))) {
+      refuse_feature("random effects that are no parameter's own")
+    }
     model <- do.call(model_mixed, c(arguments, list(omega = omega)))
     check_against_fit(model, pilot, list(mean = x$fitted[, "fixed"]))
     # The fit's residual variances are those of each subject's own parameters.
     expected <- list(mean = x$fitted[, 2], variance = attr(x$residuals, "std")^2)
     effects <- x$coefficients$random[[1]]
     for (subject in rownames(effects)[spread_rows(nrow(effects), 20)]) {
-      own <- replace(model$theta, colnames(effects), model$theta[colnames(effects)] + effects[subject, ])
+      own <- replace(
+        model$theta, colnames(effects), model$theta[colnames(effects)] + effects[subject, ]
+      )
       check_against_fit(model, pilot, expected, tolerance, own, which(x$groups[[1]] == subject))
     }
     model
@@ -44,15 +50,21 @@ as_model.nlme <- function(x, ...) {
 
 #' @param theta Named numeric vector: the coefficients of the mean.
 #' @param row_names Character vector: the names of the fitted rows.
-#' @param build Function of the arguments of `model_normal()`, a pilot and the variance's tolerance, which
-#'   gives the checked model.
+#' @param build Function of the arguments of `model_normal()`, a pilot and the variance's tolerance,
+#'   which gives the checked model.
 #' @noRd
 read_nonlinear_fit <- function(fit, theta, row_names, build) {
   spreads <- spread_parts(fit)
   formula <- nonlinear_formula(fit)
-  if (!all(names(fit$plist) %in% all.vars(formula))) abort_misread("the formula of that name is no longer its own")
-  if (!all(names(theta) %in% all.vars(formula))) refuse_feature("parameters that depend on covariates")
-  if (any(names(theta) %in% all.vars(formula[[2]]))) refuse_feature("parameters on the left side of its formula")
+  if (!all(names(fit$plist) %in% all.vars(formula))) {
+    abort_misread("the formula of that name is no longer its own")
+  }
+  if (!all(names(theta) %in% all.vars(formula))) {
+    refuse_feature("parameters that depend on covariates")
+  }
+  if (any(names(theta) %in% all.vars(formula[[2]]))) {
+    refuse_feature("parameters on the left side of its formula")
+  }
   home <- formula_home(formula)
   named <- name_variables(c(formula[[3]], spread_inputs(spreads)), home, c(names(theta), ".fitted"))
   read <- function(pilot) {
@@ -66,11 +78,15 @@ read_nonlinear_fit <- function(fit, theta, row_names, build) {
     }
     arguments <- list(
       mean = rlang::new_formula(if (is.symbol(formula[[2]])) formula[[2]], parts[[1]], home),
-      variance = rlang::new_formula(NULL, variance$term, home), theta = c(theta, variance$theta), fixed = variance$fixed
+      variance = rlang::new_formula(NULL, variance$term, home),
+      theta = c(theta, variance$theta),
+      fixed = variance$fixed
     )
     build(arguments, pilot, variance_tolerance(named$parts))
   }
-  pilot <- fitted_rows_only(named_pilot(named$variables, fit$call$data, formula[[2]], home, row_names))
+  pilot <- fitted_rows_only(
+    named_pilot(named$variables, fit$call$data, formula[[2]], home, row_names)
+  )
   read_with_pilot(list(pilot), lost_pilot(home), read, named$parts)
 }
 

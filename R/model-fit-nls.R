@@ -13,18 +13,27 @@ as_model.nls <- function(x, ...) {
   size <- length(x$m$resid())
   values <- lapply(named$variables, try_term, NULL, home)
   is_column <- vapply(values, function(value) is.atomic(value) && NROW(value) == size, NA)
-  is_number <- vapply(values, function(value) is.numeric(value) && length(value) == 1, NA) & !is_column
+  is_number <- vapply(values, function(value) is.numeric(value) && length(value) == 1, NA) &
+    !is_column
   if (!any(is_column)) refuse_feature("no explanatory variable")
-  pilot <- list(columns = values[is_column], rows = seq_len(size), constants = values[!is_column & !is_number])
+  pilot <- list(
+    columns = values[is_column], rows = seq_len(size), constants = values[!is_column & !is_number]
+  )
   pilot$home <- list2env(values[is_number], parent = home)
   mean <- as_fitted(named$parts[[1]], pilot, mget(names(parameters), kept))
   clash <- intersect(names(theta), names(values))
-  if (length(clash) > 0) refuse_feature(paste0("both a coefficient and a variable called `", clash[1], "`"))
-  mean <- with_linear_terms(spell_out_vectors(mean, parameters), grep("^\\.lin", names(theta), value = TRUE))
+  if (length(clash) > 0) {
+    refuse_feature(paste0("both a coefficient and a variable called `", clash[1], "`"))
+  }
+  mean <- with_linear_terms(
+    spell_out_vectors(mean, parameters), grep("^\\.lin", names(theta), value = TRUE)
+  )
   fixed <- values[is_number & names(values) %in% setdiff(free_names(mean), "pi")]
   formula <- rlang::new_formula(if (is.symbol(sides$response)) sides$response, mean, home)
   model <- model_normal(formula, residual_variance(stats::sigma(x)), theta, fixed)
-  check_against_fit(model, pilot, list(mean = as.vector(eval(sides$response, kept) - sides$sign * x$m$resid())))
+  check_against_fit(
+    model, pilot, list(mean = as.vector(eval(sides$response, kept) - sides$sign * x$m$resid()))
+  )
 }
 
 #' The parameters as the formula knows them
@@ -35,13 +44,16 @@ nls_parameters <- function(theta, formula, kept) {
   values <- Filter(is.numeric, mget(intersect(all.vars(formula), names(kept)), kept))
   shapes <- lapply(stats::setNames(nm = names(values)), function(name) {
     coefficients <- names(unlist(values[name]))
-    if (identical(unname(theta[coefficients]), as.vector(values[[name]]))) replace(values[[name]], TRUE, coefficients)
+    if (identical(unname(theta[coefficients]), as.vector(values[[name]]))) {
+      replace(values[[name]], TRUE, coefficients)
+    }
   })
   Filter(Negate(is.null), shapes)
 }
 
 #' @param parameters Character vector.
-#' @return A list of the `response`, the `mean`, and the `sign` with which the fit's residuals are their difference.
+#' @return A list of the `response`, the `mean`, and the `sign` with which the fit's residuals are
+#'   their difference.
 #' @noRd
 nls_sides <- function(formula, parameters, kept) {
   is_response <- function(expr) {
@@ -56,7 +68,8 @@ nls_sides <- function(formula, parameters, kept) {
   if (called_name(difference) == "-" && length(difference) == 3) {
     for (side in 2:3) {
       other <- difference[[5 - side]]
-      if (is_response(difference[[side]]) && !any(all.vars(difference[[side]]) %in% all.vars(other))) {
+      if (is_response(difference[[side]]) &&
+        !any(all.vars(difference[[side]]) %in% all.vars(other))) {
         return(list(response = difference[[side]], mean = other, sign = if (side == 2) -1 else 1))
       }
     }
@@ -64,7 +77,8 @@ nls_sides <- function(formula, parameters, kept) {
   refuse_feature("a formula without a response")
 }
 
-#' Write a vector parameter in terms of its coefficients: `Vm[state]` is a choice between `Vm1` and `Vm2`
+#' Write a vector parameter in terms of its coefficients: `Vm[state]` is a choice between `Vm1` and
+#' `Vm2`
 #' @param parameters The result of `nls_parameters()`.
 #' @noRd
 spell_out_vectors <- function(expr, parameters) {
@@ -77,7 +91,9 @@ spell_out_vectors <- function(expr, parameters) {
   choices <- lapply(coefficients, as.symbol)
   if (!is_indexed) {
     whole <- as.call(c(quote(c), choices))
-    if (!is.null(dim(coefficients))) whole <- call("array", whole, dim(coefficients), dimnames(coefficients))
+    if (!is.null(dim(coefficients))) {
+      whole <- call("array", whole, dim(coefficients), dimnames(coefficients))
+    }
     return(if (length(choices) == 1 && is.null(names(choices))) choices[[1]] else whole)
   }
   index <- expr[[3]]
@@ -98,7 +114,9 @@ with_linear_terms <- function(mean, coefficients) {
     return(mean)
   }
   columns <- if (called_name(mean) == "cbind") unname(as.list(mean)[-1]) else list(mean)
-  if (length(columns) != length(coefficients)) refuse_feature("linear terms that `cbind()` does not list one by one")
+  if (length(columns) != length(coefficients)) {
+    refuse_feature("linear terms that `cbind()` does not list one by one")
+  }
   products <- Map(function(name, column) call("*", as.symbol(name), column), coefficients, columns)
   Reduce(function(a, b) call("+", a, b), products)
 }

@@ -31,7 +31,8 @@ read_with_pilot <- function(pilots, lost, read, parts) {
   model <- read(lost)
   if (length(borrowed) > 0) {
     warn_elfving(
-      "unchecked", "The fit's data are gone, so {.code {borrowed}} could not be checked against it.",
+      "unchecked",
+      "The fit's data are gone, so {.code {borrowed}} could not be checked against it.",
       i = "The model uses what the workspace holds now. Make sure that the fit used the same."
     )
   }
@@ -46,7 +47,9 @@ read_with_pilot <- function(pilots, lost, read, parts) {
 #' @return A pilot, or `NULL` if the data, a variable or a row is no longer there.
 #' @noRd
 named_pilot <- function(variables, data, response, home, row_names) {
-  find <- function(expr, data) tryCatch(suppressWarnings(eval(expr, data, home)), error = function(error) NULL)
+  find <- function(expr, data) {
+    tryCatch(suppressWarnings(eval(expr, data, home)), error = function(error) NULL)
+  }
   table <- find(data, NULL)
   if (!is.null(data) && !is.list(table) && !is.environment(table)) {
     return(NULL)
@@ -60,7 +63,10 @@ named_pilot <- function(variables, data, response, home, row_names) {
   if (anyNA(rows) || any(is_gone) || !any(is_column)) {
     return(NULL)
   }
-  list(columns = values[is_column], rows = rows, constants = values[!is_column], home = home, kept = FALSE)
+  list(
+    columns = values[is_column], rows = rows, constants = values[!is_column], home = home,
+    kept = FALSE
+  )
 }
 
 #' Find rows by name; a row that is taken twice has a suffix the second time, as in `"7.1"`
@@ -76,7 +82,9 @@ fitted_rows_only <- function(pilot) {
   if (is.null(pilot)) {
     return(NULL)
   }
-  pilot$columns <- lapply(pilot_rows(pilot), function(column) if (is.factor(column)) droplevels(column) else column)
+  pilot$columns <- lapply(pilot_rows(pilot), function(column) {
+    if (is.factor(column)) droplevels(column) else column
+  })
   pilot$rows <- seq_along(pilot$rows)
   pilot
 }
@@ -85,7 +93,9 @@ fitted_rows_only <- function(pilot) {
 #' @noRd
 pilot_rows <- function(pilot) lapply(pilot$columns, take_entries, pilot$rows)
 
-take_entries <- function(column, rows) if (is.matrix(column)) column[rows, , drop = FALSE] else column[rows]
+take_entries <- function(column, rows) {
+  if (is.matrix(column)) column[rows, , drop = FALSE] else column[rows]
+}
 
 #' What is known of a pilot without its data
 #' @param constants Named list.
@@ -122,7 +132,8 @@ name_variables <- function(parts, home, parameters = character()) {
 column_name <- function(expr, home) {
   head <- called_name(expr)
   whole_column <- head == "[" && length(expr) == 4 && rlang::is_missing(expr[[3]])
-  if (!(whole_column || head %in% c("$", "[[")) || !called_name(expr[[2]]) %in% c("", "$", "[[", "[")) {
+  if (!(whole_column || head %in% c("$", "[[")) ||
+    !called_name(expr[[2]]) %in% c("", "$", "[[", "[")) {
     return(NULL)
   }
   index <- expr[[length(expr)]]
@@ -132,14 +143,22 @@ column_name <- function(expr, home) {
   table <- tryCatch(eval(expr[[2]], home), error = function(error) NULL)
   if (!is.null(dim(table))) {
     position <- tryCatch(eval(index, home), error = function(error) NULL)
-    if (is.character(position)) position else colnames(table)[position] %||% paste0(deparse1(expr[[2]]), position)
+    if (is.character(position)) {
+      position
+    } else {
+      colnames(table)[position] %||% paste0(deparse1(expr[[2]]), position)
+    }
   }
 }
 
 #' Drop `C()`: a fit records the contrasts that it set
 #' @noRd
 without_contrasts <- function(expr) {
-  if (called_name(expr) == "C") without_contrasts(expr[[2]]) else map_arguments(expr, without_contrasts)
+  if (called_name(expr) == "C") {
+    without_contrasts(expr[[2]])
+  } else {
+    map_arguments(expr, without_contrasts)
+  }
 }
 
 #' The names of the functions in some expressions that no package provides

@@ -16,20 +16,25 @@ spread_shapes <- list(
 spread_parts <- function(fit) {
   check_installed("nlme", "this fit")
   correlation <- fit$modelStruct$corStruct
-  if (!is.null(correlation)) refuse_feature(paste("the correlation structure", class(correlation)[1]))
+  if (!is.null(correlation)) {
+    refuse_feature(paste("the correlation structure", class(correlation)[1]))
+  }
   flatten <- function(spread) {
     kind <- class(spread)[1]
     if (kind == "varComb") {
       return(do.call(c, lapply(unname(unclass(spread)), flatten)))
     }
-    if (!is.null(spread) && !kind %in% names(spread_shapes)) refuse_feature(paste("the variance function", kind))
+    if (!is.null(spread) && !kind %in% names(spread_shapes)) {
+      refuse_feature(paste("the variance function", kind))
+    }
     if (!is.null(spread) && !(kind == "varIdent" && is.null(attr(spread, "groups")))) list(spread)
   }
   flatten(fit$modelStruct$varStruct)
 }
 
 #' What variance functions take from the data, with `.fitted` for the fitted values
-#' @return A list of expressions: the covariate and the stratum of the first, then of the second, and so on.
+#' @return A list of expressions: the covariate and the stratum of the first, then of the second,
+#'   and so on.
 #' @noRd
 spread_inputs <- function(spreads) {
   with_fitted <- function(expr) {
@@ -37,7 +42,9 @@ spread_inputs <- function(spreads) {
   }
   inputs <- lapply(spreads, function(spread) {
     covariate <- with_fitted(right_side(nlme::getCovariateFormula(spread)))
-    if ("." %in% all.vars(covariate)) refuse_feature(paste("the variance covariate", deparse1(covariate)))
+    if ("." %in% all.vars(covariate)) {
+      refuse_feature(paste("the variance covariate", deparse1(covariate)))
+    }
     strata <- nlme::getGroupsFormula(spread)
     list(covariate, if (is.null(strata)) 1 else stratum_label(right_side(strata)))
   })
@@ -56,7 +63,8 @@ stratum_label <- function(expr) {
 #' A fit's residual variance
 #' @param inputs As from `spread_inputs()`, but with the pilot's values written in.
 #' @param taken Character vector: the names that the fit uses.
-#' @return A list of its `term`, its own `theta` and `fixed`, and the `mean_name` that stands for the mean in it.
+#' @return A list of its `term`, its own `theta` and `fixed`, and the `mean_name` that stands for
+#'   the mean in it.
 #' @noRd
 nlme_variance <- function(fit, spreads, inputs, taken) {
   variance <- residual_variance(fit$sigma)
@@ -67,7 +75,8 @@ nlme_variance <- function(fit, spreads, inputs, taken) {
   inputs <- lapply(inputs, replace_names, list(.fitted = as.symbol(mean_name)))
   values <- stats::setNames(fit$sigma, fresh_name("sigma", taken))
   # The two parameters of varConstProp leave nothing for sigma to tell.
-  free <- !isTRUE(attr(fit$modelStruct, "fixedSigma")) && !any(vapply(spreads, inherits, NA, "varConstProp"))
+  free <- !isTRUE(attr(fit$modelStruct, "fixedSigma")) &&
+    !any(vapply(spreads, inherits, NA, "varConstProp"))
   shape <- as.symbol(names(values))
   for (i in seq_along(spreads)) {
     own <- spread_parameters(spreads[[i]], c(taken, names(values)))
@@ -78,16 +87,23 @@ nlme_variance <- function(fit, spreads, inputs, taken) {
   }
   # As with a constant variance, a scale that is all there is to it has no bearing on the mean.
   if (length(values) == 1 && !mean_name %in% all.vars(shape)) free <- FALSE
-  list(term = bquote((.(shape))^2), theta = values[free], fixed = if (!all(free)) values[!free], mean_name = mean_name)
+  list(
+    term = bquote((.(shape))^2), theta = values[free], fixed = if (!all(free)) values[!free],
+    mean_name = mean_name
+  )
 }
 
-#' @return A data frame with a row for each parameter of a variance function: its `role` in the shape, its
-#'   `stratum`, its `value`, whether it is `free`, and its `name` in the model.
+#' @return A data frame with a row for each parameter of a variance function: its `role` in the
+#'   shape, its `stratum`, its `value`, whether it is `free`, and its `name` in the model.
 #' @noRd
 spread_parameters <- function(spread, taken) {
   roles <- names(formals(spread_shapes[[class(spread)[1]]]))[-1]
   values <- stats::coef(spread, unconstrained = FALSE, allCoef = TRUE)
-  strata <- if (is.null(attr(spread, "groups"))) "" else colnames(values) %||% attr(spread, "groupNames")
+  strata <- if (is.null(attr(spread, "groups"))) {
+    ""
+  } else {
+    colnames(values) %||% attr(spread, "groupNames")
+  }
   if (length(roles) == 1 && nzchar(strata[1])) strata <- names(values) %||% strata
   own <- expand.grid(role = roles, stratum = strata, stringsAsFactors = FALSE)
   own$value <- as.vector(values)
@@ -109,15 +125,22 @@ spread_shape <- function(spread, own, covariate, stratum) {
   strata <- if (is.symbol(stratum)) trim_labels else identity
   roles <- lapply(split(own, own$role), function(role) {
     symbols <- lapply(role$name, as.symbol)
-    if (identical(role$stratum, "")) symbols[[1]] else by_level(stratum, strata(role$stratum), symbols)
+    if (identical(role$stratum, "")) {
+      symbols[[1]]
+    } else {
+      by_level(stratum, strata(role$stratum), symbols)
+    }
   })
   do.call(spread_shapes[[class(spread)[1]]], c(list(covariate), roles), quote = TRUE)
 }
 
-#' A variance function keeps its covariate, strata and weights, so it can be checked without the data
+#' A variance function keeps its covariate, strata and weights, so it can be checked without the
+#' data
 #' @noRd
 check_spread <- function(spread, own) {
-  kept <- list(.covariate = attr(spread, "covariate"), .stratum = plain_column(attr(spread, "groups") %||% 1))
+  kept <- list(
+    .covariate = attr(spread, "covariate"), .stratum = plain_column(attr(spread, "groups") %||% 1)
+  )
   shape <- spread_shape(spread, own, quote(.covariate), quote(.stratum))
   actual <- eval(shape, c(kept, stats::setNames(as.list(own$value), own$name)), baseenv())
   tolerance <- variance_tolerance(spread_inputs(list(spread)))
@@ -130,4 +153,6 @@ check_spread <- function(spread, own) {
 #'
 #' Weights that depend on the fitted values were set before the fit's last step.
 #' @noRd
-variance_tolerance <- function(inputs) c(variance = if (".fitted" %in% unlist(lapply(inputs, all.vars))) 0.05 else 1e-7)
+variance_tolerance <- function(inputs) {
+  c(variance = if (".fitted" %in% unlist(lapply(inputs, all.vars))) 0.05 else fit_agreement)
+}

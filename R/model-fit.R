@@ -11,26 +11,27 @@
 #' | `nlme::nlme`, with one grouping level | a [model_mixed()] |
 #' | a matrix, or a list of them | a [model_information()] |
 #'
-#' With `varPower`, `varExp`, `varConstPower`, `varConstProp`, `varIdent` or a `varComb` of them, the
-#' standard deviation `sigma` and the function's parameters (`power`, `expon`, `const`, `prop`, `ratio`)
-#' are estimated too, unless the fit held them fixed. Where the fit already uses one of these names, the
-#' new one ends in `_1`. `varFixed`, or `weights = ~x`, adds no parameter.
+#' With `varPower`, `varExp`, `varConstPower`, `varConstProp`, `varIdent` or a `varComb` of them,
+#' the standard deviation `sigma` and the function's parameters (`power`, `expon`, `const`, `prop`,
+#' `ratio`) are estimated too, unless the fit held them fixed. Where the fit already uses one of
+#' these names, the new one ends in `_1`. `varFixed`, or `weights = ~x`, adds no parameter.
 #'
 #' What cannot be carried over, such as a correlation structure or prior weights, is refused.
 #' The trials of a binomial fit are no prior weights: one observation of the model is one trial.
 #'
 #' @section A fit is read as it was fitted:
-#' Summaries in its formula, such as `mean(x)` or the centre of `scale(x)`, keep the pilot's values, and
-#' factors keep their levels and order. `d$x` becomes the factor `x`. What depends on the other rows, such
-#' as `rank(x)`, is refused. A fit of `log(y)` gives a model of `log(y)`.
+#' Summaries in its formula, such as `mean(x)` or the centre of `scale(x)`, keep the pilot's values,
+#' and factors keep their levels and order. `d$x` becomes the factor `x`. What depends on the other
+#' rows, such as `rank(x)`, is refused. A fit of `log(y)` gives a model of `log(y)`.
 #'
-#' The model is checked against the fit. On the pilot's rows, together and each alone (up to 200 of them),
-#' it must give the fitted values and the fit's variances. If not, the error names what differs.
+#' The model is checked against the fit. On the pilot's rows, together and each alone (up to 200 of
+#' them), it must give the fitted values and the fit's variances. If not, the error names what
+#' differs.
 #'
-#' `lm` and the fits of nlme do not keep their raw data, so these are sought under their name, and are
-#' used only if they give the fit back. If they are gone or have changed, a formula that needs nothing
-#' from them is still taken, and one that does is refused. A constant or function of yours that can
-#' then not be checked gives a warning.
+#' `lm` and the fits of nlme do not keep their raw data, so these are sought under their name, and
+#' are used only if they give the fit back. If they are gone or have changed, a formula that needs
+#' nothing from them is still taken, and one that does is refused. A constant or function of yours
+#' that can then not be checked gives a warning.
 #'
 #' @param x A fit, a matrix, a list of matrices, or a model.
 #' @param ... Not used.
@@ -52,7 +53,12 @@ as_model.default <- function(x, ...) {
   if (is.matrix(x) || is.list(x) && !is.object(x) && length(x) > 0 && is.matrix(x[[1]])) {
     return(model_information(x))
   }
-  abort_type(x, "model", "a model or a supported fit", i = "Make one with {.fn model_normal}, or see {.fn as_model}.")
+  abort_type(
+    x,
+    "model",
+    "a model or a supported fit",
+    i = "Make one with {.fn model_normal}, or see {.fn as_model}."
+  )
 }
 
 #' @export

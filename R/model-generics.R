@@ -1,5 +1,6 @@
-# What is asked of a model. A new kind needs `single_roots()`, `describe_model()` and `model_recipe()`. One
-# that has `terms`, the first of which is its mean, and `model_moments()` also gets named targets and pictures.
+# What is asked of a model. A new kind needs `single_roots()`, `describe_model()` and
+# `model_recipe()`. One that has `terms`, the first of which is its mean, and `model_moments()` also
+# gets named targets and pictures.
 
 #' The roots of a model
 #' @param model An `elfving_model`.
@@ -10,7 +11,11 @@
 #' @noRd
 model_roots <- function(model, points, theta = model$theta) {
   samples <- point_samples(points, model)
-  if (is.null(samples)) single_roots(model, points, theta) else schedule_roots(model, samples, theta)
+  if (is.null(samples)) {
+    single_roots(model, points, theta)
+  } else {
+    schedule_roots(model, samples, theta)
+  }
 }
 
 #' As `model_roots()`, where each point is one measurement
@@ -26,13 +31,19 @@ single_roots <- function(model, points, theta) UseMethod("single_roots")
 #' @noRd
 model_traits <- function(model) UseMethod("model_traits")
 
+# The relative error that numerical derivatives leave in the roots, at best.
+differenced_noise <- 1e-12
+
+# Differences of an integral are too noisy for a search to get closer than this.
+rough_tolerance <- 1e-6
+
 #' @export
 model_traits.elfving_model <- function(model) {
   is_integrated <- any(vapply(model$terms, is_integrated_term, NA))
   is_differenced <- isFALSE(model$exact)
   list(
-    noise = if (is_integrated) ode_noise else if (is_differenced) 1e-12 else 1e-16,
-    tolerance = if (is_integrated && is_differenced) 1e-6 else 0,
+    noise = if (is_integrated) ode_noise else if (is_differenced) differenced_noise else 1e-16,
+    tolerance = if (is_integrated && is_differenced) rough_tolerance else 0,
     costly = FALSE, listed = FALSE, banded = TRUE
   )
 }
@@ -95,8 +106,8 @@ integration_gap <- function(model, f, value) UseMethod("integration_gap")
 #' @export
 integration_gap.elfving_model <- function(model, f, value) NULL
 
-#' @return A list of phrases for what a design takes as `known`, and of further `sentences` for its print-out;
-#'   and the number of random `effects`.
+#' @return A list of phrases for what a design takes as `known`, and of further `sentences` for its
+#'   print-out; and the number of random `effects`.
 #' @noRd
 model_assumptions <- function(model) UseMethod("model_assumptions")
 
@@ -117,13 +128,18 @@ explain_failure.elfving_model <- function(model, point) {
   if (is.nan(moments$mean) && is_integrated_term(mean_term(model))) {
     list(
       cause = "The differential equations could not be integrated from time 0, so there is no mean",
-      remedy = "Check the rates for a solution that explodes or is not defined, or end {.arg space} earlier."
+      remedy = paste(
+        "Check the rates for a solution that explodes or is not defined, or end {.arg space}",
+        "earlier."
+      )
     )
   } else if (!is.finite(moments$mean)) {
     list(cause = paste0("{.arg mean} is not finite (", moments$mean, ")"))
   } else if (!isTRUE(moments$variance > 0 & is.finite(moments$variance))) {
     list(
-      cause = paste("{.arg variance} must be positive and finite, but is", format_number(moments$variance)),
+      cause = paste(
+        "{.arg variance} must be positive and finite, but is", format_number(moments$variance)
+      ),
       remedy = "Leave that setting out of {.arg space}, or add a constant term to {.arg variance}."
     )
   } else {

@@ -36,7 +36,10 @@ model_glm <- function(predictor, family, theta, fixed = NULL, dispersion = 1, ..
 #' @export
 single_roots.elfving_model_glm <- function(model, points, theta) {
   predictor <- model_evaluator(model, "predictor", points, theta)
-  list(term_gradient(predictor, names(theta)) * root_weight(model$family, predictor()) / sqrt(model$dispersion))
+  list(
+    term_gradient(predictor, names(theta)) * root_weight(model$family, predictor()) /
+      sqrt(model$dispersion)
+  )
 }
 
 #' |d mu / d eta| over the standard deviation
@@ -47,7 +50,9 @@ single_roots.elfving_model_glm <- function(model, points, theta) {
 #' @noRd
 root_weight <- function(family, eta) {
   binary <- family$family %in% c("binomial", "quasibinomial")
-  symmetric <- function(density, cdf) 2 * density(eta, log = TRUE) - cdf(eta, log.p = TRUE) - cdf(-eta, log.p = TRUE)
+  symmetric <- function(density, cdf) {
+    2 * density(eta, log = TRUE) - cdf(eta, log.p = TRUE) - cdf(-eta, log.p = TRUE)
+  }
   log_weight <- if (binary) {
     switch(family$link,
       logit = stats::dlogis(eta, log = TRUE),
@@ -70,7 +75,9 @@ root_weight <- function(family, eta) {
 
 #' @export
 model_moments.elfving_model_glm <- function(model, points, theta = model$theta) {
-  mean <- suppressWarnings(model$family$linkinv(model_evaluator(model, "predictor", points, theta)()))
+  mean <- suppressWarnings(
+    model$family$linkinv(model_evaluator(model, "predictor", points, theta)())
+  )
   list(mean = mean, variance = model$dispersion * model$family$variance(mean))
 }
 
@@ -85,7 +92,10 @@ describe_model.elfving_model_glm <- function(model) {
 
 #' @export
 model_recipe.elfving_model_glm <- function(model) {
-  list(maker = model_glm, arguments = unclass(model)[c("predictor", "family", "theta", "fixed", "dispersion")])
+  list(
+    maker = model_glm,
+    arguments = unclass(model)[c("predictor", "family", "theta", "fixed", "dispersion")]
+  )
 }
 
 #' A normal band would misstate counts and proportions

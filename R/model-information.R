@@ -30,10 +30,15 @@ model_information <- function(factors, theta = NULL, ...) {
   matrices <- as_root_list(factors, "`factors`")
   check_limit(nrow(matrices[[1]]), "candidates", "factors")
   check_limit(ncol(matrices[[1]]), "parameters", "factors")
-  model <- new_model("information", column_guesses(matrices[[1]], theta), "row", matrices = matrices)
+  model <- new_model(
+    "information", column_guesses(matrices[[1]], theta), "row", matrices = matrices
+  )
   if (!cpp_all_finite(matrices)) {
     abort_input(
-      "{.arg factors} is missing or infinite in row {which.min(has_finite_roots(carry_roots(list(), matrices)))}.",
+      paste(
+        "{.arg factors} is missing or infinite in row",
+        "{which.min(has_finite_roots(carry_roots(list(), matrices)))}."
+      ),
       i = "Remove that candidate, or correct it."
     )
   }
@@ -61,20 +66,30 @@ column_guesses <- function(f, theta) {
 
 #' @export
 single_roots.elfving_model_information <- function(model, points, theta) {
-  every_row <- nrow(points) == nrow(model$matrices[[1]]) && !is.unsorted(points$row, strictly = TRUE)
+  every_row <- nrow(points) == nrow(model$matrices[[1]]) &&
+    !is.unsorted(points$row, strictly = TRUE)
   if (every_row) model$matrices else take_rows(model$matrices, points$row)
 }
 
 #' @export
 single_roots.elfving_model_function <- function(model, points, theta) {
-  result <- withCallingHandlers(model$compute(carry_roots(points, NULL), theta), error = function(error) {
-    abort_model("The function {.arg factors} failed.", i = "Try it by hand on the space.", parent = error)
+  points <- carry_roots(points, NULL)
+  result <- withCallingHandlers(model$compute(points, theta), error = function(error) {
+    abort_model(
+      "The function {.arg factors} failed.", i = "Try it by hand on the space.", parent = error
+    )
   })
   roots <- as_root_list(result, "The result of `factors`", abort_model)
   if (!identical(dim(roots[[1]]), c(nrow(points), length(theta)))) {
     abort_model(
-      "The function {.arg factors} gave matrices of size {paste(dim(roots[[1]]), collapse = ' x ')}.",
-      i = "They need {nrow(points)} row{?s}, one a setting, and {length(theta)} column{?s}, one a parameter."
+      paste(
+        "The function {.arg factors} gave matrices of size",
+        "{paste(dim(roots[[1]]), collapse = ' x ')}."
+      ),
+      i = paste(
+        "They need {nrow(points)} row{?s}, one a setting, and {length(theta)} column{?s}, one a",
+        "parameter."
+      )
     )
   }
   roots
@@ -84,12 +99,16 @@ single_roots.elfving_model_function <- function(model, points, theta) {
 describe_model.elfving_model_information <- function(model) {
   c(
     "Model given by its information factors",
-    size = sprintf("%d candidates, %d factor(s) each", nrow(model$matrices[[1]]), length(model$matrices))
+    size = sprintf(
+      "%d candidates, %d factor(s) each", nrow(model$matrices[[1]]), length(model$matrices)
+    )
   )
 }
 
 #' @export
-describe_model.elfving_model_function <- function(model) "Model whose information factors a function computes"
+describe_model.elfving_model_function <- function(model) {
+  "Model whose information factors a function computes"
+}
 
 #' @export
 model_recipe.elfving_model_information <- function(model) {

@@ -6,7 +6,9 @@
 #' @return A logical vector with an entry for each point.
 #' @noRd
 is_on_kink <- function(model, points, moves) {
-  switches <- cached("switches", model$terms, 4, function() unique(do.call(c, lapply(model$terms, term_switches))))
+  switches <- cached("switches", model$terms, 4, function() {
+    unique(do.call(c, lapply(model$terms, term_switches)))
+  })
   switches <- Filter(function(switch) any(names(model$theta) %in% all.vars(switch$level)), switches)
   if (length(switches) == 0 || length(moves) == 0) {
     return(logical(nrow(points)))
@@ -15,16 +17,24 @@ is_on_kink <- function(model, points, moves) {
   changed <- logical(nrow(samples$points))
   for (switch in switches) {
     model$terms$switch <- switch$state
-    state_at <- function(theta) quietly(model_evaluator(model, "switch", samples$points, theta)(), otherwise = NA)
+    state_at <- function(theta) {
+      quietly(model_evaluator(model, "switch", samples$points, theta)(), otherwise = NA)
+    }
     state <- state_at(model$theta)
     for (theta in moves) changed <- changed | (state_at(theta) != state) %in% TRUE
   }
   rowSums(matrix(c(FALSE, changed)[samples$index + 1], nrow(points))) > 0
 }
 
-#' Each parameter, a millionth of itself up and down: far less than any guess is good to
+# Far less than any guess is good to.
+slight_share <- 1e-6
+
+#' Each parameter, a millionth of itself up and down
 #' @noRd
 slight_moves <- function(theta) {
   move <- function(j, factor) replace(theta, j, theta[j] * factor)
-  c(lapply(seq_along(theta), move, 1 - 1e-6), lapply(seq_along(theta), move, 1 + 1e-6))
+  c(
+    lapply(seq_along(theta), move, 1 - slight_share),
+    lapply(seq_along(theta), move, 1 + slight_share)
+  )
 }

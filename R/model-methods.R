@@ -16,7 +16,9 @@ format.elfving_model <- function(x, ...) {
   )
   labels <- paste0("  ", format(paste0(names(lines), ":")), " ")
   wrap <- function(label, line) {
-    strwrap(line, getOption("width") - nchar(label), initial = label, prefix = strrep(" ", nchar(label)))
+    strwrap(
+      line, getOption("width") - nchar(label), initial = label, prefix = strrep(" ", nchar(label))
+    )
   }
   c(description[[1]], unlist(Map(wrap, labels, lines), use.names = FALSE))
 }

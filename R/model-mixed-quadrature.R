@@ -8,7 +8,9 @@ uses_quadrature <- function(model) identical(model[["fim"]], "quadrature")
 #' @noRd
 model_traits.elfving_model_mixed <- function(model) {
   traits <- NextMethod()
-  if (uses_quadrature(model)) traits[c("noise", "tolerance", "costly")] <- list(1e-9, 1e-6, TRUE)
+  if (uses_quadrature(model)) {
+    traits[c("noise", "tolerance", "costly")] <- list(1e-9, rough_tolerance, TRUE)
+  }
   traits
 }
 
@@ -16,10 +18,15 @@ model_traits.elfving_model_mixed <- function(model) {
 #' @export
 #' @noRd
 check_searchable.elfving_model_mixed <- function(model, columns) {
-  if (uses_quadrature(model) && !is.null(c(model$responses, schedule_name(columns, model$factors)))) {
+  if (uses_quadrature(model) &&
+    !is.null(c(model$responses, schedule_name(columns, model$factors)))) {
     abort_elfving(
-      "limit", "{.code fim = \"quadrature\"} cannot search among schedules, or with several responses.",
-      i = "Find a design with {.code fim = \"reduced\"}, and check it with {.fn expected_precision}."
+      "limit",
+      "{.code fim = \"quadrature\"} cannot search among schedules, or with several responses.",
+      i = paste(
+        "Find a design with {.code fim = \"reduced\"},",
+        "and check it with {.fn expected_precision}."
+      )
     )
   }
 }
@@ -38,7 +45,11 @@ explain_failure.elfving_model_mixed <- function(model, point) {
 
 check_quadrature <- function(model) {
   refuse <- function(cause) {
-    abort_elfving("limit", paste("{.code fim = \"quadrature\"} cannot take", cause), i = "Use another {.arg fim}.")
+    abort_elfving(
+      "limit",
+      paste("{.code fim = \"quadrature\"} cannot take", cause),
+      i = "Use another {.arg fim}."
+    )
   }
   variances <- diag(model$omega)
   if (sum(variances > 0) > 3) refuse("more than three random effects.")
@@ -49,7 +60,8 @@ check_quadrature <- function(model) {
 }
 
 #' The random effects as functions of independent standard normal z
-#' @return A list of their `names`, and of a function that gives the subjects' `parameters` for a matrix of z.
+#' @return A list of their `names`, and of a function that gives the subjects' `parameters` for a
+#'   matrix of z.
 #' @noRd
 random_effects <- function(model, theta) {
   omega <- omega_at(model, theta)
@@ -59,7 +71,10 @@ random_effects <- function(model, theta) {
   parameters <- function(z) {
     effects <- z %*% t(root)
     Map(
-      function(value, j) if (model$random == "normal") value + effects[, j] else value * exp(effects[, j]), typical,
+      function(value, j) {
+        if (model$random == "normal") value + effects[, j] else value * exp(effects[, j])
+      },
+      typical,
       seq_along(names)
     )
   }
@@ -73,10 +88,14 @@ marginal_model <- function(model, theta) {
   effects <- random_effects(model, theta)
   random <- effects$names
   inverse <- solve(effects$root, tol = 0)
-  linear <- inverse %*% (outer(random, names(theta), `==`) / if (model$random == "normal") 1 else effects$typical)
+  linear <- inverse %*% (
+    outer(random, names(theta), `==`) / if (model$random == "normal") 1 else effects$typical
+  )
   none <- replace(theta, TRUE, 0)
   quadratic <- lapply(seq_along(theta), function(a) {
-    change <- (omega_at(model, replace(none, a, 1)) - omega_at(model, none))[random, random, drop = FALSE]
+    change <- (
+      omega_at(model, replace(none, a, 1)) - omega_at(model, none)
+    )[random, random, drop = FALSE]
     inverse %*% change %*% t(inverse)
   })
   direct <- setdiff(names(theta), c(random, rownames(model$entries)))
@@ -84,12 +103,18 @@ marginal_model <- function(model, theta) {
     conditional <- function(z, gradients) {
       evaluators <- subject_evaluators(model, theta, samples, effects$parameters(z))
       shaped <- function(x) matrix(x, nrow(z))
-      slopes <- function(evaluator) lapply(if (gradients) direct, function(name) shaped(evaluator(name)))
+      slopes <- function(evaluator) {
+        lapply(if (gradients) direct, function(name) shaped(evaluator(name)))
+      }
       list(
-        shaped(evaluators$mean()), shaped(evaluators$variance()), slopes(evaluators$mean), slopes(evaluators$variance)
+        shaped(evaluators$mean()), shaped(evaluators$variance()), slopes(evaluators$mean),
+        slopes(evaluators$variance)
       )
     }
-    list(conditional = conditional, linear = linear, quadratic = quadratic, direct = match(direct, names(theta)))
+    list(
+      conditional = conditional, linear = linear, quadratic = quadratic,
+      direct = match(direct, names(theta))
+    )
   }
 }
 
@@ -99,7 +124,9 @@ marginal_model <- function(model, theta) {
 subject_evaluators <- function(model, theta, samples, parameters) {
   size <- length(parameters[[1]])
   if (!is.null(model[["prefix"]])) names(samples) <- paste0(model$prefix, names(samples))
-  columns <- new_points(c(lapply(samples, rep, each = size), lapply(parameters, rep, nrow(samples))))
+  columns <- new_points(
+    c(lapply(samples, rep, each = size), lapply(parameters, rep, nrow(samples)))
+  )
   constants <- c(as.list(theta), model$fixed)
   constants <- constants[!names(constants) %in% names(parameters)]
   Map(term_evaluator, model$terms, list(constants), list(columns), names(model$terms))
@@ -127,12 +154,16 @@ quadrature_roots <- function(model, samples, theta) {
     }
     if (nrow(subject) > 16) {
       abort_elfving(
-        "limit", "{.code fim = \"quadrature\"} takes at most 16 samples a subject.", i = "Use another {.arg fim}."
+        "limit",
+        "{.code fim = \"quadrature\"} takes at most 16 samples a subject.",
+        i = "Use another {.arg fim}."
       )
     }
     q <- nrow(parts$linear)
     rule <- product_rule(c(15, 9, 7)[q] - 2 * coarse, q, normal = TRUE)
-    cpp_schedule_information(parts, normal_draws(if (coarse) 4096 else 8192, q + nrow(subject)), rule)
+    cpp_schedule_information(
+      parts, normal_draws(if (coarse) 4096 else 8192, q + nrow(subject)), rule
+    )
   })
   lapply(seq_along(theta), function(l) do.call(rbind, lapply(roots, `[`, l, )))
 }
@@ -148,7 +179,10 @@ integration_gap.elfving_model_mixed <- function(model, f, value) {
   if (any(error > 0.1, na.rm = TRUE)) {
     warn_elfving(
       "not_converged",
-      "The quadrature has not converged: two resolutions differ by {format_share(max(error, na.rm = TRUE))}.",
+      paste(
+        "The quadrature has not converged: two resolutions differ by",
+        "{format_share(max(error, na.rm = TRUE))}."
+      ),
       i = "Treat the result as rough, or check it with {.fn simulate_precision}."
     )
   }

@@ -20,16 +20,18 @@
 #'   parameter of the residual variance is estimated by being in `theta`.
 #' @param fim A string: the form of the Fisher information. `"full"` is the paper's, and counts what
 #'   the linearised variance tells of the mean's parameters. It can be optimistic. `"reduced"` does
-#'   not count that; Nyberg and others (2015) found it closer to simulated standard errors. `"quadrature"`
-#'   does not linearise: see below.
+#'   not count that; Nyberg and others (2015) found it closer to simulated standard errors.
+#'   `"quadrature"` does not linearise: see below.
 #' @section Without linearisation:
-#' `fim = "quadrature"` integrates over up to three random effects. The residual variance is then that of
-#' each subject's own parameters. With one sample a subject, every solver takes it, and a design's field
-#' `quadrature_error` is the share by which its value differs between the last two resolutions. Its
-#' optima can be nearly singular, and their promise then fails in studies of a real size: keep a `reserve`.
+#' `fim = "quadrature"` integrates over up to three random effects. The residual variance is then
+#' that of each subject's own parameters. With one sample a subject, every solver takes it, and a
+#' design's field `quadrature_error` is the share by which its value differs between the last two
+#' resolutions. Its optima can be nearly singular, and their promise then fails in studies of a real
+#' size: keep a `reserve`.
 #'
 #' For schedules of up to 16 samples, or several responses, it evaluates a given design through
-#' [expected_precision()] and [information_matrix()], to a per cent or two. It takes no [mean_ode()].
+#' [expected_precision()] and [information_matrix()], to a per cent or two. It takes no
+#' [mean_ode()].
 #' @return A model, of class `elfving_model`.
 #' @family models
 #' @examples
@@ -39,8 +41,9 @@
 #' )
 #' c_optimal(model, ~ A / k, c(0, Inf))
 #' @export
-model_mixed <- function(mean, variance, theta, omega, fixed = NULL, random = c("normal", "lognormal"), ...,
-                        estimate = NULL, fim = c("full", "reduced", "quadrature")) {
+model_mixed <- function(mean, variance, theta, omega, fixed = NULL,
+                        random = c("normal", "lognormal"), ..., estimate = NULL,
+                        fim = c("full", "reduced", "quadrature")) {
   check_given(mean, variance, theta, omega)
   check_no_dots(...)
   random <- match_choice(random, "random", c("normal", "lognormal"))
@@ -50,12 +53,16 @@ model_mixed <- function(mean, variance, theta, omega, fixed = NULL, random = c("
   # update() may set the guess of an entry of omega by its parameter's name.
   used <- unlist(lapply(c(list(), mean, variance), all.vars))
   entries <- !is.null(estimate) & startsWith(names(theta), "omega_") & !names(theta) %in% used
-  model <- new_formula_model(c("mixed", "normal"), mean, variance, theta[!entries], fixed, random = random, fim = fim)
+  model <- new_formula_model(
+    c("mixed", "normal"), mean, variance, theta[!entries], fixed, random = random, fim = fim
+  )
   effects <- setdiff(free_names(model$terms$mean), c(model$factors, "pi", ".response"))
   model$omega <- as_omega(omega, effects)
   if (!is.null(estimate)) {
     model$estimate <- estimate
-    model$entries <- omega_entries(model$omega, c(names(model$theta), names(model$fixed), model$factors))
+    model$entries <- omega_entries(
+      model$omega, c(names(model$theta), names(model$fixed), model$factors)
+    )
     check_known(names(theta)[entries], rownames(model$entries), "theta", "an entry of `omega`")
     guesses <- stats::setNames(model$omega[model$entries], rownames(model$entries))
     model$theta <- c(model$theta, replace(guesses, names(theta)[entries], theta[entries]))
@@ -71,7 +78,10 @@ check_lognormal <- function(model) {
   void <- effects[c(model$theta, model$fixed)[effects] == 0 & diag(model$omega) > 0]
   if (length(void) > 0) {
     abort_input(
-      "{.arg omega} gives a log-normal random effect to {.code {void}}, whose value is 0, so it would never vary.",
+      paste(
+        "{.arg omega} gives a log-normal random effect to {.code {void}}, whose value is 0, so it",
+        "would never vary."
+      ),
       i = "Use {.code random = \"normal\"}, or a value other than 0."
     )
   }
@@ -85,7 +95,9 @@ omega_entries <- function(omega, taken) {
   effects <- rownames(omega)
   pairs <- unname(which(upper.tri(omega) & omega != 0, arr.ind = TRUE))
   entries <- rbind(cbind(seq_along(effects), seq_along(effects)), pairs)
-  rownames(entries) <- paste0("omega_", c(effects, paste(effects[pairs[, 1]], effects[pairs[, 2]], sep = "_")))
+  rownames(entries) <- paste0(
+    "omega_", c(effects, paste(effects[pairs[, 1]], effects[pairs[, 2]], sep = "_"))
+  )
   check_names(c(taken, rownames(entries)), "theta", "c(CL = 1)")
   entries
 }
@@ -110,8 +122,12 @@ mixed_moments <- function(model, points, theta) {
   none <- replace(theta, TRUE, 0)
   c(moments, list(
     slopes = effects$slopes, omega = omega_at(model, theta),
-    slope_gradients = lapply(seq_along(theta), function(a) do.call(cbind, lapply(effects$gradients, `[`, , a))),
-    omega_gradients = lapply(seq_along(theta), function(a) omega_at(model, replace(none, a, 1)) - omega_at(model, none))
+    slope_gradients = lapply(seq_along(theta), function(a) {
+      do.call(cbind, lapply(effects$gradients, `[`, , a))
+    }),
+    omega_gradients = lapply(seq_along(theta), function(a) {
+      omega_at(model, replace(none, a, 1)) - omega_at(model, none)
+    })
   ))
 }
 
@@ -138,7 +154,11 @@ random_effect_slopes <- function(model, points, theta, curved = TRUE) {
   random <- rownames(model$omega)
   slopes <- term_gradient(mean, random)
   gradients <- lapply(random, function(name) {
-    if (curved) term_gradient(mean, names(theta), after = name) else matrix(0, nrow(slopes), length(theta))
+    if (curved) {
+      term_gradient(mean, names(theta), after = name)
+    } else {
+      matrix(0, nrow(slopes), length(theta))
+    }
   })
   if (model$random == "lognormal") {
     typical <- c(theta, unlist(model$fixed))[random]
@@ -158,14 +178,19 @@ describe_model.elfving_model_mixed <- function(model) {
   c(
     paste0("Model with random effects", if (!uses_quadrature(model)) ", linearised"),
     NextMethod()[-1],
-    omega = paste0(format_named(diag(omega)), " (", model$random, if (correlated) ", correlated", ")"),
+    omega = paste0(
+      format_named(diag(omega)), " (", model$random, if (correlated) ", correlated", ")"
+    ),
     information = describe_fim(model)
   )
 }
 
 describe_fim <- function(model) {
   switch(model$fim %||% "full",
-    full = "full, as linearised in the random effects. It can be optimistic: check it with fim = \"quadrature\"",
+    full = paste(
+      "full, as linearised in the random effects. It can be optimistic: check it with fim =",
+      "\"quadrature\""
+    ),
     quadrature = "that of the real mixed model, by quadrature",
     reduced = "reduced, in which the variance tells nothing of the mean's parameters"
   )

@@ -4,13 +4,13 @@
 #' depend on the setting and on the parameters; it then carries information about
 #' them, which the design uses.
 #'
-#' Every name in the formulas that is not in `theta` or `fixed`, `pi` aside, is a
-#' design factor: something that you set in the experiment. Nothing is taken from
-#' the workspace but functions. These may be your own, vectorised or not. The model keeps
-#' a copy of each, and of the helpers, methods, variables and environments that it uses, so it can be saved
-#' and opened elsewhere. What a function assigns to outside itself is shared, not copied. Where no copy can
-#' be made, as for compiled code or `get()` with a computed name, a warning says so.
-#' A mean from the catalogue may be part of a formula, as in `~ log(mean_emax())`.
+#' Every name in the formulas that is not in `theta` or `fixed`, `pi` aside, is a design factor:
+#' something that you set in the experiment. Nothing is taken from the workspace but functions.
+#' These may be your own, vectorised or not. The model keeps a copy of each, and of the helpers,
+#' methods, variables and environments that it uses, so it can be saved and opened elsewhere. What a
+#' function assigns to outside itself is shared, not copied. Where no copy can be made, as for
+#' compiled code or `get()` with a computed name, a warning says so. A mean from the catalogue may
+#' be part of a formula, as in `~ log(mean_emax())`.
 #'
 #' Derivatives are exact for arithmetic and the usual mathematical functions, as
 #' well as `ifelse()`, `pmax()`, `pmin()`, `abs()` and `plogis()`. For others they
@@ -46,7 +46,10 @@
 model_normal <- function(mean, variance = ~1, theta, fixed = NULL, ...) {
   check_no_dots(...)
   if (missing(theta) && is.numeric(variance) && !is.null(names(variance)) && !is.list(mean)) {
-    abort_input("{.arg theta} is missing.", i = "The second argument is the variance, so write {.code theta = }.")
+    abort_input(
+      "{.arg theta} is missing.",
+      i = "The second argument is the variance, so write {.code theta = }."
+    )
   }
   check_given(mean, theta)
   new_formula_model("normal", mean, variance, theta, fixed)
@@ -56,7 +59,11 @@ model_normal <- function(mean, variance = ~1, theta, fixed = NULL, ...) {
 #' @param ... Its further fields.
 #' @noRd
 new_formula_model <- function(kind, mean, variance, theta, fixed, ...) {
-  parts <- if (is.list(mean)) as_responses(mean, variance) else list(mean = mean, variance = as_variance(variance))
+  parts <- if (is.list(mean)) {
+    as_responses(mean, variance)
+  } else {
+    list(mean = mean, variance = as_variance(variance))
+  }
   theta <- as_named_numbers(theta, "theta")
   check_limit(length(theta), "parameters", "theta")
   fixed <- if (length(fixed) > 0) as_named_numbers(fixed, "fixed")
@@ -70,12 +77,16 @@ new_formula_model <- function(kind, mean, variance, theta, fixed, ...) {
   }
   if (is.list(mean)) {
     pairs <- Map(pair, parts$mean, parts$variance)
-    terms <- lapply(c(mean = 1, variance = 2), function(part) choose_by_response(lapply(pairs, `[[`, part)))
+    terms <- lapply(c(mean = 1, variance = 2), function(part) {
+      choose_by_response(lapply(pairs, `[[`, part))
+    })
   } else {
     terms <- pair(mean, parts$variance)
   }
   model <- new_model(
-    kind, theta, check_model_names(setdiff(unlist(lapply(terms, free_names)), ".response"), theta, fixed),
+    kind,
+    theta,
+    check_model_names(setdiff(unlist(lapply(terms, free_names)), ".response"), theta, fixed),
     mean = mean, variance = parts$variance, fixed = fixed, terms = terms,
     exact = all(vapply(terms, has_symbolic_gradient, NA, names(theta))), ...
   )
@@ -117,7 +128,8 @@ model_moments.elfving_model_normal <- function(model, points, theta = model$thet
   informative <- any(names(theta) %in% all.vars(model$terms$variance))
   list(
     mean = mean(), mean_gradient = term_gradient(mean, names(theta)),
-    variance = variance(), variance_gradient = if (informative) term_gradient(variance, names(theta))
+    variance = variance(),
+    variance_gradient = if (informative) term_gradient(variance, names(theta))
   )
 }
 
@@ -129,13 +141,19 @@ single_roots.elfving_model_normal <- function(model, points, theta) {
   variance <- moments$variance
   variance[!(variance > 0 & is.finite(variance) & is.finite(moments$mean))] <- NaN
   roots <- list(moments$mean_gradient / sqrt(variance))
-  if (!is.null(moments$variance_gradient)) roots[[2]] <- moments$variance_gradient / (sqrt(2) * variance)
+  if (!is.null(moments$variance_gradient)) {
+    roots[[2]] <- moments$variance_gradient / (sqrt(2) * variance)
+  }
   roots
 }
 
 #' @export
 describe_model.elfving_model_normal <- function(model) {
-  c("Model with normal errors", describe_part(model$mean, "mean"), describe_part(model$variance, "variance"))
+  c(
+    "Model with normal errors",
+    describe_part(model$mean, "mean"),
+    describe_part(model$variance, "variance")
+  )
 }
 
 #' @export

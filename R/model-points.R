@@ -10,7 +10,10 @@ categorical_factors <- function(model) {
     parts <- as.list(expr)[-1]
     numeric <- called_name(expr) %in% setdiff(known_functions, c("(", "==", "!=", "ifelse", "I")) &&
       !startsWith(called_name(expr), ".")
-    c(if (numeric) lapply(Filter(is.symbol, parts), as.character), lapply(Filter(is.call, parts), operands))
+    c(
+      if (numeric) lapply(Filter(is.symbol, parts), as.character),
+      lapply(Filter(is.call, parts), operands)
+    )
   }
   if (model_traits(model)$listed) {
     return(character())
@@ -39,13 +42,18 @@ read_model_points <- function(x, model, arg) {
   if (model_traits(model)$listed) {
     n <- nrow(model$matrices[[1]])
     if (!is.numeric(points$row) || !all(points$row %in% seq_len(n))) {
-      abort_input("{.code row} in {.arg {arg}} must be whole numbers from 1 to {n}.", i = "They number the candidates.")
+      abort_input(
+        "{.code row} in {.arg {arg}} must be whole numbers from 1 to {n}.",
+        i = "They number the candidates."
+      )
     }
   }
   points
 }
 
-model_labels <- function(model) cached("labels", model$terms, 4, function() compared_labels(model$terms))
+model_labels <- function(model) {
+  cached("labels", model$terms, 4, function() compared_labels(model$terms))
+}
 
 #' The columns of a table that a model reads
 #' @noRd

@@ -13,7 +13,10 @@ as_responses <- function(mean, variance) {
   }
   if (is.null(names(variance)) && length(variance) == length(mean)) names(variance) <- names(mean)
   if (!setequal(names(variance), names(mean)) || length(variance) != length(mean)) {
-    abort_input("{.arg variance} must have an entry for each response.", i = "Name them {.code {names(mean)}}.")
+    abort_input(
+      "{.arg variance} must have an entry for each response.",
+      i = "Name them {.code {names(mean)}}."
+    )
   }
   list(mean = mean, variance = lapply(variance[names(mean)], as_variance))
 }
@@ -27,7 +30,9 @@ choose_by_response <- function(terms) {
 
 #' Do these points still stand for all of the model's responses?
 #' @noRd
-needs_responses <- function(points, model) !is.null(model$responses) && !".response" %in% names(points)
+needs_responses <- function(points, model) {
+  !is.null(model$responses) && !".response" %in% names(points)
+}
 
 with_responses <- function(points, model) {
   if (!needs_responses(points, model)) {
@@ -45,18 +50,23 @@ point_samples <- function(points, model) {
   if (!needs_responses(points, model)) {
     return(samples)
   }
-  samples <- samples %||% list(points = carry_roots(points, NULL), index = cbind(seq_len(nrow(points))))
+  samples <- samples %||% list(
+    points = carry_roots(points, NULL), index = cbind(seq_len(nrow(points)))
+  )
   shifts <- (seq_along(model$responses) - 1L) * nrow(samples$points)
   list(
     points = with_responses(samples$points, model),
-    index = do.call(cbind, lapply(shifts, function(shift) (samples$index + shift) * (samples$index > 0)))
+    index = do.call(
+      cbind, lapply(shifts, function(shift) (samples$index + shift) * (samples$index > 0))
+    )
   )
 }
 
 #' As `point_samples()`, also where each point is one measurement
 #' @noRd
 all_samples <- function(points, model) {
-  point_samples(points, model) %||% list(points = carry_roots(points, NULL), index = cbind(seq_len(nrow(points))))
+  point_samples(points, model) %||%
+    list(points = carry_roots(points, NULL), index = cbind(seq_len(nrow(points))))
 }
 
 #' @param x A formula, or a list of them.

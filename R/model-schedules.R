@@ -10,7 +10,9 @@ schedule_roots <- function(model, samples, theta) UseMethod("schedule_roots")
 #' @noRd
 schedule_roots.elfving_model <- function(model, samples, theta) {
   roots <- lapply(model_roots(model, samples$points, theta), function(f) rbind(0, f))
-  do.call(c, lapply(seq_len(ncol(samples$index)), function(j) take_rows(roots, samples$index[, j] + 1)))
+  do.call(
+    c, lapply(seq_len(ncol(samples$index)), function(j) take_rows(roots, samples$index[, j] + 1))
+  )
 }
 
 #' @export
@@ -25,4 +27,6 @@ schedule_roots.elfving_model_mixed <- function(model, samples, theta) {
 
 #' What the user's counts are of
 #' @noRd
-unit_name <- function(design) if (is.null(sampled_factor(design$points, design$model))) "observation" else "subject"
+unit_name <- function(design) {
+  if (is.null(sampled_factor(design$points, design$model))) "observation" else "subject"
+}

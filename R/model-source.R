@@ -7,11 +7,14 @@
 #' @param roots Function of points.
 #' @param explain Function of one point at which the roots are not finite, which raises the error.
 #' @noRd
-new_source <- function(model, roots = function(points) model_roots(model, points), sizes = length(model$theta),
+new_source <- function(model, roots = function(points) model_roots(model, points),
+                       sizes = length(model$theta),
                        explain = function(point) abort_failing_point(point, model)) {
   list(
     model = model, sizes = sizes,
-    evaluate = function(points) if (is.null(carried_roots(points))) carry_roots(points, roots(points)) else points,
+    evaluate = function(points) {
+      if (is.null(carried_roots(points))) carry_roots(points, roots(points)) else points
+    },
     check = function(points) check_finite_roots(points, explain)
   )
 }

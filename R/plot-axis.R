@@ -32,7 +32,9 @@ plot_axis <- function(shown, log, score) {
   axis <- if (log) log_axis(range, smallest) else list(to = identity, from = identity)
   ends <- axis$to(range)
   if (continuous) {
-    x <- sort(c(pmin(pmax(axis$from(seq(ends[1], ends[2], length.out = 700)), range[1]), range[2]), support))
+    x <- sort(
+      c(pmin(pmax(axis$from(seq(ends[1], ends[2], length.out = 700)), range[1]), range[2]), support)
+    )
     points <- new_points(stats::setNames(list(x), name))
   } else if (length(x) > 5000) {
     chosen <- order(x)[round(seq(1, length(x), length.out = 5000))]
@@ -42,7 +44,7 @@ plot_axis <- function(shown, log, score) {
   }
   list(
     points = points, x = x, support = support, continuous = continuous, scale = axis$scale,
-    position = (axis$to(support) - ends[1]) / max(diff(ends), 1e-300),
+    position = (axis$to(support) - ends[1]) / max(diff(ends), tiny),
     name = if (log) paste(name, "(log scale)") else name
   )
 }
@@ -76,8 +78,14 @@ log_axis <- function(range, smallest) {
   transform <- scales::pseudo_log_trans(unit)
   # ggplot2 3.5 renamed this argument.
   argument <- intersect(c("transform", "trans"), names(formals(ggplot2::scale_x_continuous)))[1]
-  arguments <- c(list(breaks = breaks, labels = format_number), stats::setNames(list(transform), argument))
-  list(to = transform$transform, from = transform$inverse, scale = do.call(ggplot2::scale_x_continuous, arguments))
+  arguments <- c(
+    list(breaks = breaks, labels = format_number), stats::setNames(list(transform), argument)
+  )
+  list(
+    to = transform$transform,
+    from = transform$inverse,
+    scale = do.call(ggplot2::scale_x_continuous, arguments)
+  )
 }
 
 #' The support as a plot's data, and the layer that labels it

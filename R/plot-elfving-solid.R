@@ -15,9 +15,13 @@ plot_solid_set <- function(set, contact, view) {
   ends <- data.frame(project(diag(1.4 * reach)), label = set$parameters)
   size <- max(abs(seen[, 1:2]), 1.2)
   ggplot2::ggplot(faces, aes(.data$x, .data$y)) +
-    ggplot2::geom_polygon(aes(group = .data$face, fill = .data$shade, colour = .data$shade), linewidth = 0.3) +
+    ggplot2::geom_polygon(
+      aes(group = .data$face, fill = .data$shade, colour = .data$shade), linewidth = 0.3
+    ) +
     ggplot2::scale_fill_identity(aesthetics = c("fill", "colour")) +
-    ggplot2::geom_segment(aes(xend = 0, yend = 0), ends, colour = ink[["guide"]], linetype = "dotted") +
+    ggplot2::geom_segment(
+      aes(xend = 0, yend = 0), ends, colour = ink[["guide"]], linetype = "dotted"
+    ) +
     ggplot2::geom_label(aes(label = .data$label), ends, colour = ink[["guide"]]) +
     contact_layers(contact, project, c(size, size), ends[c("x", "y")]) +
     ggplot2::coord_fixed(xlim = c(-1.35, 1.35) * size, ylim = c(-1.2, 1.2) * size, clip = "off") +
@@ -39,7 +43,8 @@ contact_view <- function(contact, reach) {
   merit <- apply(views, 1, function(view) {
     camera <- camera_axes(view)
     facing <- sum(camera[, 3] * normal) / sqrt(sum(normal^2))
-    min(facing, 0.6) + 0.3 * sqrt(sum(((contact$tip / reach) %*% camera[, 1:2])^2)) - 1e-3 * abs(view[2] - 25)
+    min(facing, 0.6) + 0.3 * sqrt(sum(((contact$tip / reach) %*% camera[, 1:2])^2)) -
+      1e-3 * abs(view[2] - 25)
   })
   views[which.max(merit), ]
 }
@@ -52,7 +57,11 @@ camera_axes <- function(view) {
   }
   a <- view[[1]] * pi / 180
   e <- view[[2]] * pi / 180
-  cbind(c(-sin(a), cos(a), 0), c(-sin(e) * c(cos(a), sin(a)), cos(e)), c(cos(e) * c(cos(a), sin(a)), sin(e)))
+  cbind(
+    c(-sin(a), cos(a), 0),
+    c(-sin(e) * c(cos(a), sin(a)), cos(e)),
+    c(cos(e) * c(cos(a), sin(a)), sin(e))
+  )
 }
 
 #' The triangles in the order of painting, lit from the upper left
@@ -62,8 +71,10 @@ shaded_faces <- function(seen, faces) {
   corner <- function(i) seen[faces[, i], , drop = FALSE]
   u <- corner(2) - corner(1)
   v <- corner(3) - corner(1)
-  normals <- u[, c(2, 3, 1), drop = FALSE] * v[, c(3, 1, 2)] - u[, c(3, 1, 2), drop = FALSE] * v[, c(2, 3, 1)]
-  normals <- normals * ifelse(rowSums(normals * corner(1)) < 0, -1, 1) / pmax(row_lengths(normals), 1e-300)
+  normals <- u[, c(2, 3, 1), drop = FALSE] * v[, c(3, 1, 2)] -
+    u[, c(3, 1, 2), drop = FALSE] * v[, c(2, 3, 1)]
+  normals <- normals * ifelse(rowSums(normals * corner(1)) < 0, -1, 1) /
+    pmax(row_lengths(normals), tiny)
   front <- normals[, 3] > 0
   light <- drop((normals * ifelse(front, 1, -1)) %*% c(-0.45, 0.55, 0.7))
   shades <- grDevices::colorRampPalette(c("#2B6A96", ink[["band"]], "#EAF6FD"))(101)
@@ -97,6 +108,8 @@ turnable_set <- function(set, contact, title) {
       marker = list(color = ink[["design"]], size = 5), name = "design"
     )
   }
-  axes <- stats::setNames(lapply(set$parameters, function(name) list(title = name)), c("xaxis", "yaxis", "zaxis"))
+  axes <- stats::setNames(
+    lapply(set$parameters, function(name) list(title = name)), c("xaxis", "yaxis", "zaxis")
+  )
   plotly::layout(plot, title = title, scene = c(axes, aspectmode = "cube"))
 }

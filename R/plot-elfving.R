@@ -8,7 +8,9 @@
 #' @export
 autoplot.elfving_set <- function(object, view = NULL, interactive = FALSE, ...) {
   check_no_dots(...)
-  plot_set(object, NULL, view, interactive, paste0("The generalized Elfving set", projection_note(object)))
+  plot_set(
+    object, NULL, view, interactive, paste0("The generalized Elfving set", projection_note(object))
+  )
 }
 
 #' @rdname elfving_set
@@ -18,12 +20,16 @@ plot.elfving_set <- function(x, ...) draw(autoplot(x, ...))
 #' @param shown List from `design_problem()`, with the design's `direction`.
 #' @param own Logical: is the shown the one that the design was made for?
 #' @noRd
-plot_elfving <- function(design, shown, own, parameters = NULL, view = NULL, interactive = FALSE, ...) {
+plot_elfving <- function(design, shown, own, parameters = NULL, view = NULL, interactive = FALSE,
+                         ...) {
   check_no_dots(...)
   check_one_target(shown$target, "The Elfving plot")
   if (!is.null(c(shown$constraints$cap, shown$constraints$reserve, shown$constraints$robust))) {
     abort_input(
-      "The Elfving set does not show why a design with {.arg max_weight}, {.arg reserve} or {.arg prior} is optimal.",
+      paste(
+        "The Elfving set does not show why a design with {.arg max_weight}, {.arg reserve} or",
+        "{.arg prior} is optimal."
+      ),
       i = "Use {.code type = \"sensitivity\"}."
     )
   }
@@ -43,7 +49,12 @@ plot_elfving <- function(design, shown, own, parameters = NULL, view = NULL, int
     } else {
       "Not optimal: the weighted mean of the design's points falls short of the set's boundary"
     },
-    if (on_plane) ". Projected on a plane that contains d, the normal there" else projection_note(set), "."
+    if (on_plane) {
+      ". Projected on a plane that contains d, the normal there"
+    } else {
+      projection_note(set)
+    },
+    "."
   )
   title <- paste("The Elfving set, and the design for", shown$target$label)
   plot_set(set, contact, view, interactive, title, subtitle)
@@ -83,7 +94,10 @@ plot_set <- function(set, contact, view, interactive, title, subtitle = NULL) {
   solid <- ncol(set$axes) == 3
   if (!solid && (interactive || !is.null(view))) {
     abort_input(
-      "{.arg view} and {.arg interactive} apply to three dimensions, and this set has {ncol(set$axes)}.",
+      paste(
+        "{.arg view} and {.arg interactive} apply to three dimensions, and this set has",
+        "{ncol(set$axes)}."
+      ),
       i = "Leave them out, or name three {.arg parameters}."
     )
   }
@@ -91,7 +105,9 @@ plot_set <- function(set, contact, view, interactive, title, subtitle = NULL) {
     return(turnable_set(set, contact, title))
   }
   plot <- if (solid) plot_solid_set(set, contact, view) else plot_plane_set(set, contact)
-  plot + ggplot2::labs(title = wrap_text(title, 60), subtitle = if (!is.null(subtitle)) wrap_text(subtitle, 75))
+  plot + ggplot2::labs(
+    title = wrap_text(title, 60), subtitle = if (!is.null(subtitle)) wrap_text(subtitle, 75)
+  )
 }
 
 #' @param m Matrix of one or two columns.
@@ -138,7 +154,11 @@ generator_layers <- function(set) {
   mapping <- aes(colour = .data$rank, group = .data$curve)
   dotted <- length(roots) == 1 && (!numeric || n < 50 || names(points) == "row")
   list(
-    if (dotted) ggplot2::geom_point(mapping, curves) else ggplot2::geom_path(mapping, curves, linewidth = 0.45),
+    if (dotted) {
+      ggplot2::geom_point(mapping, curves)
+    } else {
+      ggplot2::geom_path(mapping, curves, linewidth = 0.45)
+    },
     ggplot2::scale_colour_viridis_c(
       if (numeric) names(points) else "Candidate",
       end = 0.9, breaks = breaks, labels = format_number(signif(setting[breaks], 2))
@@ -154,7 +174,9 @@ supporting_line <- function(contact) {
   line <- if (normal[2] == 0) {
     list(ggplot2::geom_vline, xintercept = contact$level / normal[1])
   } else {
-    list(ggplot2::geom_abline, intercept = contact$level / normal[2], slope = -normal[1] / normal[2])
+    list(
+      ggplot2::geom_abline, intercept = contact$level / normal[2], slope = -normal[1] / normal[2]
+    )
   }
   do.call(line[[1]], c(line[-1], linetype = "dashed", colour = ink[["guide"]]))
 }
@@ -173,13 +195,20 @@ contact_layers <- function(contact, project, reach, avoid = NULL) {
   points <- project(contact$points)
   list(
     ggplot2::geom_path(
-      data = rbind(0 * tip, stretch * tip), arrow = ggplot2::arrow(length = ggplot2::unit(7, "pt"), type = "closed")
+      data = rbind(0 * tip, stretch * tip),
+      arrow = ggplot2::arrow(length = ggplot2::unit(7, "pt"), type = "closed")
     ),
-    ggplot2::geom_polygon(data = points[grDevices::chull(points), ], fill = NA, colour = ink[["design"]]),
+    ggplot2::geom_polygon(
+      data = points[grDevices::chull(points), ], fill = NA, colour = ink[["design"]]
+    ),
     ggplot2::geom_point(data = points, colour = ink[["design"]], size = 3.2),
     ggplot2::geom_point(data = tip, shape = 23, fill = "white", size = 2.2),
-    outward_labels(points, contact$labels, reach, rbind(avoid, stretch * tip, 0.85 * stretch * tip)),
-    ggplot2::labs(caption = "Arrow: the target's gradient c. Diamond: gamma c; the variance is 1 / gamma^2.")
+    outward_labels(
+      points, contact$labels, reach, rbind(avoid, stretch * tip, 0.85 * stretch * tip)
+    ),
+    ggplot2::labs(
+      caption = "Arrow: the target's gradient c. Diamond: gamma c; the variance is 1 / gamma^2."
+    )
   )
 }
 
@@ -194,16 +223,23 @@ outward_labels <- function(points, labels, reach, avoid) {
   for (i in seq_along(labels)) {
     angle <- atan2(scaled[i, 2], scaled[i, 1]) + turns
     distance <- rep(c(0.2, 0.4, 0.6), each = length(turns))
-    x <- pmin(pmax(scaled[i, 1] + (distance + half[i]) * cos(angle), half[i] - 1.38), 1.38 - half[i])
+    x <- pmin(
+      pmax(scaled[i, 1] + (distance + half[i]) * cos(angle), half[i] - 1.38), 1.38 - half[i]
+    )
     y <- pmin(pmax(scaled[i, 2] + distance * sin(angle), -1.3), 1.3)
-    clashes <- abs(outer(taken[, 1], x, `-`)) < taken[, 3] + half[i] & abs(outer(taken[, 2], y, `-`)) < 0.17
+    clashes <- abs(outer(taken[, 1], x, `-`)) < taken[, 3] + half[i] &
+      abs(outer(taken[, 2], y, `-`)) < 0.17
     best <- which.min(colSums(clashes))
     taken <- rbind(taken, c(x[best], y[best], half[i]))
   }
   places <- utils::tail(taken, length(labels))
   points[c("at_x", "at_y", "label")] <- list(places[, 1] * reach[1], places[, 2] * reach[2], labels)
   list(
-    ggplot2::geom_segment(aes(xend = .data$at_x, yend = .data$at_y), points, colour = ink[["design"]], linewidth = 0.3),
-    ggplot2::geom_label(aes(.data$at_x, .data$at_y, label = .data$label), points, colour = ink[["design"]], size = 3.2)
+    ggplot2::geom_segment(
+      aes(xend = .data$at_x, yend = .data$at_y), points, colour = ink[["design"]], linewidth = 0.3
+    ),
+    ggplot2::geom_label(
+      aes(.data$at_x, .data$at_y, label = .data$label), points, colour = ink[["design"]], size = 3.2
+    )
   )
 }

@@ -17,7 +17,11 @@ plot_model <- function(design, shown, log) {
     data.frame(y = moments$mean, low = moments$mean - spread, high = moments$mean + spread)
   }
   labels <- ggplot2::labs(
-    y = if (rlang::is_formula(model[["mean"]], lhs = TRUE)) deparse1(model$mean[[2]]) else "Response",
+    y = if (rlang::is_formula(model[["mean"]], lhs = TRUE)) {
+      deparse1(model$mean[[2]])
+    } else {
+      "Response"
+    },
     title = "The expected response, and where to measure it",
     subtitle = if (is_banded) "The band holds 95% of the observations."
   )
@@ -56,7 +60,9 @@ plot_model <- function(design, shown, log) {
     ggplot2::scale_size(limits = c(0, 1), range = c(1.2, 6), guide = "none") +
     ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.04, 0.18))) +
     labels +
-    ggplot2::labs(x = axis$name, caption = "Labels give each setting and its share of the observations.") +
+    ggplot2::labs(
+      x = axis$name, caption = "Labels give each setting and its share of the observations."
+    ) +
     theme_elfving()
 }
 
@@ -70,9 +76,13 @@ plot_responses <- function(design, shown, log, height) {
   time <- sampled_factor(shown$points, model)
   if (!is.null(time)) {
     design$n <- rep(design$n, length(model$responses))
-    return(plot_schedule_model(design, shown, time, log, height) + ggplot2::facet_wrap("panel", scales = "free_y"))
+    return(
+      plot_schedule_model(design, shown, time, log, height) +
+        ggplot2::facet_wrap("panel", scales = "free_y")
+    )
   }
   levels <- cross_points(new_points(list(.response = model$responses)), space_settings(space))
   shown$space <- new_region(as.list(space_ranges(space)), levels, space$limits)
-  plot_panels(design, shown, plot_layout(shown$space), height) + ggplot2::facet_wrap("panel", scales = "free")
+  plot_panels(design, shown, plot_layout(shown$space), height) +
+    ggplot2::facet_wrap("panel", scales = "free")
 }

@@ -25,7 +25,10 @@ plot_sensitivity <- function(design, shown, log) {
     "Not optimal: above the dashed line, a setting is worth more than the design's own."
   } else {
     reserved <- !is.null(shown$constraints$reserve)
-    paste0("Optimal: no setting rises above the dashed line.", if (reserved) " Reserved points may lie below it.")
+    paste0(
+      "Optimal: no setting rises above the dashed line.",
+      if (reserved) " Reserved points may lie below it."
+    )
   }
   ggplot2::ggplot(curve, aes(.data$x, .data$y)) +
     sensitivity_layers(curve, axis$continuous, broken) +
@@ -52,9 +55,12 @@ capped_verdict <- function(design, shown, score) {
   if (cap == 1) {
     return(NULL)
   }
-  full <- match_points(take_points(shown$points, design$weights > cap * (1 - 1e-6)), space_table(shown$space))
+  full <- match_points(
+    take_points(shown$points, design$weights > cap * (1 - 1e-6)), space_table(shown$space)
+  )
   open <- !duplicated(space_table(shown$space)) & !seq_len(nrow(space_table(shown$space))) %in% full
-  if (any(score(space_table(shown$space))[open] > (1 + visible_excess) * min(score(shown$points)))) {
+  least_used <- min(score(shown$points))
+  if (any(score(space_table(shown$space))[open] > (1 + visible_excess) * least_used)) {
     "Not optimal: a setting that is worth more than 1 could take a larger share."
   } else {
     paste0("Optimal: every setting that is worth more than 1 has its full ", format_share(cap), ".")
@@ -67,11 +73,17 @@ sensitivity_layers <- function(curve, continuous, broken) {
     excess <- curve[curve$y > 1 + visible_excess, ]
     return(list(
       ggplot2::geom_point(colour = ink[["curve"]], size = size),
-      if (broken) ggplot2::geom_linerange(aes(ymin = 1, ymax = .data$y), excess, colour = ink[["design"]])
+      if (broken) {
+        ggplot2::geom_linerange(aes(ymin = 1, ymax = .data$y), excess, colour = ink[["design"]])
+      }
     ))
   }
   list(
-    if (broken) ggplot2::geom_ribbon(aes(ymin = 1, ymax = pmax(.data$y, 1)), fill = ink[["design"]], alpha = 0.25),
+    if (broken) {
+      ggplot2::geom_ribbon(
+        aes(ymin = 1, ymax = pmax(.data$y, 1)), fill = ink[["design"]], alpha = 0.25
+      )
+    },
     ggplot2::geom_line(colour = ink[["curve"]], linewidth = 0.8)
   )
 }

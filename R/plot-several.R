@@ -28,7 +28,7 @@ plotted_values <- function(shown, name, n) {
   support <- shown$points[[name]]
   range <- space_ranges(shown$space)[[name]]
   core <- range(support, range[is.finite(range)])
-  range <- ifelse(is.finite(range), range, core + c(-1.2, 1.2) * max(diff(core), abs(core), 1e-300))
+  range <- ifelse(is.finite(range), range, core + c(-1.2, 1.2) * max(diff(core), abs(core), tiny))
   if (length(shown$space$limits) > 0) {
     allowed <- range(space_nodes(shown)[[name]], support)
     allowed <- allowed + c(-0.08, 0.08) * diff(allowed)
@@ -48,22 +48,33 @@ panel_curves <- function(shown, layout) {
   space <- shown$space
   single <- length(layout$numeric) == 1
   through <- if (single) layout$levels %||% take_points(shown$points, 1) else shown$points
-  cases <- expand.grid(curve = seq_len(nrow(through)), name = layout$numeric, stringsAsFactors = FALSE)
+  cases <- expand.grid(
+    curve = seq_len(nrow(through)), name = layout$numeric, stringsAsFactors = FALSE
+  )
   pieces <- Map(function(row, name) {
     others <- take_points(through, row)[setdiff(names(through), name)]
     points <- if (is.null(space_ranges(space))) {
-      take_points(space_table(space), Reduce(`&`, Map(`==`, space_table(space)[names(others)], others)))
+      take_points(
+        space_table(space), Reduce(`&`, Map(`==`, space_table(space)[names(others)], others))
+      )
     } else {
       values <- new_points(stats::setNames(list(plotted_values(shown, name, 400)), name))
       cross_points(values, if (length(others) > 0) others)
     }
     points <- points[names(shown$points)]
     panel <- if (single) level_labels(points, layout$levels) else rep(name, nrow(points))
-    list(points = points, curves = data.frame(x = points[[name]], panel = panel, curve = rep(row, nrow(points))))
+    list(
+      points = points,
+      curves = data.frame(x = points[[name]], panel = panel, curve = rep(row, nrow(points)))
+    )
   }, cases$curve, cases$name)
   support <- data.frame(
     x = unlist(shown$points[layout$numeric], use.names = FALSE), row = seq_len(nrow(shown$points)),
-    panel = if (single) level_labels(shown$points, layout$levels) else rep(layout$numeric, each = nrow(through))
+    panel = if (single) {
+      level_labels(shown$points, layout$levels)
+    } else {
+      rep(layout$numeric, each = nrow(through))
+    }
   )
   list(
     points = Reduce(bind_points, lapply(pieces, `[[`, "points")),
@@ -82,17 +93,25 @@ plot_panels <- function(design, shown, layout, height) {
   trace <- if (is.null(space_ranges(shown$space))) ggplot2::geom_point else ggplot2::geom_line
   band <- aes(ymin = .data$low, ymax = .data$high, group = .data$curve)
   ggplot2::ggplot(curves, aes(.data$x, .data$y)) +
-    list(if (!is.null(curves$low)) ggplot2::geom_ribbon(band, fill = ink[["band"]], alpha = 0.25, na.rm = TRUE)) +
+    list(
+      if (!is.null(curves$low)) {
+        ggplot2::geom_ribbon(band, fill = ink[["band"]], alpha = 0.25, na.rm = TRUE)
+      }
+    ) +
     trace(aes(group = .data$curve), colour = ink[["curve"]], na.rm = TRUE) +
     sized_support(support) +
     ggplot2::facet_wrap("panel", scales = if (single) "fixed" else "free_x") +
-    ggplot2::labs(x = if (single) layout$numeric else "Each factor in turn, through each of the design's points") +
+    ggplot2::labs(
+      x = if (single) layout$numeric else "Each factor in turn, through each of the design's points"
+    ) +
     theme_elfving()
 }
 
 sized_support <- function(support) {
   list(
-    ggplot2::geom_point(aes(size = .data$weight), support, shape = 21, fill = ink[["design"]], colour = "white"),
+    ggplot2::geom_point(
+      aes(size = .data$weight), support, shape = 21, fill = ink[["design"]], colour = "white"
+    ),
     ggplot2::scale_size(limits = c(0, max(support$weight)), range = c(1.5, 6), guide = "none"),
     ggplot2::labs(caption = "Orange points: the design, sized by their share of the observations.")
   )
@@ -103,12 +122,16 @@ sized_support <- function(support) {
 plot_surface <- function(design, shown, layout, score) {
   space <- shown$space
   points <- space_table(space) %||% cross_points(
-    expand.grid(lapply(stats::setNames(nm = layout$numeric), plotted_values, shown = shown, n = 241)),
+    expand.grid(
+      lapply(stats::setNames(nm = layout$numeric), plotted_values, shown = shown, n = 241)
+    ),
     layout$levels
   )
   locate <- function(points) {
     data.frame(
-      x = points[[layout$numeric[1]]], y = points[[layout$numeric[2]]], panel = level_labels(points, layout$levels)
+      x = points[[layout$numeric[1]]],
+      y = points[[layout$numeric[2]]],
+      panel = level_labels(points, layout$levels)
     )
   }
   points <- take_points(points, is_permitted(space, points))

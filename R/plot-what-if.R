@@ -1,7 +1,7 @@
 #' Plot a comparison, a profile, windows or a simulation
 #'
-#' @param object,x The result of [compare_designs()], [efficiency_profile()], [sampling_windows()] or
-#'   [simulate_precision()].
+#' @param object,x The result of [compare_designs()], [efficiency_profile()], [sampling_windows()]
+#'   or [simulate_precision()].
 #' @param ... Must be empty.
 #' @return A ggplot; `plot()` draws it, and returns it invisibly.
 #' @examples
@@ -15,13 +15,19 @@ autoplot.elfving_comparison <- function(object, ...) {
   table$design <- factor(table$design, rev(table$design))
   needs <- paste0("needs ", format_number(signif(100 * table$extra, 2)), "% more")
   needs[table$efficiency == 0] <- "cannot estimate it"
-  table$note <- ifelse(table$extra < 5e-4, "100%", paste0(format_share(table$efficiency), ": ", needs))
+  table$note <- ifelse(
+    table$extra < 5e-4, "100%", paste0(format_share(table$efficiency), ": ", needs)
+  )
   ggplot2::ggplot(table, aes(.data$efficiency, .data$design)) +
     ggplot2::geom_col(fill = ink[["band"]], width = 0.6) +
-    ggplot2::geom_text(aes(label = .data$note, hjust = ifelse(.data$efficiency > 0.5, 1.05, -0.05)), size = 3.6) +
+    ggplot2::geom_text(
+      aes(label = .data$note, hjust = ifelse(.data$efficiency > 0.5, 1.05, -0.05)), size = 3.6
+    ) +
     ggplot2::scale_x_continuous(limits = c(0, 1), labels = format_share) +
     ggplot2::labs(
-      x = "Efficiency", y = NULL, title = wrap_text(paste("Designs for", attr(object, "label")), 60),
+      x = "Efficiency",
+      y = NULL,
+      title = wrap_text(paste("Designs for", attr(object, "label")), 60),
       subtitle = "Each label says how many more observations match the best design."
     ) +
     theme_elfving()
@@ -37,7 +43,9 @@ autoplot.elfving_profile <- function(object, ...) {
   check_no_dots(...)
   guesses <- attr(object, "guesses")
   table <- as.data.frame(object)
-  varied <- names(guesses)[order(-vapply(table[names(guesses)], function(x) length(unique(x)) > 1, NA))]
+  varied <- names(guesses)[
+    order(-vapply(table[names(guesses)], function(x) length(unique(x)) > 1, NA))
+  ]
   varied <- varied[c(TRUE, vapply(table[varied[-1]], function(x) length(unique(x)) > 1, NA))]
   labels <- ggplot2::labs(
     title = wrap_text(paste("If the guesses are wrong: the design for", attr(object, "label")), 60)
@@ -53,13 +61,17 @@ profile_line <- function(table, name, guesses) {
   x <- table[[name]]
   log <- min(x) > 0 && max(x) > 20 * min(x)
   ggplot2::ggplot(table, aes(.data[[name]], .data$efficiency)) +
-    ggplot2::geom_vline(xintercept = guesses[[name]], linetype = "dashed", colour = ink[["design"]], na.rm = TRUE) +
+    ggplot2::geom_vline(
+      xintercept = guesses[[name]], linetype = "dashed", colour = ink[["design"]], na.rm = TRUE
+    ) +
     list(if (nrow(table) > 1) ggplot2::geom_line(colour = ink[["curve"]], linewidth = 0.8)) +
     ggplot2::geom_point(colour = ink[["curve"]], size = 1.2) +
     list(if (log) ggplot2::scale_x_log10(labels = format_number)) +
     ggplot2::scale_y_continuous(limits = c(0, 1), labels = format_share) +
     ggplot2::labs(
-      x = paste("True", name, if (log) "(log scale)"), y = "Efficiency", subtitle = "The dashed line is the guess."
+      x = paste("True", name, if (log) "(log scale)"),
+      y = "Efficiency",
+      subtitle = "The dashed line is the guess."
     ) +
     theme_elfving()
 }
@@ -69,7 +81,9 @@ profile_line <- function(table, name, guesses) {
 profile_map <- function(table, varied, guesses) {
   axes <- lapply(table[varied[1:2]], function(x) sort(unique(x)))
   tiles <- data.frame(
-    x = match(table[[varied[1]]], axes[[1]]), y = match(table[[varied[2]]], axes[[2]]), efficiency = table$efficiency
+    x = match(table[[varied[1]]], axes[[1]]),
+    y = match(table[[varied[2]]], axes[[2]]),
+    efficiency = table$efficiency
   )
   tiles$panel <- level_labels(table, if (length(varied) > 2) table[varied[-(1:2)]])
   tiles$panel <- factor(tiles$panel, unique(tiles$panel))
@@ -81,14 +95,17 @@ profile_map <- function(table, varied, guesses) {
   ggplot2::ggplot(tiles, aes(.data$x, .data$y)) +
     ggplot2::geom_tile(aes(fill = .data$efficiency)) +
     ggplot2::annotate(
-      "point", as.double(place(1)), as.double(place(2)), colour = ink[["design"]], size = 3, na.rm = TRUE
+      "point", as.double(place(1)), as.double(place(2)), colour = ink[["design"]], size = 3,
+      na.rm = TRUE
     ) +
     ggplot2::scale_fill_viridis_c("Efficiency", limits = c(0, 1), labels = format_share) +
     scale(ggplot2::scale_x_continuous, axes[[1]]) +
     scale(ggplot2::scale_y_continuous, axes[[2]]) +
     list(if (length(varied) > 2) ggplot2::facet_wrap("panel")) +
     ggplot2::labs(
-      x = paste("True", varied[1]), y = paste("True", varied[2]), subtitle = "The orange point is the guess."
+      x = paste("True", varied[1]),
+      y = paste("True", varied[2]),
+      subtitle = "The orange point is the guess."
     ) +
     theme_elfving()
 }
@@ -110,7 +127,10 @@ autoplot.elfving_windows <- function(object, ...) {
   log <- single && min(table$lower) > 0 && max(table$upper) > 50 * min(table$lower)
   ggplot2::ggplot(table, aes(.data$planned, .data$row)) +
     ggplot2::geom_linerange(
-      aes(xmin = .data$lower, xmax = .data$upper), colour = ink[["band"]], linewidth = 5, alpha = 0.7
+      aes(xmin = .data$lower, xmax = .data$upper),
+      colour = ink[["band"]],
+      linewidth = 5,
+      alpha = 0.7
     ) +
     ggplot2::geom_point(colour = ink[["design"]], size = 2.5) +
     list(
@@ -118,9 +138,14 @@ autoplot.elfving_windows <- function(object, ...) {
       if (!single) ggplot2::facet_wrap("factor", scales = "free_x")
     ) +
     ggplot2::labs(
-      x = if (single) paste(table$factor[1], if (log) "(log scale)"), y = "Point of the design, and its share",
+      x = if (single) paste(table$factor[1], if (log) "(log scale)"),
+      y = "Point of the design, and its share",
       title = wrap_text(paste("Sampling windows for", attr(object, "label")), 60),
-      subtitle = paste0("Anywhere on the bars keeps an efficiency of ", format_percent(attr(object, "efficiency")), ".")
+      subtitle = paste0(
+        "Anywhere on the bars keeps an efficiency of ",
+        format_percent(attr(object, "efficiency")),
+        "."
+      )
     ) +
     theme_elfving()
 }
@@ -145,17 +170,21 @@ autoplot.elfving_simulation <- function(object, ...) {
   drawn <- data.frame(x = c(estimates), panel = rep(panels, each = nrow(estimates)))
   z <- seq(-4, 4, 0.05)
   promised <- data.frame(
-    x = c(t(object$true + outer(object$predicted_se, z))), y = c(outer(stats::dnorm(z), object$predicted_se, `/`)),
+    x = c(t(object$true + outer(object$predicted_se, z))),
+    y = c(outer(stats::dnorm(z), object$predicted_se, `/`)),
     panel = rep(panels, each = length(z))
   )
   ggplot2::ggplot(drawn[is.finite(drawn$x), ], aes(.data$x)) +
-    ggplot2::geom_histogram(aes(y = ggplot2::after_stat(.data$density)), bins = 35, fill = ink[["band"]]) +
+    ggplot2::geom_histogram(
+      aes(y = ggplot2::after_stat(.data$density)), bins = 35, fill = ink[["band"]]
+    ) +
     ggplot2::geom_line(aes(y = .data$y), promised, colour = ink[["design"]], linewidth = 0.8) +
     ggplot2::facet_wrap("panel", scales = "free") +
     ggplot2::labs(
       x = "Estimate", y = "Density", title = "Does the promised precision hold?",
       subtitle = sprintf(
-        "Bars: %d simulated experiments, of which %d failed. Curve: the prediction.", nrow(estimates),
+        "Bars: %d simulated experiments, of which %d failed. Curve: the prediction.",
+        nrow(estimates),
         max(object$failed)
       )
     ) +

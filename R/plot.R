@@ -90,7 +90,9 @@ support_labels <- function(support, position) {
   }
   support <- support[!is.na(support$tier), ]
   list(
-    ggplot2::geom_segment(aes(xend = .data$x, yend = .data$top), support, colour = ink[["design"]], linetype = 3),
+    ggplot2::geom_segment(
+      aes(xend = .data$x, yend = .data$top), support, colour = ink[["design"]], linetype = 3
+    ),
     ggplot2::geom_text(
       aes(y = .data$top, label = .data$label, hjust = .data$hjust, vjust = 0.6 - 1.5 * .data$tier),
       data = support, colour = ink[["design"]], size = 3.4

@@ -5,7 +5,8 @@
 #' @param optional Character vector: the columns that may have blanks.
 #' @return A plain data frame of the factors, without blank rows.
 #' @noRd
-as_points <- function(x, factors, arg, categorical = factors, optional = later_samples(names(table))) {
+as_points <- function(x, factors, arg, categorical = factors,
+                      optional = later_samples(names(table))) {
   table <- read_table(x, factors, arg)
   check_faults(factor_faults(table, arg, optional), names(table))
   for (name in setdiff(factors, categorical)) check_fault(text_fault(table[[name]], name, arg))
@@ -42,13 +43,20 @@ without_empty_columns <- function(x) {
   if (!is.data.frame(x) || nrow(x) == 0) {
     return(x)
   }
-  is_empty <- vapply(x, function(column) !is.numeric(column) && all(is.na(plain_column(column))) || all(is.na(column)), NA)
+  is_empty <- vapply(
+    x,
+    function(column) !is.numeric(column) && all(is.na(plain_column(column))) || all(is.na(column)),
+    NA
+  )
   if (any(is_empty)) x[!is_empty] else x
 }
 
 separator_hint <- function(names) {
   if (length(names) == 1 && grepl("[;\t,.]", names, useBytes = TRUE)) {
-    "The table has one column: check the separator with which it was read. For semicolons, use {.fn read.csv2}."
+    paste(
+      "The table has one column: check the separator with which it was read. For semicolons, use",
+      "{.fn read.csv2}."
+    )
   }
 }
 
@@ -57,7 +65,10 @@ check_factor_names <- function(names, factors, arg) {
   if (length(absent) > 0) {
     names <- as_readable(names)
     abort_input(
-      "The model uses {.code {absent}}, which {?is/are} in neither {.arg theta}, {.arg fixed} nor {.arg {arg}}.",
+      paste(
+        "The model uses {.code {absent}}, which {?is/are} in neither {.arg theta}, {.arg fixed}",
+        "nor {.arg {arg}}."
+      ),
       i = suggest(absent[1], setdiff(names, factors)),
       i = separator_hint(names),
       i = "Add a parameter to {.arg theta}, a constant to {.arg fixed}, or a factor to {.arg {arg}},

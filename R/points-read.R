@@ -6,8 +6,9 @@
 #' @param x A data frame, a matrix with column names, or the values of one factor.
 #' @param factors Character vector: the columns to take. `NULL` takes all.
 #' @param arg String: the argument's name, for errors.
-#' @return A data frame without blank rows, of numbers, logicals and trimmed text, with `NA` for blanks.
-#'   Its attribute `rows` says where each row stood in `x`, and `faults` is a list named by column.
+#' @return A data frame without blank rows, of numbers, logicals and trimmed text, with `NA` for
+#'   blanks. Its attribute `rows` says where each row stood in `x`, and `faults` is a list named by
+#'   column.
 #' @noRd
 read_table <- function(x, factors, arg) {
   x <- as_table(x, factors, arg)
@@ -24,9 +25,13 @@ read_table <- function(x, factors, arg) {
   if (anyNA(columns, recursive = TRUE) && length(x) > 1) {
     rows <- which(!Reduce(`&`, lapply(x, function(column) is.na(plain_column(column)))))
     columns <- lapply(columns, `[`, rows)
-    if (length(rows) == 0) abort_input("{.arg {arg}} has only blank rows.", i = "Give at least one setting.")
+    if (length(rows) == 0) {
+      abort_input("{.arg {arg}} has only blank rows.", i = "Give at least one setting.")
+    }
   }
-  for (name in setdiff(factors, names(faults))) faults[[name]] <- gap_fault(columns[[name]], rows, name, arg)
+  for (name in setdiff(factors, names(faults))) {
+    faults[[name]] <- gap_fault(columns[[name]], rows, name, arg)
+  }
   structure(new_points(columns), rows = rows, faults = faults)
 }
 
@@ -56,10 +61,17 @@ without_byte_order_mark <- function(names) {
 #' @noRd
 check_row_names <- function(x, arg) {
   names <- if (length(x) == 1 && is.integer(x[[1]]) && !is.object(x[[1]])) .row_names_info(x, 0L)
-  if (is.character(names) && length(names) > 0 && all(grepl("^ *-?[0-9]+$", names, useBytes = TRUE))) {
+  if (is.character(names) && length(names) > 0 &&
+    all(grepl("^ *-?[0-9]+$", names, useBytes = TRUE))) {
     abort_input(
-      "{.arg {arg}} looks like numbers with decimal commas, whose whole parts have become its row names.",
-      i = "Read the file with {.fn read.csv2}. If the table is right as it is, set its row names to {.code NULL}."
+      paste(
+        "{.arg {arg}} looks like numbers with decimal commas, whose whole parts have become its",
+        "row names."
+      ),
+      i = paste(
+        "Read the file with {.fn read.csv2}. If the table is right as it is, set its row names to",
+        "{.code NULL}."
+      )
     )
   }
 }
@@ -121,7 +133,10 @@ class_fault <- function(column, name, arg) {
     return(NULL)
   }
   new_fault(
-    "Column {.code {name}} of {.arg {arg}} must hold numbers or labels, not {describe_value(column)}.",
+    paste(
+      "Column {.code {name}} of {.arg {arg}} must hold numbers or labels, not",
+      "{describe_value(column)}."
+    ),
     time_remedy(column) %||% "Convert it with {.fn as.numeric}."
   )
 }
@@ -145,7 +160,10 @@ text_fault <- function(column, name, arg) {
   }
   shown <- as_readable(column[which.max(is.na(text_numbers(column)))])
   new_fault(
-    "Column {.code {name}} of {.arg {arg}} holds text, such as {.val {shown}}, where numbers are needed.",
+    paste(
+      "Column {.code {name}} of {.arg {arg}} holds text, such as {.val {shown}}, where numbers are",
+      "needed."
+    ),
     if (grepl("^-?[0-9]*,[0-9]+$", shown)) {
       "For decimal commas, read the file with {.fn read.csv2} or {.code dec = \",\"}."
     } else {
@@ -161,7 +179,11 @@ text_numbers <- function(text) suppressWarnings(as.numeric(iconv(text, "", "ASCI
 #' The names among some that seem to hold how much to measure at each setting
 #' @noRd
 amount_like <- function(names) {
-  names[grepl("^\\.?(n|(weight|count|share|replicate|rep)s?)$", names, ignore.case = TRUE, useBytes = TRUE)]
+  names[
+    grepl(
+      "^\\.?(n|(weight|count|share|replicate|rep)s?)$", names, ignore.case = TRUE, useBytes = TRUE
+    )
+  ]
 }
 
 #' @param names Character vector: columns that look like amounts, and are not used.
@@ -169,7 +191,11 @@ amount_like <- function(names) {
 warn_unread_amounts <- function(names, arg) {
   if (length(names) > 0) {
     warn_elfving(
-      "unused_column", "{.arg {arg}} has the column{?s} {.code {names}}, which {?is/are} not used: all rows count alike.",
+      "unused_column",
+      paste(
+        "{.arg {arg}} has the column{?s} {.code {names}}, which {?is/are} not used: all rows count",
+        "alike."
+      ),
       i = "Name a column of shares {.code .weight}, and one of counts {.code .n}."
     )
   }
@@ -178,13 +204,16 @@ warn_unread_amounts <- function(names, arg) {
 #' Is this the column of row numbers that `write.csv()` adds and `read.csv()` calls `X`?
 #' @noRd
 is_row_numbers <- function(table) {
-  seq_along(table) == 1 & names(table) %in% c("X", "...1", "") & is.numeric(table[[1]]) & length(table) > 1
+  seq_along(table) == 1 & names(table) %in% c("X", "...1", "") & is.numeric(table[[1]]) &
+    length(table) > 1
 }
 
 #' A vector with an entry for each row of a user's table, without those of its blank rows
 #' @param table The result of `read_table()` for `original`.
 #' @noRd
-at_read_rows <- function(x, table, original) if (length(x) == NROW(original)) plain_numbers(x)[attr(table, "rows")] else x
+at_read_rows <- function(x, table, original) {
+  if (length(x) == NROW(original)) plain_numbers(x)[attr(table, "rows")] else x
+}
 
 #' Text that is no valid UTF-8 is most often Latin-1
 #' @noRd

@@ -13,7 +13,9 @@ schedule_name <- function(names, factors = NULL) {
 
 #' As `schedule_name()`, for points that suit a model
 #' @noRd
-sampled_factor <- function(points, model) if (!is.null(model$factors)) schedule_name(names(points), model$factors)
+sampled_factor <- function(points, model) {
+  if (!is.null(model$factors)) schedule_name(names(points), model$factors)
+}
 
 sample_columns <- function(time, samples) paste0(time, ".", seq_len(samples))
 
@@ -32,9 +34,13 @@ later_samples <- function(names) {
 
 #' @return A matrix with a row for each schedule.
 #' @noRd
-sample_times <- function(points, time) do.call(cbind, as.list(points)[schedule_columns(names(points), time)])
+sample_times <- function(points, time) {
+  do.call(cbind, as.list(points)[schedule_columns(names(points), time)])
+}
 
-subject_columns <- function(points, time) as.list(points)[setdiff(names(points), schedule_columns(names(points), time))]
+subject_columns <- function(points, time) {
+  as.list(points)[setdiff(names(points), schedule_columns(names(points), time))]
+}
 
 #' @param times Matrix with a row for each schedule, in any order within it.
 #' @param others Named list of the subjects' other factors.

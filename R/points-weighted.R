@@ -7,7 +7,8 @@
 new_design <- function(points, weights, ...) {
   design <- list(
     points = carry_roots(points, NULL), weights = unname(weights), n = NULL, value = NULL,
-    efficiency = NULL, singular = NULL, certificate = NULL, model = NULL, target = NULL, space = NULL,
+    efficiency = NULL, singular = NULL, certificate = NULL, model = NULL, target = NULL,
+    space = NULL,
     format = current_format
   )
   design[...names()] <- list(...)
@@ -23,17 +24,23 @@ check_design <- function(design, arg = "design") {
 #' @noRd
 check_amounts <- function(weights, n, size) {
   if (!is.null(weights) && !is.null(n)) {
-    abort_input("{.arg weights} and {.arg n} are both given.", i = "Give shares or counts, not both.")
+    abort_input(
+      "{.arg weights} and {.arg n} are both given.", i = "Give shares or counts, not both."
+    )
   }
   arg <- if (is.null(n)) "weights" else "n"
   amounts <- plain_numbers(n %||% weights %||% rep(1, size))
   if (!is.null(n)) n <- amounts
-  if (is.character(amounts)) check_fault(text_fault(amounts, paste0(".", sub("s$", "", arg)), "points"))
+  if (is.character(amounts)) {
+    check_fault(text_fault(amounts, paste0(".", sub("s$", "", arg)), "points"))
+  }
   if (!is.numeric(amounts) || length(amounts) != size) {
     abort_type(amounts, arg, paste("one number for each of the", size, "points"))
   }
   if (!is.finite(sum(amounts)) || any(amounts < 0) || !any(amounts > 0)) {
-    abort_input("{.arg {arg}} must be finite, not negative, and not all zero.", i = "Correct those entries.")
+    abort_input(
+      "{.arg {arg}} must be finite, not negative, and not all zero.", i = "Correct those entries."
+    )
   }
   if (sum(n, 0) > .Machine$integer.max) check_limit(sum(n, 0), "observations", "n", also = "input")
   if (!is.null(n) && any(n != round(n))) {
@@ -49,7 +56,10 @@ merge_repeats <- function(points, amounts) {
   sorted <- sorted[amounts[sorted] > 0]
   points <- take_points(points, sorted)
   first <- !duplicated(points)
-  list(points = take_points(points, first), weights = unname(rowsum(amounts[sorted], cumsum(first))[, 1]))
+  list(
+    points = take_points(points, first),
+    weights = unname(rowsum(amounts[sorted], cumsum(first))[, 1])
+  )
 }
 
 #' Two sets of points with their amounts, as one sorted set without repeats

@@ -71,7 +71,11 @@ cross_points <- function(first, second) {
 #' @noRd
 within_ranges <- function(unit, ranges) {
   new_points(
-    Map(function(range, j) unname(range[1] * (1 - unit[, j]) + range[2] * unit[, j]), ranges, seq_along(ranges))
+    Map(
+      function(range, j) unname(range[1] * (1 - unit[, j]) + range[2] * unit[, j]),
+      ranges,
+      seq_along(ranges)
+    )
   )
 }
 

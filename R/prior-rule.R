@@ -15,7 +15,9 @@ prior_rule <- function(prior, finer = FALSE) {
   shifts <- root %*% t(rule$nodes)
   values <- if (prior$log) prior$mean * exp(shifts / prior$mean) else prior$mean + shifts
   list(
-    values = new_points(stats::setNames(lapply(seq_along(prior$mean), function(i) values[i, ]), names(prior$mean))),
+    values = new_points(
+      stats::setNames(lapply(seq_along(prior$mean), function(i) values[i, ]), names(prior$mean))
+    ),
     weights = rule$weights
   )
 }
@@ -33,7 +35,10 @@ as_robustness <- function(prior, robust, model) {
   check_known(prior_names(prior), known, "prior", "a parameter of the model")
   if (robust == "maximin" && prior$kind == "normal") {
     abort_input(
-      "{.code robust = \"maximin\"} needs a {.arg prior} with bounds: a normal one has no worst case.",
+      paste(
+        "{.code robust = \"maximin\"} needs a {.arg prior} with bounds: a normal one has no worst",
+        "case."
+      ),
       i = "Use {.fn prior_uniform} or {.fn prior_draws}."
     )
   }
@@ -44,7 +49,8 @@ as_robustness <- function(prior, robust, model) {
 #' @param arg String: the argument that the values came from.
 #' @noRd
 over_values <- function(model, values, f, arg = "prior") {
-  lapply(progress_along(seq_len(nrow(values)), "Going through the parameters' values"), function(j) {
+  rows <- progress_along(seq_len(nrow(values)), "Going through the parameters' values")
+  lapply(rows, function(j) {
     at_node(values, j, f(at_values(model, take_points(values, j))), arg)
   })
 }
@@ -58,7 +64,9 @@ at_node <- function(values, j, code, arg = "prior") {
       replace(kinds, kinds == "input", "model"),
       "The problem fails at {describe_point(values, j)}, which {.arg {arg}} allows.",
       i = "Keep {.arg {arg}} away from there.",
-      i = if (arg == "prior") "For parameters that must be positive, {.fn prior_normal} has {.code log = TRUE}.",
+      i = if (arg == "prior") {
+        "For parameters that must be positive, {.fn prior_normal} has {.code log = TRUE}."
+      },
       parent = error
     )
   })

@@ -11,22 +11,26 @@
 #' The solvers' argument `robust` says what is best, and what the design's `value` is.
 #' * `"average"`: the prior mean of the criterion.
 #' * `"efficiency"`: the prior mean of 1 over the efficiency, so that values of the parameters at
-#'   which every design is imprecise do not dominate. For [d_optimal()] the mean is geometric, and the
-#'   design is that of `"average"`.
-#' * `"maximin"`: the largest 1 over the efficiency, among the draws or within the ranges. A range is
-#'   searched for its worst value. With [l_optimal()] and no prior, the worst is over the targets.
+#'   which every design is imprecise do not dominate. For [d_optimal()] the mean is geometric, and
+#'   the design is that of `"average"`.
+#' * `"maximin"`: the largest 1 over the efficiency, among the draws or within the ranges. A range
+#'   is searched for its worst value. With [l_optimal()] and no prior, the worst is over the
+#'   targets.
 #'
 #' The design gains these fields.
-#' * `nodes`: a data frame of the parameters' values, with each one's `.weight`, its criterion `.value`
-#'   and, unless `robust` is `"average"`, its `.efficiency`.
-#' * `integration_error`: the relative change of the criterion under a finer rule. For draws it is the
-#'   relative standard error of their mean, if they are a random sample.
-#' * `least_favourable`: for `"maximin"`, the values that hold the design back, with their `.weight`.
+#' * `nodes`: a data frame of the parameters' values, with each one's `.weight`, its criterion
+#'   `.value` and, unless `robust` is `"average"`, its `.efficiency`.
+#' * `integration_error`: the relative change of the criterion under a finer rule. For draws it is
+#'   the relative standard error of their mean, if they are a random sample.
+#' * `least_favourable`: for `"maximin"`, the values that hold the design back, with their
+#'   `.weight`.
 #'
 #' @param draws A data frame or matrix with a named column for each parameter and a row for each
 #'   value, or draws from the packages posterior or coda. See [tables] for what else it may hold.
-#' @param weights A numeric vector with an entry for each row, in any unit. By default they are equal.
-#' @param ... For each parameter, by name, its range `c(lower, upper)`. Empty but in `prior_uniform()`.
+#' @param weights A numeric vector with an entry for each row, in any unit. By default they are
+#'   equal.
+#' @param ... For each parameter, by name, its range `c(lower, upper)`. Empty but in
+#'   `prior_uniform()`.
 #' @param mean A named numeric vector, such as `coef()` of a pilot fit.
 #' @param vcov The covariance matrix, such as `vcov()` of that fit, or a vector of variances.
 #' @param log `TRUE` for parameters that must stay positive. `mean` and `vcov` remain on their own
@@ -53,18 +57,24 @@ prior_draws <- function(draws, weights = NULL, ...) {
   check_limit(nrow(given), "nodes", "draws")
   table <- read_table(given, NULL, "draws")
   faults <- attr(table, "faults")
-  if (is.null(weights) && !is.null(table[[".log_weight"]])) weights <- exp(table$.log_weight - max(table$.log_weight))
+  if (is.null(weights) && !is.null(table[[".log_weight"]])) {
+    weights <- exp(table$.log_weight - max(table$.log_weight))
+  }
   weights <- at_read_rows(weights, table, given) %||% table[[".weight"]] %||% table[[".n"]]
   unread <- if (is.null(weights)) amount_like(names(table))
   weights <- check_amounts(weights, NULL, nrow(table))
   columns <- names(table)[!startsWith(names(table), ".") & !endsWith(names(table), "__")]
   # Text and empty columns are remarks, unless the model turns out to have a parameter of that name.
-  remarks <- Filter(function(name) is.character(table[[name]]) || all(is.na(table[[name]])), columns)
+  remarks <- Filter(
+    function(name) is.character(table[[name]]) || all(is.na(table[[name]])), columns
+  )
   for (name in remarks) faults[[name]] <- class_fault(given[[name]], name, "draws") %||%
     text_fault(table[[name]], name, "draws") %||% faults[[name]]
   parameters <- setdiff(columns, remarks)
   check_faults(faults, if (length(parameters) > 0) parameters else remarks)
-  if (length(parameters) == 0) abort_input("{.arg draws} is empty.", i = "Give a column for each parameter.")
+  if (length(parameters) == 0) {
+    abort_input("{.arg draws} is empty.", i = "Give a column for each parameter.")
+  }
   values <- take_points(new_points(as.list(table)[parameters]), weights > 0)
   prior <- new_prior("draws", values = values, weights = proportions(weights[weights > 0]))
   prior$faults <- if (length(remarks) > 0) faults[remarks]
@@ -80,7 +90,8 @@ without_bookkeeping <- function(prior, known) {
   unread <- setdiff(prior[["unread_amounts"]], known)
   warn_unread_amounts(unread, "draws")
   if (prior$kind == "draws") {
-    dropped <- names(prior$values) %in% unread | is_row_numbers(prior$values) & !names(prior$values) %in% known
+    dropped <- names(prior$values) %in% unread |
+      is_row_numbers(prior$values) & !names(prior$values) %in% known
     if (any(dropped) && !all(dropped)) prior$values <- new_points(as.list(prior$values)[!dropped])
   }
   prior$unread_amounts <- NULL
@@ -91,11 +102,15 @@ draws_table <- function(draws) {
   if (inherits(draws, "mcmc.list")) draws <- do.call(rbind, lapply(draws, unclass))
   if (inherits(draws, "draws_list")) draws <- do.call(rbind, lapply(draws, new_points))
   if (length(dim(draws)) == 3) {
-    draws <- matrix(unclass(draws), ncol = dim(draws)[3], dimnames = list(NULL, dimnames(draws)[[3]]))
+    draws <- matrix(
+      unclass(draws), ncol = dim(draws)[3], dimnames = list(NULL, dimnames(draws)[[3]])
+    )
   }
   if (is.matrix(draws) && !is.null(colnames(draws))) draws <- as.data.frame(unclass(draws))
   if (!is.data.frame(draws) || length(draws) == 0 || nrow(draws) == 0) {
-    abort_type(draws, "draws", "a data frame or matrix with a named column for each parameter, and some rows")
+    abort_type(
+      draws, "draws", "a data frame or matrix with a named column for each parameter, and some rows"
+    )
   }
   if (inherits(draws, "draws")) draws <- new_points(unclass(draws))
   as_table(draws, NULL, "draws")
@@ -108,7 +123,9 @@ prior_uniform <- function(..., .nodes = NULL) {
   check_names(names(ranges), "...", "prior_uniform(k = c(0.1, 0.5))")
   for (name in names(ranges)) {
     check_range(ranges[[name]], name)
-    if (any(is.infinite(ranges[[name]]))) abort_input("{.arg {name}} must be bounded.", i = "Give two finite ends.")
+    if (any(is.infinite(ranges[[name]]))) {
+      abort_input("{.arg {name}} must be bounded.", i = "Give two finite ends.")
+    }
   }
   check_limit(.nodes, "nodes", ".nodes")
   if (!is.null(.nodes)) check_number(.nodes, ".nodes", above = 0, whole = TRUE)
@@ -134,9 +151,18 @@ prior_normal <- function(mean, vcov, log = FALSE, nodes = NULL, ...) {
   vcov <- as_covariance(vcov, "vcov")
   check_known(names(mean), rownames(vcov), "mean", "in `vcov`")
   if (log && any(mean <= 0)) {
-    abort_input("{.arg mean} must be positive with {.code log = TRUE}.", i = "Give the values, not their logarithms.")
+    abort_input(
+      "{.arg mean} must be positive with {.code log = TRUE}.",
+      i = "Give the values, not their logarithms."
+    )
   }
-  new_prior("normal", mean = mean, vcov = vcov[names(mean), names(mean), drop = FALSE], log = log, size = nodes)
+  new_prior(
+    "normal",
+    mean = mean,
+    vcov = vcov[names(mean), names(mean), drop = FALSE],
+    log = log,
+    size = nodes
+  )
 }
 
 prior_names <- function(prior) names(prior$values %||% prior$ranges %||% prior$mean)
@@ -148,7 +174,10 @@ format.elfving_prior <- function(x, ...) {
     uniform = paste(format.elfving_space_box(x), "(uniform)"),
     normal = paste0(
       toString(
-        sprintf("%s about %s with SD %s", names(x$mean), format_number(x$mean, 4), format_number(sqrt(diag(x$vcov)), 3))
+        sprintf(
+          "%s about %s with SD %s", names(x$mean), format_number(x$mean, 4),
+          format_number(sqrt(diag(x$vcov)), 3)
+        )
       ),
       if (x$log) " (log-normal)" else " (normal)"
     )

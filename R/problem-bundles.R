@@ -1,6 +1,6 @@
-# Constraints are a change of the roots. Each point stands for a **bundle**: its own observation, with a
-# share of those that are committed. Its roots are the bundle's, over the root of the bundle's cost. The
-# plain optimum for those roots is that of the constrained problem.
+# Constraints are a change of the roots. Each point stands for a **bundle**: its own observation,
+# with a share of those that are committed. Its roots are the bundle's, over the root of the
+# bundle's cost. The plain optimum for those roots is that of the constrained problem.
 
 #' The roots of one observation, as the constraints change them
 #' @return A function of points.
@@ -27,7 +27,11 @@ bundle_roots <- function(model, constraints) {
       everywhere <- function(i) matrix(committed[i, ], nrow(points), ncol(committed), byrow = TRUE)
       roots <- c(lapply(roots, `*`, sqrt(own_share)), lapply(seq_len(nrow(committed)), everywhere))
     }
-    if (has_prices(constraints)) lapply(roots, `/`, sqrt(bundle_costs(points, constraints))) else roots
+    if (has_prices(constraints)) {
+      lapply(roots, `/`, sqrt(bundle_costs(points, constraints)))
+    } else {
+      roots
+    }
   }
 }
 
@@ -81,5 +85,8 @@ observation_shares <- function(points, weights, constraints) {
   if (is.null(reserve)) {
     return(list(points = points, weights = weights))
   }
-  pool_points(points, (1 - reserve$share) * weights, reserve$design$points, reserve$share * reserve$design$weights)
+  pool_points(
+    points, (1 - reserve$share) * weights, reserve$design$points,
+    reserve$share * reserve$design$weights
+  )
 }

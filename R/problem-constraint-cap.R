@@ -8,22 +8,31 @@ as_cap <- function(max_weight, space) {
     return(list())
   }
   check_number(max_weight, "max_weight", above = 0)
-  if (max_weight > 1) abort_type(max_weight, "max_weight", "a share of at most 1", i = "Divide a count by the total.")
+  if (max_weight > 1) {
+    abort_type(max_weight, "max_weight", "a share of at most 1", i = "Divide a count by the total.")
+  }
   if (is.null(space_table(space))) {
     abort_input(
-      "{.arg max_weight} needs a finite {.arg space}: on a range, points could crowd together to evade it.",
+      paste(
+        "{.arg max_weight} needs a finite {.arg space}: on a range, points could crowd together to",
+        "evade it."
+      ),
       i = "List the settings with {.fn space_grid} or a data frame."
     )
   }
   size <- sum(!duplicated(space_table(space)))
-  if (size * max_weight < 1 - 1e-12) {
+  if (size * max_weight < 1 - sum_rounding) {
     abort_input(
       "{.arg max_weight} is too small: {size} setting{?s} at that share do not add up to 1.",
       i = "Raise it to at least 1 / {size}, or add settings to {.arg space}."
     )
   }
   if (max_weight < least_cap) {
-    abort_elfving("limit", "{.arg max_weight} must be at least {least_cap}.", i = "Use fewer settings, with larger shares.")
+    abort_elfving(
+      "limit",
+      "{.arg max_weight} must be at least {least_cap}.",
+      i = "Use fewer settings, with larger shares."
+    )
   }
   if (max_weight < 1) list(cap = max_weight)
 }

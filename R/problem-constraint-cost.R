@@ -4,7 +4,9 @@ as_cost <- function(cost, space) {
   if (is.null(cost)) {
     return(list())
   }
-  if (is.numeric(cost) && length(cost) == 1) cost <- rlang::new_formula(NULL, unname(cost), baseenv())
+  if (is.numeric(cost) && length(cost) == 1) {
+    cost <- rlang::new_formula(NULL, unname(cost), baseenv())
+  }
   check_formula(cost, "cost")
   factors <- c(space_factors(space), ".samples")
   term <- with_constants(as_term(cost, "cost"), cost, factors)
@@ -30,14 +32,19 @@ point_costs <- function(points, constraints) {
   costs <- term_evaluator(constraints[["cost"]], list(), columns, "cost")()
   if (!isTRUE(all(costs > 0))) {
     abort_input(
-      "{.arg cost} must be positive, but is not at {describe_point(points, which.max(is.na(costs) | costs <= 0))}.",
+      paste(
+        "{.arg cost} must be positive, but is not at",
+        "{describe_point(points, which.max(is.na(costs) | costs <= 0))}."
+      ),
       i = "Add the fixed price of an observation, as in {.code ~ 1 + x}."
     )
   }
   costs
 }
 
-mean_cost <- function(design, constraints) sum(design$weights * point_costs(design$points, constraints))
+mean_cost <- function(design, constraints) {
+  sum(design$weights * point_costs(design$points, constraints))
+}
 
 #' What a design's `value` is to be divided by: the cost, or the number, of all observations
 #' @noRd

@@ -12,14 +12,21 @@ as_existing <- function(existing, n, model, space) {
   }
   check_design(existing, "existing")
   if (is.null(existing$n)) {
-    abort_input("{.arg existing} has shares, not counts.", i = "Give them with {.code as_design(points, n = )}.")
+    abort_input(
+      "{.arg existing} has shares, not counts.",
+      i = "Give them with {.code as_design(points, n = )}."
+    )
   }
-  if (is.null(n)) abort_input("{.arg n} is missing.", i = "Say how many observations to add to {.arg existing}.")
+  if (is.null(n)) {
+    abort_input("{.arg n} is missing.", i = "Say how many observations to add to {.arg existing}.")
+  }
   check_observations(n)
   points <- given_points(existing, model, space, "existing")
   # These may lie outside the space, so a label that the space lacks may be a slip.
   settings <- space_settings(space)
-  foreign <- Filter(function(name) !all(points[[name]] %in% settings[[name]]), names(Filter(is.character, points)))
+  foreign <- Filter(
+    function(name) !all(points[[name]] %in% settings[[name]]), names(Filter(is.character, points))
+  )
   check_labels(model_labels(model)[foreign], points, "existing")
   list(existing = new_design(points, existing$weights, n = existing$n), added = n)
 }

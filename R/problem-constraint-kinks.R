@@ -1,6 +1,7 @@
 # Keeping clear of a model's kinks: nothing is learnt there, so no solver measures there.
 
-#' @param moves List of named numeric vectors: the values of the parameters that decide what is on a kink.
+#' @param moves List of named numeric vectors: the values of the parameters that decide what is on a
+#'   kink.
 #' @noRd
 avoid_kinks <- function(model, moves) new_constraint("kinks", model = model, moves = moves)
 

@@ -1,13 +1,16 @@
 # A share of the observations that is kept for a design that estimates all parameters.
 
-#' @return A list that has a `reserve`, if there is one. Its `design` is left out if it is still to be found.
+#' @return A list that has a `reserve`, if there is one. Its `design` is left out if it is still to
+#'   be found.
 #' @noRd
 as_reserve <- function(reserve, model, space) {
   if (is.null(reserve)) {
     return(list())
   }
-  if (inherits(reserve, "elfving_design") || is.list(reserve) && !setequal(names(reserve), c("share", "design"))) {
-    abort_input("{.arg reserve} must be a share, or a list of a {.code share} and a {.code design}.",
+  if (inherits(reserve, "elfving_design") ||
+    is.list(reserve) && !setequal(names(reserve), c("share", "design"))) {
+    abort_input(
+      "{.arg reserve} must be a share, or a list of a {.code share} and a {.code design}.",
       i = "Write it like {.code reserve = list(share = 0.1, design = my_design)}."
     )
   }
@@ -36,7 +39,9 @@ reserve_design <- function(design, model, space) {
   design
 }
 
-estimates_all <- function(design, model) all(is.finite(variances_of(design, model, diag(length(model$theta)))))
+estimates_all <- function(design, model) {
+  all(is.finite(variances_of(design, model, diag(length(model$theta)))))
+}
 
 #' The problem with its reserve's design, if it has a reserve that lacks one
 #' @noRd
@@ -45,7 +50,9 @@ with_reserve_design <- function(problem) {
   if (is.null(reserve) || !is.null(reserve$design)) {
     return(problem)
   }
-  vary_constraints(problem, reserve = list(share = reserve$share, design = identifying_design(problem)))
+  vary_constraints(
+    problem, reserve = list(share = reserve$share, design = identifying_design(problem))
+  )
 }
 
 #' The D-optimal design under the problem's costs and prior
@@ -69,8 +76,11 @@ describe_constraint.elfving_constraint_reserve <- function(constraint, design) {
   # A safe design speaks of its own reserve.
   if (is.null(design[["safe"]])) {
     paste0(
-      "Reserve: ", format_share(constraint$share), " of the ", unit_name(design), "s make sure that the whole model ",
-      "can be fitted. This leaves ", format_percent(design$reserve$efficiency), " of the efficiency of the best ",
+      "Reserve: ", format_share(constraint$share), " of the ", unit_name(design),
+      "s make sure that the whole model ",
+      "can be fitted. This leaves ",
+      format_percent(design$reserve$efficiency),
+      " of the efficiency of the best ",
       "design without a reserve."
     )
   }

@@ -33,7 +33,8 @@
 #' @name constraints
 NULL
 
-# A problem's `constraints` are a list with these fields, where they apply. Designs save it as it is.
+# A problem's `constraints` are a list with these fields, where they apply. Designs save it as it
+# is.
 #
 # | Field | Holds |
 # |---|---|
@@ -52,7 +53,8 @@ solver_arguments <- function(control, cost, existing, n, reserve, max_weight, pr
   is_other <- vapply(others, is_constraint, NA) & nzchar(rlang::names2(others))
   do.call(check_no_dots, others[!is_other], quote = TRUE)
   given <- list(
-    control = control, cost = cost, existing = existing, n = n, reserve = reserve, max_weight = max_weight,
+    control = control, cost = cost, existing = existing, n = n, reserve = reserve,
+    max_weight = max_weight,
     prior = prior, robust = if (!identical(robust, "average")) robust
   )
   c(Filter(Negate(is.null), given), others)
@@ -93,10 +95,18 @@ constraint_list <- function(constraints) {
   }
   has <- function(field) !is.null(constraints[[field]])
   own <- list(
-    if (has("cost")) new_constraint("cost", term = constraints$cost, label = constraints$cost_label),
-    if (has("existing")) new_constraint("existing", design = constraints$existing, added = constraints$added),
+    if (has("cost")) {
+      new_constraint("cost", term = constraints$cost, label = constraints$cost_label)
+    },
+    if (has("existing")) {
+      new_constraint("existing", design = constraints$existing, added = constraints$added)
+    },
     if (has("cap")) new_constraint("cap", cap = constraints$cap),
-    if (has("reserve")) new_constraint("reserve", share = constraints$reserve$share, design = constraints$reserve$design)
+    if (has("reserve")) {
+      new_constraint(
+        "reserve", share = constraints$reserve$share, design = constraints$reserve$design
+      )
+    }
   )
   c(Filter(length, own), unname(constraints$others))
 }

@@ -22,12 +22,17 @@ criterion_c <- function(shared, target, control) {
       check_representable(sum(gradient * result$direction)^2)
       solution
     },
-    value = function(points, weights, dual, slack = 0) estimate(points, weights, dual, slack)$variance,
+    value = function(points, weights, dual, slack = 0) {
+      estimate(points, weights, dual, slack)$variance
+    },
     directions = function(points, weights, dual, slack) {
       best <- estimate(points, weights, dual, slack)
       transform <- dual$whitenings[[1]]$transform
       if (is.finite(best$variance)) {
-        list(direction = drop(transform %*% best$direction) / sqrt(best$variance), free = transform %*% best$unseen)
+        list(
+          direction = drop(transform %*% best$direction) / sqrt(best$variance),
+          free = transform %*% best$unseen
+        )
       }
     },
     efficiency = function(value, dual, max_sensitivity) {
@@ -37,7 +42,9 @@ criterion_c <- function(shared, target, control) {
       best <- estimate(points, weights, dual)
       if (is.finite(best$variance)) proportions(row_lengths(best$z))
     },
-    is_singular = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$rank < NROW(gradient),
+    is_singular = function(points, dual) {
+      estimate(points, rep(1, nrow(points)), dual)$rank < NROW(gradient)
+    },
     certify = function(solution) {
       best <- estimate(solution$points, solution$weights, solution$dual)
       masses <- row_lengths(best$z)

@@ -1,3 +1,12 @@
+# At the temperature 0 one scenario would take all of the weight, although others tie with it.
+warm_temperature <- 1e-4
+
+# Tidying compares values closely, so it solves closely.
+tidy_tolerance <- 1e-10
+
+# Reweighting keeps every point, if only with this weight.
+least_weight <- 1e-15
+
 #' The trace of K'M^-K, or the q-th root of its determinant, mixed over scenarios
 #'
 #' It also serves one target whose weights are capped or
@@ -15,7 +24,9 @@ criterion_several <- function(shared, target, control) {
   }
   optimal <- function(points, control, hint = NULL) {
     settings <- solver_settings(control, shared$model)
-    cpp_several_optimal(roots_at(points), gradient, shared$sizes, determinant, mixture, cap, hint, settings)
+    cpp_several_optimal(
+      roots_at(points), gradient, shared$sizes, determinant, mixture, cap, hint, settings
+    )
   }
   last_direction <- NULL
   criterion <- c(shared, list(
@@ -34,29 +45,41 @@ criterion_several <- function(shared, target, control) {
     },
     outside = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$outside,
     is_singular = function(points, dual) estimate(points, rep(1, nrow(points)), dual)$singular,
-    efficiency = function(value, dual, max_sensitivity) least_mixed_value(dual, mixture) / max_sensitivity / value,
+    efficiency = function(value, dual, max_sensitivity) {
+      least_mixed_value(dual, mixture) / max_sensitivity / value
+    },
     directions = function(points, weights, dual, slack) {
       best <- estimate(points, weights, dual, slack)
       if (all(is.finite(best$losses))) {
-        # At the temperature 0 one scenario would take all, although others tie with it.
-        warm <- replace(mixture, "temperature", max(mixture$temperature, 1e-4))
+        warm <- replace(mixture, "temperature", max(mixture$temperature, warm_temperature))
         shares <- rep(cpp_shares(best$losses, warm), shared$sizes)
-        list(direction = sqrt(shares) * best$direction, ambiguous = best$singular || mixture$temperature == 0)
+        list(
+          direction = sqrt(shares) * best$direction,
+          ambiguous = best$singular || mixture$temperature == 0
+        )
       }
     },
     reweight = function(points, weights, dual) {
-      if (nrow(points) * cap < 1 - 1e-12) {
+      if (nrow(points) * cap < 1 - sum_rounding) {
         return(NULL)
       }
-      # Tidying compares values closely, so it solves closely. No point may lose all of its weight.
-      solution <- optimal(points, replace(control, "tolerance", 1e-10))
-      if (solution$status == "solved") pmax(replace(0 * weights, solution$rows, solution$weights), 1e-15) else weights
+      solution <- optimal(points, replace(control, "tolerance", tidy_tolerance))
+      if (solution$status == "solved") {
+        pmax(replace(0 * weights, solution$rows, solution$weights), least_weight)
+      } else {
+        weights
+      }
     },
     certify = function(solution) {
       direction <- solution$dual$direction / sqrt(solution$max_sensitivity)
-      rownames(direction) <- unlist(lapply(shared$scenarios, function(scenario) names(scenario$model$theta)))
+      rownames(direction) <- unlist(
+        lapply(shared$scenarios, function(scenario) names(scenario$model$theta))
+      )
       if (!is_several(target)) direction <- direction[, 1]
-      list(weights = pmin(proportions(solution$weights), cap), certificate = list(direction = direction))
+      list(
+        weights = pmin(proportions(solution$weights), cap),
+        certificate = list(direction = direction)
+      )
     }
   ))
   criterion

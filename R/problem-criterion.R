@@ -4,8 +4,8 @@
 # * `sensitivity(dual, points)`: a score for each point, with 1 as the bound.
 # * `value(points, weights, dual, slack)`: the criterion; `Inf` if more than the
 #   share `slack` of the target lies outside what the points estimate.
-# * `directions(points, weights, dual, slack)`: that design's own d, as `direction`,
-#   and either the `free` directions that may be added to it or whether it is `ambiguous`; or `NULL`.
+# * `directions(points, weights, dual, slack)`: that design's own d, as `direction`, and either the
+#   `free` directions that may be added to it or whether it is `ambiguous`; or `NULL`.
 # * `efficiency(value, dual, max_sensitivity)`: the bound that the dual proves.
 # * `reweight(points, weights, dual)`: weights that are no worse, on the same
 #   points, or `NULL` if the points cannot estimate the target.
@@ -24,10 +24,13 @@ problem_criterion <- function(problem) {
     scenarios <- problem_scenarios(problem)
     mixture <- problem$constraints$nodes$mixture
     base <- criterion_base(
-      problem_source(problem, scenarios), scenarios, mixture$temperature %||% 1, largest_weight(problem$constraints)
+      problem_source(problem, scenarios), scenarios, mixture$temperature %||% 1,
+      largest_weight(problem$constraints)
     )
     is_plain <- !is_several(problem$target) && base$cap == 1 && is.null(mixture)
-    (if (is_plain) criterion_c else criterion_several)(base, problem$target, problem_control(problem))
+    (
+      if (is_plain) criterion_c else criterion_several
+    )(base, problem$target, problem_control(problem))
   })
 }
 
@@ -37,7 +40,9 @@ problem_criterion <- function(problem) {
 criterion_base <- function(source, scenarios, temperature = 1, cap = 1) {
   field <- function(name) vapply(scenarios, `[[`, 0, name)
   c(source, list(
-    scenarios = scenarios, cap = cap, gradient = stack_gradients(lapply(scenarios, `[[`, "gradient")),
+    scenarios = scenarios,
+    cap = cap,
+    gradient = stack_gradients(lapply(scenarios, `[[`, "gradient")),
     mixture = list(weights = field("weight"), offsets = field("offset"), temperature = temperature),
     sensitivity = function(dual, points) source_sensitivity(source, points, dual$direction)
   ))
@@ -47,7 +52,9 @@ criterion_base <- function(source, scenarios, temperature = 1, cap = 1) {
 #' @noRd
 solver_settings <- function(control, model) {
   list(
-    tolerance = control$tolerance / 10, noise = model_traits(model)$noise, threads = usable_threads(control),
+    tolerance = control$tolerance / 10,
+    noise = model_traits(model)$noise,
+    threads = usable_threads(control),
     seconds = time_left(control)
   )
 }
@@ -68,7 +75,9 @@ as_solution <- function(result, points, base, target) {
     if (length(base$scenarios) > 1) base$in_scenario(last, explain()) else explain()
   }
   list(
-    points = take_points(points, result$rows), weights = result$weights, max_sensitivity = result$max_sensitivity,
+    points = take_points(points, result$rows),
+    weights = result$weights,
+    max_sensitivity = result$max_sensitivity,
     dual = result[c("direction", "whitenings", "shares", "losses")]
   )
 }

@@ -1,6 +1,7 @@
-# A **scenario** is one way that the world may be: a list of a `model`, the `gradient` of the target in it,
-# its `weight`, and an `offset` for the logarithm of its criterion. A problem for the guesses alone has one.
-# Under a prior each node gives one, and `constraints$nodes` keeps what they took to work out.
+# A **scenario** is one way that the world may be: a list of a `model`, the `gradient` of the target
+# in it, its `weight`, and an `offset` for the logarithm of its criterion. A problem for the guesses
+# alone has one. Under a prior each node gives one, and `constraints$nodes` keeps what they took to
+# work out.
 
 #' @return A list of scenarios.
 #' @noRd
@@ -29,7 +30,8 @@ stack_gradients <- function(gradients) {
 
 #' The source of the roots of several scenarios, side by side
 #' @param roots_of Function of a scenario's model, which gives a function of points.
-#' @param in_scenario Function of a scenario's number and some code, whose errors it says are that scenario's.
+#' @param in_scenario Function of a scenario's number and some code, whose errors it says are that
+#'   scenario's.
 #' @noRd
 scenario_source <- function(model, scenarios, roots_of, in_scenario = function(j, code) code) {
   models <- lapply(scenarios, `[[`, "model")
@@ -45,11 +47,14 @@ scenario_source <- function(model, scenarios, roots_of, in_scenario = function(j
     for (j in seq_along(models)) in_scenario(j, finite_roots(models[[j]], carry_roots(point, NULL)))
     abort_failing_point(point, model)
   }
-  source <- new_source(model, if (length(makers) == 1) makers[[1]] else side_by_side, sizes, explain)
+  source <- new_source(
+    model, if (length(makers) == 1) makers[[1]] else side_by_side, sizes, explain
+  )
   c(source, in_scenario = in_scenario)
 }
 
-#' @param roots_of See `scenario_source()`. By default, the roots are those of the constrained problem.
+#' @param roots_of See `scenario_source()`. By default, the roots are those of the constrained
+#'   problem.
 #' @noRd
 problem_source <- function(problem, scenarios = problem_scenarios(problem),
                            roots_of = function(model) bundle_roots(model, problem$constraints)) {
@@ -82,8 +87,8 @@ with_nodes <- function(problem) {
 }
 
 #' @param rule List of `values` and `weights`.
-#' @return Those `values`; the targets' `gradient` at each, one above another; and their `mixture`, as
-#'   src/nodes.h describes it.
+#' @return Those `values`; the targets' `gradient` at each, one above another; and their `mixture`,
+#'   as src/nodes.h describes it.
 #' @noRd
 as_nodes <- function(problem, rule) {
   check_limit(nrow(rule$values) * length(problem$model$theta), "node_parameters", "prior")
@@ -96,7 +101,9 @@ as_nodes <- function(problem, rule) {
   temperature <- if (is_maximin(problem)) 0 else if (is_determinant(problem$target)) Inf else 1
   list(
     values = rule$values, gradient = stack_gradients(lapply(nodes, `[[`, "gradient")),
-    mixture = list(weights = rule$weights, offsets = vapply(nodes, `[[`, 0, "offset"), temperature = temperature)
+    mixture = list(
+      weights = rule$weights, offsets = vapply(nodes, `[[`, 0, "offset"), temperature = temperature
+    )
   )
 }
 
@@ -106,7 +113,8 @@ target_nodes <- function(problem) {
   target <- problem$target
   if (!identical(target[["criterion"]], "L") || !is_maximin(problem)) {
     abort_input(
-      "{.arg robust} needs a {.arg prior}.", i = "Say how uncertain the guesses are, as with {.fn prior_uniform}."
+      "{.arg robust} needs a {.arg prior}.",
+      i = "Say how uncertain the guesses are, as with {.fn prior_uniform}."
     )
   }
   size <- length(target$parts)
@@ -117,14 +125,17 @@ target_nodes <- function(problem) {
   )
 }
 
-#' The problem with the least variance that each target of an L criterion can have, which may weight it
+#' The problem with the least variance that each target of an L criterion can have, which may weight
+#' it
 #' @noRd
 with_least_variances <- function(problem) {
   target <- problem$target
   if (!identical(target[["criterion"]], "L") || !is.null(target[["least"]])) {
     return(problem)
   }
-  target$least <- vapply(target$parts, function(part) least_value(local_problem(problem, target = part)), 0)
+  target$least <- vapply(
+    target$parts, function(part) least_value(local_problem(problem, target = part)), 0
+  )
   target$weights <- target[["weights"]] %||% unname(1 / target$least)
   vary_problem(problem, target = target)
 }

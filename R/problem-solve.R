@@ -32,13 +32,16 @@ least_value <- function(problem) {
     criterion <- problem_criterion(problem)
     solution <- problem_solution(problem)
     value <- criterion$value(solution$points, solution$weights, solution$dual)
-    note_reference(problem_control(problem), criterion$efficiency(value, solution$dual, solution$max_sensitivity))
+    note_reference(
+      problem_control(problem), criterion$efficiency(value, solution$dual, solution$max_sensitivity)
+    )
     value
   })
 }
 
 #' Solve a complete problem, and warn if that stops short
-#' @return A list of the `problem`, which may have gained nodes, and its `optimum` from `certify_solution()`.
+#' @return A list of the `problem`, which may have gained nodes, and its `optimum` from
+#'   `certify_solution()`.
 #' @noRd
 solve_problem <- function(problem) {
   control <- problem_control(problem)
@@ -53,15 +56,17 @@ solve_problem <- function(problem) {
 }
 
 #' The design that a solution stands for, with its value and its bound computed afresh
-#' @return A list of its `points`, `weights` and `certificate`, its `score` from `score_points()`, and its
-#'   `efficiency`.
+#' @return A list of its `points`, `weights` and `certificate`, its `score` from `score_points()`,
+#'   and its `efficiency`.
 #' @noRd
 certify_solution <- function(problem, solution) {
   criterion <- problem_criterion(problem)
   reserved <- problem$constraints$reserve$design$points
   solution <- join_reserved(solution, reserved, criterion)
   sorted <- point_order(solution$points)
-  solution[c("points", "weights")] <- list(take_points(solution$points, sorted), solution$weights[sorted])
+  solution[c("points", "weights")] <- list(
+    take_points(solution$points, sorted), solution$weights[sorted]
+  )
   proof <- criterion$certify(solution)
   # With a reserve, the epsilon of Theorem 3.3 are those of bundles, which the design does not list.
   if (!is.null(reserved)) proof$certificate$epsilon <- NULL
@@ -73,9 +78,10 @@ certify_solution <- function(problem, solution) {
 
 #' How good a finished design is, its reserved points included
 #' @param weights Numeric vector: the points' shares of the observations.
-#' @param slack Number: the share of the target that may be missed, by a singular design whose points are rounded.
-#' @return A list of the `points` with their roots, their `shares` of the budget, the criterion's `value`,
-#'   whether that needed the slack, `rounded`; and the result of `worst_case()`.
+#' @param slack Number: the share of the target that may be missed, by a singular design whose
+#'   points are rounded.
+#' @return A list of the `points` with their roots, their `shares` of the budget, the criterion's
+#'   `value`, whether that needed the slack, `rounded`; and the result of `worst_case()`.
 #' @noRd
 score_points <- function(problem, points, weights, dual, slack = 0) {
   free <- without_reserve(problem)
@@ -84,7 +90,11 @@ score_points <- function(problem, points, weights, dual, slack = 0) {
   criterion$check(points)
   shares <- budget_shares(points, weights, free$constraints)
   exact <- criterion$value(points, shares, dual)
-  value <- if (is.finite(exact) || slack == 0) exact else criterion$value(points, shares, dual, slack)
+  value <- if (is.finite(exact) || slack == 0) {
+    exact
+  } else {
+    criterion$value(points, shares, dual, slack)
+  }
   score <- list(points = points, shares = shares, rounded = is.finite(value) && !is.finite(exact))
   c(score, worst_case(free, value, points, shares, dual))
 }

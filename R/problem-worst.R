@@ -1,7 +1,9 @@
 # Maximin over ranges: solve on a grid of nodes, search the ranges for where the design
 # does worse than at any node, add those values, and repeat.
 
-searches_range <- function(problem) is_maximin(problem) && identical(problem$constraints$prior$kind, "uniform")
+searches_range <- function(problem) {
+  is_maximin(problem) && identical(problem$constraints$prior$kind, "uniform")
+}
 
 lattice_side <- function(dimensions) c(17, 7, 4, 3)[min(dimensions, 4)]
 
@@ -36,16 +38,27 @@ hopeless_loss <- 100
 # Losses that differ by less are a tie: the local solves are no more exact.
 tied_loss <- 1e-5
 
+# The step of the differences, as a share of a range. It is well above the noise of a local solve.
+range_step <- 2e-4
+
 #' Climb, within the ranges, from the nodes at which a design does worse than at their neighbours
 #' @param losses Numeric vector: the logarithm of 1 over the design's efficiency at each node.
 #' @return A list of the `values` reached and their `losses`.
 #' @noRd
 worst_values <- function(problem, points, shares, losses) {
   ranges <- problem$constraints$prior$ranges
-  unit <- do.call(cbind, Map(function(x, range) (x - range[1]) / diff(range), problem$constraints$nodes$values, ranges))
+  unit <- do.call(
+    cbind,
+    Map(function(x, range) (x - range[1]) / diff(range), problem$constraints$nodes$values, ranges)
+  )
   loss <- function(u) {
     over_values(problem$model, within_ranges(rbind(u), ranges), function(model) {
-      min(log(local_value(problem, model, points, shares) / least_value(local_problem(problem, model))), hopeless_loss)
+      min(
+        log(
+          local_value(problem, model, points, shares) / least_value(local_problem(problem, model))
+        ),
+        hopeless_loss
+      )
     })[[1]]
   }
   top <- order(-losses)
@@ -62,17 +75,19 @@ worst_values <- function(problem, points, shares, losses) {
     stats::optim(
       unit[j, ], loss,
       method = "L-BFGS-B", lower = 0, upper = 1,
-      control = list(fnscale = -1, ndeps = rep(2e-4, ncol(unit)), factr = 1e9, maxit = 15)
+      control = list(fnscale = -1, ndeps = rep(range_step, ncol(unit)), factr = 1e9, maxit = 15)
     )
   })
   list(
-    values = within_ranges(do.call(rbind, lapply(tops, `[[`, "par")), ranges), losses = vapply(tops, `[[`, 0, "value")
+    values = within_ranges(do.call(rbind, lapply(tops, `[[`, "par")), ranges),
+    losses = vapply(tops, `[[`, 0, "value")
   )
 }
 
 #' A design's value, which for maximin over ranges is the worst that a search of them finds
 #' @param value Number: its value over the nodes.
-#' @return A list of that `value`, and the `worse_values` of the parameters that no node has, or `NULL`.
+#' @return A list of that `value`, and the `worse_values` of the parameters that no node has, or
+#'   `NULL`.
 #' @noRd
 worst_case <- function(problem, value, points, shares, dual) {
   if (!searches_range(problem) || is.infinite(value)) {
@@ -98,7 +113,9 @@ add_nodes <- function(problem, values) {
   nodes <- list(
     values = bind_points(old$values, values), gradient = rbind(old$gradient, new$gradient),
     mixture = list(
-      weights = rep(1 / size, size), offsets = c(old$mixture$offsets, new$mixture$offsets), temperature = 0
+      weights = rep(1 / size, size),
+      offsets = c(old$mixture$offsets, new$mixture$offsets),
+      temperature = 0
     )
   )
   vary_constraints(problem, nodes = nodes)

@@ -1,4 +1,5 @@
-# A **problem** is all that one call of the user's asks. It is never saved; a design keeps its parts.
+# A **problem** is all that one call of the user's asks. It is never saved; a design keeps its
+# parts.
 #
 # | Field | Holds |
 # |---|---|
@@ -22,13 +23,18 @@ compile_problem <- function(model, space, make_target, settings) {
 #' The first stage: check the input. No solver runs.
 #' @noRd
 checked_problem <- function(model, space, make_target, settings) {
-  check_class(settings$control, "control", "elfving_control", "the settings of a search", "design_control")
+  check_class(
+    settings$control, "control", "elfving_control", "the settings of a search", "design_control"
+  )
   control <- start_clock(settings$control)
   model <- as_model(model)
   space <- as_space(space, model)
   check_pairing(space, model)
   constraints <- as_constraints(settings, model, space)
-  new_problem(model, space, make_target(model, space), portable_settings(settings, space), constraints, control)
+  new_problem(
+    model, space, make_target(model, space), portable_settings(settings, space), constraints,
+    control
+  )
 }
 
 new_problem <- function(model, space, target, settings, constraints, control, points = NULL) {
@@ -76,7 +82,9 @@ cached_in <- function(problem, name, compute) {
 
 #' The problem for the guesses alone
 #' @noRd
-without_prior <- function(problem) vary_constraints(problem, prior = NULL, robust = NULL, nodes = NULL)
+without_prior <- function(problem) {
+  vary_constraints(problem, prior = NULL, robust = NULL, nodes = NULL)
+}
 
 #' The problem in which a finished design is scored: its reserve is then among its own points
 #' @noRd
@@ -96,7 +104,9 @@ local_problem <- function(problem, model = problem$model, target = problem$targe
 portable_settings <- function(settings, space) {
   cost <- settings[["cost"]]
   if (rlang::is_formula(cost)) {
-    settings$cost <- portable_formula(cost, setdiff(all.vars(cost), space_factors(space)), quiet = TRUE)
+    settings$cost <- portable_formula(
+      cost, setdiff(all.vars(cost), space_factors(space)), quiet = TRUE
+    )
   }
   settings
 }

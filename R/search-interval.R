@@ -4,7 +4,8 @@
 # Where the sensitivity is this close to 1 it counts as flat, and its points as interchangeable.
 flatness <- 1e-6
 
-# The shares of the efficiency that may be spent on moving weight to an end, and on merging neighbours.
+# The shares of the efficiency that may be spent on moving weight to an end, and on merging
+# neighbours.
 end_slack <- 8e-8
 merge_slack <- 1e-8
 
@@ -15,8 +16,13 @@ space_search.elfving_space_interval <- function(space, criterion, control) {
   above <- function(solution, pool) {
     scores <- criterion$sensitivity(solution$dual, pool)
     peaks <- find_peaks(pool[[1]], scores)
-    fresh <- cut_cells(pool[[1]], peaks, max(scores, 1) + excess_allowed(solution, control$tolerance))
-    list(points = new_points(stats::setNames(list(fresh), names(pool))), max_sensitivity = max(peaks$bound))
+    fresh <- cut_cells(
+      pool[[1]], peaks, max(scores, 1) + excess_allowed(solution, control$tolerance)
+    )
+    list(
+      points = new_points(stats::setNames(list(fresh), names(pool))),
+      max_sensitivity = max(peaks$bound)
+    )
   }
   join <- function(pool, points) {
     pool <- bind_points(pool, criterion$evaluate(points))
@@ -24,7 +30,9 @@ space_search.elfving_space_interval <- function(space, criterion, control) {
   }
   new_search(
     criterion, interval_pool(range, at, criterion), above,
-    tidy = function(solution, pool) tidy_interval(solution, pool, space, criterion, control$tolerance),
+    tidy = function(solution, pool) {
+      tidy_interval(solution, pool, space, criterion, control$tolerance)
+    },
     solve = function(pool) solve_unless_unbounded(pool, range, criterion), join = join
   )
 }
@@ -39,13 +47,18 @@ tidy_interval <- function(solution, pool, space, criterion, tolerance) {
   range <- space$ranges[[1]]
   check_no_pole(pool, interval_points(space, criterion))
   scores <- criterion$sensitivity(solution$dual, pool)
-  # Neighbours within one flat stretch of the sensitivity share a number, and all other points have their own.
+  # Neighbours within one flat stretch of the sensitivity share a number, and all other points have
+  # their own.
   flat <- scores > 1 - max(flatness, 10 * tolerance)
   stretch <- ifelse(flat, cumsum(!flat), -seq_along(flat))
-  solution <- prefer_ends(solution, pool, stretch, range, criterion, slack = max(end_slack, tolerance))
+  solution <- prefer_ends(
+    solution, pool, stretch, range, criterion, slack = max(end_slack, tolerance)
+  )
   solution <- drop_dust(solution, criterion)
   groups <- stretch[match(solution$points[[1]], pool[[1]])]
-  solution <- merge_neighbours(solution, groups, space, criterion, slack = max(merge_slack, tolerance))
+  solution <- merge_neighbours(
+    solution, groups, space, criterion, slack = max(merge_slack, tolerance)
+  )
   check_attained(solution, pool, scores, stretch, range)
   solution
 }
@@ -108,9 +121,12 @@ prefer_ends <- function(solution, pool, stretch, range, criterion, slack) {
       criterion$solve(take_points(pool, kept & !inner)),
       elfving_error_not_estimable = function(error) NULL
     )
-    simpler <- if (!is.null(narrower)) try_support(solution, narrower$points, narrower$weights, criterion, slack)
+    simpler <- if (!is.null(narrower)) {
+      try_support(solution, narrower$points, narrower$weights, criterion, slack)
+    }
     if (!is.null(simpler)) {
-      slack <- slack - 1 + proven_efficiency(simpler, criterion) / proven_efficiency(solution, criterion)
+      slack <- slack - 1 +
+        proven_efficiency(simpler, criterion) / proven_efficiency(solution, criterion)
       solution <- simpler
       kept <- kept & !inner
     }

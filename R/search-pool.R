@@ -4,12 +4,18 @@
 space_pool <- function(space, source) UseMethod("space_pool")
 
 #' @export
-space_pool.elfving_space <- function(space, source) with_finite_roots(source, space_candidates(space, source$model))
+space_pool.elfving_space <- function(space, source) {
+  with_finite_roots(source, space_candidates(space, source$model))
+}
 
 #' @export
 space_pool.elfving_space_schedules <- function(space, source) {
   if (is.null(space$points)) {
-    abort_elfving("limit", "The Elfving set needs schedules that can be listed.", i = "Use a short list of times.")
+    abort_elfving(
+      "limit",
+      "The Elfving set needs schedules that can be listed.",
+      i = "Use a short list of times."
+    )
   }
   NextMethod()
 }

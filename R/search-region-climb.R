@@ -1,3 +1,9 @@
+# A climb that gains less than this has reached its top.
+least_gain <- 1e-11
+
+# The shortest step of a climb, in cells of the grid.
+least_step <- 1e-10
+
 #' Climb a score from several points at once, within a region
 #'
 #' Each tries a step along every axis and pair of axes. It takes the best and lengthens
@@ -25,19 +31,21 @@ climb <- function(points, score, space, grid) {
     }
     base <- take_points(points, owner)
     if (!is.null(inner)) trial <- pull_back(base, trial, inner[owner, , drop = FALSE], space$limits)
-    gains <- matrix(score(move_points(base, trial)) - scores[owner], ncol = nrow(moves), byrow = TRUE)
+    gains <- matrix(
+      score(move_points(base, trial)) - scores[owner], ncol = nrow(moves), byrow = TRUE
+    )
     gains[!is.finite(gains)] <- -1
     best <- max.col(gains, "first")
     gain <- gains[cbind(seq_along(active), best)]
     # While some point is far above 1, rough tops serve as well as exact ones.
-    enough <- max(1e-11, 1e-3 * min(max(scores) - 1, 0.1))
+    enough <- max(least_gain, 1e-3 * min(max(scores) - 1, 0.1))
     up <- gain > enough / 100
     x[active[up], ] <- trial[(which(up) - 1) * nrow(moves) + best[up], ]
     scores[active[up]] <- scores[active[up]] + gain[up]
     step[active] <- step[active] * ifelse(up, 1.5, 0.25)
     spread <- rowSums(abs(gains))
     hopeless <- !up & scores[active] + 100 * spread < 0.9
-    active <- active[step[active] > 1e-10 & (up | spread > enough) & !hopeless]
+    active <- active[step[active] > least_step & (up | spread > enough) & !hopeless]
     if (length(active) == 0) break
   }
   list(points = move_points(points, x), scores = scores)
@@ -47,7 +55,9 @@ climb <- function(points, score, space, grid) {
 #' @noRd
 local_spacing <- function(axis, x) {
   widths <- diff(axis)
-  pmax(widths, c(widths[-1], 0), c(0, widths[-length(widths)]))[findInterval(x, axis, all.inside = TRUE)]
+  pmax(
+    widths, c(widths[-1], 0), c(0, widths[-length(widths)])
+  )[findInterval(x, axis, all.inside = TRUE)]
 }
 
 #' For each point, one nearby that lies well within the conditions
@@ -55,7 +65,7 @@ local_spacing <- function(axis, x) {
 inner_points <- function(points, space, grid) {
   x <- coordinates(points, space$ranges)
   nodes <- coordinates(grid$points, space$ranges)
-  spans <- pmax(apply(nodes, 2, stats::IQR), 1e-300)
+  spans <- pmax(apply(nodes, 2, stats::IQR), tiny)
   inner <- x
   for (i in seq_len(nrow(x))) {
     alike <- which(Reduce(`&`, lapply(names(space$levels), function(name) {
@@ -66,7 +76,9 @@ inner_points <- function(points, space, grid) {
     for (share in c(0.5, 0.05, 0.005, 0)) {
       inner[i, ] <- colMeans(nodes[nearest[seq_len(1 + share * length(nearest))], , drop = FALSE])
       path <- outer(1:8 / 8, inner[i, ] - x[i, ]) + x[rep(i, 8), , drop = FALSE]
-      if (all(meets_conditions(space$limits, move_points(take_points(points, rep(i, 8)), path)))) break
+      if (all(meets_conditions(space$limits, move_points(take_points(points, rep(i, 8)), path)))) {
+        break
+      }
     }
   }
   inner
@@ -90,7 +102,9 @@ pull_back <- function(points, trial, inner, conditions) {
   reached <- numeric(length(broken))
   for (width in 8^-(1:15)) {
     shares <- reached + rep(1:7 * width, each = length(broken))
-    for (name in colnames(start)) columns[[name]] <- start[copies, name] + shares * span[copies, name]
+    for (name in colnames(start)) {
+      columns[[name]] <- start[copies, name] + shares * span[copies, name]
+    }
     holds <- matrix(meets_conditions(conditions, new_points(columns)), ncol = 7)
     reached <- reached + width * (max.col(cbind(!holds, TRUE), "first") - 1)
   }

@@ -6,7 +6,9 @@ space_search.elfving_space_box <- function(space, criterion, control) {
   grid <- region_grid(space, criterion)
   above <- function(solution, pool) {
     score <- function(points) criterion$sensitivity(solution$dual, points)
-    starts <- bind_points(solution$points, take_points(grid$points, grid_peaks(grid, score(grid$points))))
+    starts <- bind_points(
+      solution$points, take_points(grid$points, grid_peaks(grid, score(grid$points)))
+    )
     higher_tops(climb(starts, score, space, grid), solution, 5 * control$tolerance)
   }
   tidy <- function(solution, pool) tidy_region(solution, space, grid, criterion, control$tolerance)
@@ -56,10 +58,12 @@ flat_groups <- function(points, score, flat, space) {
   groups <- seq_len(nrow(x))
   for (i in groups[-1]) {
     for (j in seq_len(i - 1)) {
-      if (any(vapply(names(space$levels), function(name) points[[name]][i] != points[[name]][j], NA))) next
+      differs <- function(name) points[[name]][i] != points[[name]][j]
+      if (any(vapply(names(space$levels), differs, NA))) next
       between <- outer(c(0.3, 0.5, 0.7), x[j, ] - x[i, ]) + x[rep(i, 3), , drop = FALSE]
       # A chord under a curved boundary dips a little.
-      if (isTRUE(all(score(move_points(take_points(points, rep(i, 3)), between)) > 1 - 10 * (1 - flat)))) {
+      scores <- score(move_points(take_points(points, rep(i, 3)), between))
+      if (isTRUE(all(scores > 1 - 10 * (1 - flat)))) {
         groups[groups == groups[i]] <- groups[j]
       }
     }
@@ -86,7 +90,9 @@ prefer_faces <- function(solution, score, flat, space, grid, criterion, slack) {
         if (is.infinite(range[side])) abort_unbounded(name)
         if (anyDuplicated(moved)) next
         left <- 1 - floor / proven_efficiency(solution, criterion)
-        solution <- try_support(solution, criterion$evaluate(moved), solution$weights, criterion, left) %||% solution
+        solution <- try_support(
+          solution, criterion$evaluate(moved), solution$weights, criterion, left
+        ) %||% solution
       }
     }
   }

@@ -8,9 +8,15 @@ spaced_times <- function(times, held, sampling) {
   grid <- sampling$grid
   gap <- sampling$min_gap
   ends <- range(grid, sampling$range)
-  earliest <- function(x) if (is.null(grid)) x + gap else c(grid, Inf)[next_allowed(grid, gap)[match(x, grid)]]
+  earliest <- function(x) {
+    if (is.null(grid)) x + gap else c(grid, Inf)[next_allowed(grid, gap)[match(x, grid)]]
+  }
   latest <- function(x) {
-    if (is.null(grid)) x - gap else c(-Inf, grid)[length(grid) + 2 - next_allowed(-rev(grid), gap)[match(x, rev(grid))]]
+    if (is.null(grid)) {
+      x - gap
+    } else {
+      c(-Inf, grid)[length(grid) + 2 - next_allowed(-rev(grid), gap)[match(x, rev(grid))]]
+    }
   }
   m <- ncol(times)
   push <- function(times, columns, from, bound, keep, where) {
@@ -39,7 +45,9 @@ change_schedules <- function(points, slot, values, sampling) {
   times[, slot] <- values
   held <- 1 + rowSums(times < values, na.rm = TRUE)
   times <- sample_times(new_schedules(times, sampling$time), sampling$time)
-  new_schedules(spaced_times(times, held, sampling), sampling$time, subject_columns(points, sampling$time))
+  new_schedules(
+    spaced_times(times, held, sampling), sampling$time, subject_columns(points, sampling$time)
+  )
 }
 
 #' Each schedule with one sample added, dropped or moved along an axis, or another factor changed
@@ -50,15 +58,29 @@ schedule_moves <- function(space, axes) {
   copies <- function(points, size) rep(seq_len(nrow(points)), each = size)
   along <- function(slot, values) {
     # A long grid is covered in stages: coarsely, and finely near the present time.
-    wide <- if (length(values) > 200) values[round(seq(1, length(values), length.out = 120))] else values
-    reach <- if (length(values) > 200) unique(c(outer(c(-1, 1), round(1.3^(0:log(length(values), 1.3))))))
+    wide <- if (length(values) > 200) {
+      values[round(seq(1, length(values), length.out = 120))]
+    } else {
+      values
+    }
+    reach <- if (length(values) > 200) {
+      unique(c(outer(c(-1, 1), round(1.3^(0:log(length(values), 1.3))))))
+    }
     function(points) {
-      near <- pmin(pmax(outer(c(0, reach), findInterval(points[[slot]], values), `+`), 1), length(values))
-      tried <- rbind(matrix(c(wide, if (is.numeric(slot)) NA), length(wide) + is.numeric(slot), nrow(points)),
+      near <- pmin(
+        pmax(outer(c(0, reach), findInterval(points[[slot]], values), `+`), 1), length(values)
+      )
+      # A sample may also be dropped.
+      far <- c(wide, if (is.numeric(slot)) NA)
+      tried <- rbind(
+        matrix(far, length(far), nrow(points)),
         matrix(values[near], ncol = nrow(points))
       )
       owner <- copies(points, nrow(tried))
-      list(points = change_schedules(take_points(points, owner), slot, c(tried), sampling), owner = owner)
+      list(
+        points = change_schedules(take_points(points, owner), slot, c(tried), sampling),
+        owner = owner
+      )
     }
   }
   relevel <- function(points) {
@@ -83,8 +105,10 @@ climb_schedules <- function(points, score, space, axes) {
   active <- seq_len(nrow(points))
   for (sweep in 1:50) {
     before <- tops$scores
-    for (move in moves) tops <- take_best(tops, active, move(take_points(tops$points, active)), score, space)
-    active <- which(tops$scores > before + 1e-12)
+    for (move in moves) {
+      tops <- take_best(tops, active, move(take_points(tops$points, active)), score, space)
+    }
+    active <- which(tops$scores > before + sum_rounding)
     if (length(active) == 0) break
   }
   refine_schedules(tops, score, space, axes)
@@ -95,7 +119,8 @@ climb_schedules <- function(points, score, space, axes) {
 take_best <- function(tops, active, trials, score, space) {
   points <- trials$points
   allowed <- which(
-    sample_counts(points, space$sampling$time) %in% space$sampling$samples & is_permitted(space, points)
+    sample_counts(points, space$sampling$time) %in% space$sampling$samples &
+      is_permitted(space, points)
   )
   if (length(allowed) == 0) {
     return(tops)
@@ -105,7 +130,7 @@ take_best <- function(tops, active, trials, score, space) {
   scores <- score(points)
   best <- order(owner, -scores)
   best <- best[!duplicated(owner[best])]
-  best <- best[which(scores[best] > tops$scores[owner[best]] + 1e-14)]
+  best <- best[which(scores[best] > tops$scores[owner[best]] + bit_rounding)]
   tops$scores[owner[best]] <- scores[best]
   tops$points <- new_points(Map(replace, tops$points, list(owner[best]), take_points(points, best)))
   tops
@@ -115,7 +140,10 @@ take_best <- function(tops, active, trials, score, space) {
 #' @noRd
 refine_schedules <- function(tops, score, space, axes) {
   sampling <- space$sampling
-  slots <- c(if (is.null(sampling$grid)) as.list(seq_len(max(sampling$samples))), as.list(names(space$ranges)))
+  slots <- c(
+    if (is.null(sampling$grid)) as.list(seq_len(max(sampling$samples))),
+    as.list(names(space$ranges))
+  )
   offsets <- c(-1, 1) * rep(4^(-2:1), each = 2)
   steps <- matrix(0.25, length(tops$scores), length(slots))
   active <- which(!duplicated(tops$points))
@@ -126,7 +154,9 @@ refine_schedules <- function(tops, score, space, axes) {
       axis <- axes[[if (is.numeric(slot)) 1 else slot]]
       x <- tops$points[[slot]][active]
       spacing <- local_spacing(axis, x)
-      tried <- pmin(pmax(rep(x, each = 8) + c(outer(offsets, steps[active, j] * spacing)), axis[1]), max(axis))
+      tried <- pmin(
+        pmax(rep(x, each = 8) + c(outer(offsets, steps[active, j] * spacing)), axis[1]), max(axis)
+      )
       owner <- rep(seq_along(active), each = 8)
       trials <- change_schedules(take_points(tops$points, active[owner]), slot, tried, sampling)
       tops <- take_best(tops, active, list(points = trials, owner = owner), score, space)
@@ -134,10 +164,12 @@ refine_schedules <- function(tops, score, space, axes) {
       steps[active, j] <- pmax(pmin(moved, 1), steps[active, j] / 16, 1e-9, na.rm = TRUE)
     }
     # While some schedule is far above 1, rough tops serve as well as exact ones.
-    enough <- max(1e-11, 1e-3 * min(max(tops$scores) - 1, 0.1))
+    enough <- max(least_gain, 1e-3 * min(max(tops$scores) - 1, 0.1))
     gains <- (tops$scores - before)[active]
     hopeful <- tops$scores[active] + 100 * gains > 0.98 | sweep < 2
-    active <- active[hopeful & (gains > enough | apply(steps[active, , drop = FALSE], 1, max) > sqrt(enough))]
+    active <- active[
+      hopeful & (gains > enough | apply(steps[active, , drop = FALSE], 1, max) > sqrt(enough))
+    ]
     if (length(active) == 0) break
   }
   tops

@@ -1,7 +1,8 @@
 # Schedules that cannot be listed: solve on a pool, climb the sensitivity by changing one
 # sample at a time, add the tops to the pool, and repeat.
 
-# Climbs over many samples converge slowly, so they are asked for less, and their tidying may cost more.
+# Climbs over many samples converge slowly, so they are asked for less, and their tidying may cost
+# more.
 schedule_slack <- 3e-8
 
 #' @export
@@ -15,8 +16,14 @@ space_search.elfving_space_schedules <- function(space, criterion, control) {
     score <- function(points) criterion$sensitivity(solution$dual, points)
     ranked <- order(-score(seeds))
     climb_from <- function(rows) {
-      starts <- bind_points(solution$points, take_points(seeds, intersect(rows, seq_len(nrow(seeds)))))
-      higher_tops(climb_schedules(carry_roots(starts, NULL), score, space, axes), solution, 30 * control$tolerance)
+      starts <- bind_points(
+        solution$points, take_points(seeds, intersect(rows, seq_len(nrow(seeds))))
+      )
+      higher_tops(
+        climb_schedules(carry_roots(starts, NULL), score, space, axes),
+        solution,
+        30 * control$tolerance
+      )
     }
     near <- climb_from(ranked[1:4])
     solution$max_sensitivity <- near$max_sensitivity
@@ -24,7 +31,9 @@ space_search.elfving_space_schedules <- function(space, criterion, control) {
     if (is.null(near$points)) climb_from(c(ranked[1:40], 1:60)) else near
   }
   tidy <- function(solution, pool) {
-    merge_schedules(drop_dust(solution, criterion), space, criterion, max(schedule_slack, control$tolerance))
+    merge_schedules(
+      drop_dust(solution, criterion), space, criterion, max(schedule_slack, control$tolerance)
+    )
   }
   new_search(criterion, seeds, above, tidy)
 }
@@ -38,7 +47,10 @@ schedule_axes <- function(space, model) {
     landmarks <- model_landmarks(model)
     distinct_points(c(x, landmarks[landmarks > range[1] & landmarks < range[2]]))
   }
-  c(stats::setNames(list(sampling$grid %||% resolve(sampling$range)), sampling$time), lapply(space$ranges, resolve))
+  c(
+    stats::setNames(list(sampling$grid %||% resolve(sampling$range)), sampling$time),
+    lapply(space$ranges, resolve)
+  )
 }
 
 #' A few thousand schedules at random, the same on every run
@@ -52,7 +64,9 @@ seed_schedules <- function(space, axes, size = 3000) {
   times[col(times) > pick(sampling$samples, most + 1)] <- NA
   others <- c(
     Map(pick, axes[-1], most + 1 + seq_along(axes[-1])),
-    if (!is.null(space$levels)) take_points(space$levels, pick(seq_len(nrow(space$levels)), ncol(keys)))
+    if (!is.null(space$levels)) {
+      take_points(space$levels, pick(seq_len(nrow(space$levels)), ncol(keys)))
+    }
   )
   times <- sample_times(new_schedules(times, sampling$time), sampling$time)
   seeds <- new_schedules(spaced_times(times, 1, sampling), sampling$time, others)
@@ -65,13 +79,20 @@ seed_schedules <- function(space, axes, size = 3000) {
 #' @noRd
 merge_schedules <- function(solution, space, criterion, slack) {
   sampling <- space$sampling
-  free <- c(if (is.null(sampling$grid)) schedule_columns(names(solution$points), sampling$time), names(space$ranges))
+  free <- c(
+    if (is.null(sampling$grid)) schedule_columns(names(solution$points), sampling$time),
+    names(space$ranges)
+  )
   floor <- proven_efficiency(solution, criterion) * (1 - slack)
   for (closeness in if (length(free) > 0) 10^(-4:-1)) {
     points <- carry_roots(solution$points, NULL)
     alike <- Reduce(`&`, lapply(names(points), function(name) {
       x <- points[[name]]
-      near <- if (name %in% free) abs(outer(x, x, `-`)) <= closeness * abs(outer(x, x, `+`)) else outer(x, x, `==`)
+      near <- if (name %in% free) {
+        abs(outer(x, x, `-`)) <= closeness * abs(outer(x, x, `+`))
+      } else {
+        outer(x, x, `==`)
+      }
       near %in% TRUE | outer(is.na(x), is.na(x), `&`)
     }))
     groups <- max.col(alike + 0, "first")
@@ -80,11 +101,14 @@ merge_schedules <- function(solution, space, criterion, slack) {
     merged <- take_points(points, !duplicated(groups))
     for (name in free) {
       offsets <- points[[name]] - points[[name]][match(groups, groups)]
-      merged[[name]] <- merged[[name]] + unname(rowsum(solution$weights * offsets, groups, FALSE)[, 1] / weights)
+      merged[[name]] <- merged[[name]] +
+        unname(rowsum(solution$weights * offsets, groups, FALSE)[, 1] / weights)
     }
     if (!all(is_permitted(space, merged))) next
     left <- 1 - floor / proven_efficiency(solution, criterion)
-    solution <- try_support(solution, criterion$evaluate(merged), unname(weights), criterion, left) %||% solution
+    solution <- try_support(
+      solution, criterion$evaluate(merged), unname(weights), criterion, left
+    ) %||% solution
   }
   solution
 }

@@ -11,9 +11,8 @@ try_support <- function(solution, points, weights, criterion, slack) {
   }
   simpler <- solution
   simpler[c("points", "weights")] <- list(points, weights)
-  if (proven_efficiency(simpler, criterion) >= proven_efficiency(solution, criterion) * (1 - slack)) {
-    simpler
-  }
+  least <- proven_efficiency(solution, criterion) * (1 - slack)
+  if (proven_efficiency(simpler, criterion) >= least) simpler
 }
 
 proven_efficiency <- function(solution, criterion) {
@@ -21,10 +20,16 @@ proven_efficiency <- function(solution, criterion) {
   criterion$efficiency(value, solution$dual, solution$max_sensitivity)
 }
 
+# The share of the efficiency that dropping negligible weights may cost.
+dust_slack <- 1e-10
+
+# Weights below each of these are tried as negligible, the boldest first.
+dust_levels <- c(1e-5, 1e-7, 1e-10, 1e-13)
+
 #' Drop the points of negligible weight that the design can do without
 #' @noRd
-drop_dust <- function(solution, criterion, slack = 1e-10) {
-  for (dust in c(1e-5, 1e-7, 1e-10, 1e-13)) {
+drop_dust <- function(solution, criterion, slack = dust_slack) {
+  for (dust in dust_levels) {
     kept <- solution$weights > dust
     if (all(kept)) break
     points <- take_points(solution$points, kept)
@@ -53,7 +58,9 @@ merge_neighbours <- function(solution, groups, space, criterion, slack, adjust =
       shifts <- rowsum(solution$weights * offsets, groups, reorder = FALSE)[, 1] / weights
       points[[name]] <- points[[name]] + unname(shifts)
     }
-    points <- restore_estimability(criterion$evaluate(adjust(points)), space, criterion, solution$dual)
+    points <- restore_estimability(
+      criterion$evaluate(adjust(points)), space, criterion, solution$dual
+    )
     if (!is.null(points)) try_support(solution, points, unname(weights), criterion, slack)
   }
   groups <- match(groups, groups)
@@ -86,7 +93,7 @@ restore_estimability <- function(points, space, criterion, dual) {
   }
   residual <- criterion$outside(points, dual)
   for (iteration in 1:6) {
-    if (max(abs(residual)) < 1e-14) break
+    if (max(abs(residual)) < bit_rounding) break
     moved <- estimability_step(points, residual, space, criterion, dual)
     if (is.null(moved)) break
     remaining <- criterion$outside(moved, dual)
@@ -97,6 +104,13 @@ restore_estimability <- function(points, space, criterion, dual) {
   points
 }
 
+# The step of a forward difference, as a share of a point's room: about the root of the rounding
+# error.
+nudge <- 1e-7
+
+# A move that changes the residual by less than this share of the best one is left out of the step.
+least_leverage <- 1e-6
+
 estimability_step <- function(points, residual, space, criterion, dual) {
   ranges <- space$ranges
   x <- coordinates(points, ranges)
@@ -106,7 +120,7 @@ estimability_step <- function(points, residual, space, criterion, dual) {
   room[is.infinite(room)] <- pmax(abs(x), 1e-3)[is.infinite(room)]
   # A point on a boundary stays where it is.
   for (i in seq_along(x)) {
-    for (side in if (length(space$limits) > 0) c(-1e-4, 1e-4)) {
+    for (side in if (length(space$limits) > 0) c(-printed_rounding, printed_rounding)) {
       near <- move_points(points, replace(x, i, x[i] + side * room[i]))
       if (!all(meets_conditions(space$limits, near))) room[i] <- 0
     }
@@ -116,17 +130,22 @@ estimability_step <- function(points, residual, space, criterion, dual) {
     placed <- criterion$evaluate(move_points(points, x))
     if (all(has_finite_roots(placed))) placed
   }
-  nudged <- lapply(free, function(i) place(replace(x, i, x[i] + 1e-7 * room[i])))
+  nudged <- lapply(free, function(i) place(replace(x, i, x[i] + nudge * room[i])))
   if (length(free) == 0 || any(vapply(nudged, is.null, NA))) {
     return(NULL)
   }
-  slopes <- vapply(nudged, function(near) (criterion$outside(near, dual) - residual) / 1e-7, residual)
+  slopes <- vapply(
+    nudged, function(near) (criterion$outside(near, dual) - residual) / nudge, residual
+  )
   parts <- svd(matrix(slopes, length(residual)))
-  inverse <- ifelse(parts$d > 1e-6 * parts$d[1], 1 / parts$d, 0)
+  inverse <- ifelse(parts$d > least_leverage * parts$d[1], 1 / parts$d, 0)
   step <- -drop(parts$v %*% (inverse * crossprod(parts$u, residual)))
   moved <- if (max(abs(step)) < 0.5) place(replace(x, free, x[free] + step * room[free]))
   if (!is.null(moved) && all(meets_conditions(space$limits, moved))) moved
 }
+
+# Points whose information is dependent to within this share can stand for each other.
+dependence <- 1e-13
 
 #' The same information from fewer points, as in Caratheodory's theorem
 #'
@@ -149,14 +168,22 @@ fewest_points <- function(solution) {
   repeat {
     used <- which(weights > 0)
     parts <- svd(entries[used, , drop = FALSE], length(used), 0)
-    if (sum(parts$d > 1e-13 * parts$d[1]) == length(used)) break
+    if (sum(parts$d > dependence * parts$d[1]) == length(used)) break
     shift <- parts$u[, length(used)]
     reach <- ifelse(shift > 0, weights[used] / shift, Inf)
     weights[used] <- replace(pmax(weights[used] - min(reach) * shift, 0), which.min(reach), 0)
   }
-  solution[c("points", "weights")] <- list(take_points(solution$points, used), proportions(weights[used]))
+  solution[c("points", "weights")] <- list(
+    take_points(solution$points, used), proportions(weights[used])
+  )
   solution
 }
+
+# Two searches put the same point within this share of each other.
+join_distance <- 1e-3
+
+# The share of the efficiency that each such move may cost.
+join_slack <- 2e-9
 
 #' Move points onto reserved ones that they differ from only by the error of the search
 #' @param reserved Data frame, or `NULL`.
@@ -164,11 +191,15 @@ fewest_points <- function(solution) {
 join_reserved <- function(solution, reserved, criterion) {
   for (j in seq_len(NROW(reserved))) {
     point <- take_points(reserved, j)
-    near <- function(x, y) if (is.numeric(x)) is.na(x) & is.na(y) | abs(x - y) <= 1e-3 * abs(y) else x == y
+    near <- function(x, y) {
+      if (is.numeric(x)) is.na(x) & is.na(y) | abs(x - y) <= join_distance * abs(y) else x == y
+    }
     row <- which(Reduce(`&`, Map(near, solution$points, point[names(solution$points)])))
     if (length(row) != 1) next
     moved <- new_points(Map(replace, solution$points, row, point[names(solution$points)]))
-    solution <- try_support(solution, criterion$evaluate(moved), solution$weights, criterion, 2e-9) %||% solution
+    solution <- try_support(
+      solution, criterion$evaluate(moved), solution$weights, criterion, join_slack
+    ) %||% solution
   }
   solution
 }

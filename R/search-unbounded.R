@@ -28,7 +28,9 @@ cut_overflow <- function(pool, range, model) {
 #' @noRd
 solve_unless_unbounded <- function(pool, range, criterion) {
   explain <- function(error) check_bounded_information(pool, range)
-  withCallingHandlers(criterion$solve(pool), elfving_error_not_estimable = explain, elfving_error_limit = explain)
+  withCallingHandlers(
+    criterion$solve(pool), elfving_error_not_estimable = explain, elfving_error_limit = explain
+  )
 }
 
 #' Refuse information that is largest, and still growing, at an infinite end
@@ -38,7 +40,9 @@ check_bounded_information <- function(pool, range) {
   n <- nrow(pool)
   for (rows in list(c(1, min(n, 50)), c(n, max(1, n - 49)))[is.infinite(range)]) {
     far <- sizes[rows[1], ]
-    if (any(far > 1.01 * sizes[rows[2], ] & far >= apply(sizes, 2, max))) abort_unbounded(names(pool))
+    if (any(far > 1.01 * sizes[rows[2], ] & far >= apply(sizes, 2, max))) {
+      abort_unbounded(names(pool))
+    }
   }
 }
 
@@ -52,7 +56,9 @@ check_attained <- function(solution, pool, scores, stretch, range) {
     tail <- x[stretch == stretch[end]]
     support <- setdiff(solution$points[[1]], range)
     # A sensitivity that has levelled off is harmless if no weight lies there.
-    if (length(tail) < 10 || any(support >= min(tail) & support <= max(tail))) abort_unbounded(names(pool))
+    if (length(tail) < 10 || any(support >= min(tail) & support <= max(tail))) {
+      abort_unbounded(names(pool))
+    }
   }
 }
 

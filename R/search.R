@@ -1,5 +1,5 @@
-# One loop searches every space: solve on a pool of points, ask the space for points whose sensitivity
-# is above the bound, add them, and repeat.
+# One loop searches every space: solve on a pool of points, ask the space for points whose
+# sensitivity is above the bound, add them, and repeat.
 #
 # A **solution** is a list of `points`, `weights`, the `dual`, and that dual's `max_sensitivity`.
 
@@ -8,7 +8,9 @@
 #' @param control The result of `start_clock()`.
 #' @return A solution, whose `max_sensitivity` is that of the whole space.
 #' @noRd
-search_space <- function(space, criterion, control) run_search(space_search(space, criterion, control), control)
+search_space <- function(space, criterion, control) {
+  run_search(space_search(space, criterion, control), control)
+}
 
 #' @param search The result of `new_search()`.
 #' @noRd
@@ -32,15 +34,16 @@ run_search <- function(search, control) {
 space_search <- function(space, criterion, control) UseMethod("space_search")
 
 #' @param pool Data frame: the first points.
-#' @param above Function of a solution and the pool. It gives the `max_sensitivity` over the space, and
-#'   the `points` that should join the pool, or `NULL`.
+#' @param above Function of a solution and the pool. It gives the `max_sensitivity` over the space,
+#'   and the `points` that should join the pool, or `NULL`.
 #' @param tidy Function of the last solution and the pool, which gives a simpler solution.
 #' @param solve Function of the pool, which gives a solution.
 #' @param join Function of the pool and further points.
 #' @noRd
-new_search <- function(criterion, pool, above, tidy = function(solution, pool) drop_dust(solution, criterion),
+new_search <- function(criterion, pool, above,
+                       tidy = function(solution, pool) drop_dust(solution, criterion),
                        solve = criterion$solve,
-                       join = function(pool, points) bind_points(pool, criterion$evaluate(points))) {
+                       join = function(pool, more) bind_points(pool, criterion$evaluate(more))) {
   list(pool = pool, above = above, tidy = tidy, solve = solve, join = join)
 }
 

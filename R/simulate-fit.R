@@ -22,12 +22,17 @@ log_likelihood.elfving_model_mixed <- function(model, fit) {
   q <- sum(diag(model$omega) > 0)
   if (fit == "linearised" || q == 0) {
     model$fim <- "full"
-    return(function(theta) function(samples, y) normal_likelihood(mixed_moments(model, samples, theta), y))
+    return(function(theta) function(samples, y) {
+      normal_likelihood(mixed_moments(model, samples, theta), y)
+    })
   }
   if (q > 6 || is_integrated_term(model$terms$mean) || !has_regular_omega(model, model$theta)) {
     abort_elfving(
       "limit",
-      "A marginal fit takes no differential equations, and at most six random effects with a regular {.arg omega}.",
+      paste(
+        "A marginal fit takes no differential equations, and at most six random effects with a",
+        "regular {.arg omega}."
+      ),
       i = "Use {.code fit = \"linearised\"}."
     )
   }
@@ -73,7 +78,9 @@ normal_likelihood <- function(moments, y) {
   # The score is J'V^-1 e, and tr(excess dV).
   excess <- (crossprod(weighted) - nrow(y) * inverse) / 2
   score <- colSums(colSums(weighted) * moments$mean_gradient)
-  if (!is.null(moments$variance_gradient)) score <- score + colSums(diag(excess) * moments$variance_gradient)
+  if (!is.null(moments$variance_gradient)) {
+    score <- score + colSums(diag(excess) * moments$variance_gradient)
+  }
   if (mixed) {
     pulled <- excess %*% moments$slopes
     score <- score + mapply(function(slopes, omega) {
@@ -93,13 +100,18 @@ fit_data <- function(experiment, data, likelihood, scaling) {
   theta_at <- function(u) experiment$model$theta + drop(scaling %*% u)
   compute <- function(u) {
     of_group <- if (all(is.finite(u))) likelihood(theta_at(u))
-    parts <- if (!is.null(of_group)) Map(function(group, y) of_group(group$samples, y), experiment$groups, data)
+    parts <- if (!is.null(of_group)) {
+      Map(function(group, y) of_group(group$samples, y), experiment$groups, data)
+    }
     value <- if (!is.null(parts)) sum(vapply(parts, `[[`, 0, "value"))
-    score <- if (isTRUE(is.finite(value))) drop(Reduce(`+`, lapply(parts, `[[`, "score")) %*% scaling)
+    score <- if (isTRUE(is.finite(value))) {
+      drop(Reduce(`+`, lapply(parts, `[[`, "score")) %*% scaling)
+    }
     if (!is.null(score) && all(is.finite(score))) list(loss = -value, slope = -score)
   }
   last <- NULL
-  # The search may stray where the model stops with an error, and recover. If it does not, the error is the news.
+  # The search may stray where the model stops with an error, and recover. If it does not, the error
+  # is the news.
   stopped <- NULL
   note <- function(error) {
     if (inherits(error, "elfving_error_evaluation")) stopped <<- error
@@ -118,7 +130,10 @@ fit_data <- function(experiment, data, likelihood, scaling) {
     return(give_up())
   }
   found <- stats::nlminb(
-    start$u, function(u) at(u)$loss - start$loss - 1, function(u) at(u)$slope, control = list(rel.tol = 1e-8)
+    start$u,
+    function(u) at(u)$loss - start$loss - 1,
+    function(u) at(u)$slope,
+    control = list(rel.tol = 1e-8)
   )
   maximum <- confirm_maximum(found$par, at)
   if (is.null(maximum)) {
@@ -127,6 +142,12 @@ fit_data <- function(experiment, data, likelihood, scaling) {
   list(theta = theta_at(maximum$u), covariance = tcrossprod(scaling %*% maximum$root))
 }
 
+# The step of the differences of the score, in predicted standard errors.
+curvature_step <- 1e-4
+
+# A maximum is not regular if some standard error is 1,000 times the predicted one.
+least_curvature <- 1e-6
+
 #' Newton steps on the score, which quadrature gives more exactly than the likelihood
 #' @param at Function of `u` that gives the `loss` and its `slope`.
 #' @return A list of `u` and a `root` of the inverse curvature, or `NULL` if that is not regular.
@@ -134,10 +155,14 @@ fit_data <- function(experiment, data, likelihood, scaling) {
 confirm_maximum <- function(u, at) {
   for (step in 1:5) {
     slope <- at(u)$slope
-    near <- lapply(seq_along(u), function(j) at(replace(u, j, u[j] + 1e-4)))
-    curvature <- matrix(vapply(near, function(point) (point$slope - slope) / 1e-4, slope), length(u))
+    near <- lapply(seq_along(u), function(j) at(replace(u, j, u[j] + curvature_step)))
+    curvature <- matrix(
+      vapply(near, function(point) (point$slope - slope) / curvature_step, slope), length(u)
+    )
     parts <- eigen((curvature + t(curvature)) / 2, symmetric = TRUE)
-    if (!all(is.finite(vapply(near, `[[`, 0, "loss"))) || min(parts$values) <= 1e-6) break
+    if (!all(is.finite(vapply(near, `[[`, 0, "loss"))) || min(parts$values) <= least_curvature) {
+      break
+    }
     root <- sweep(parts$vectors, 2, sqrt(parts$values), `/`)
     distance <- crossprod(root, slope)
     if (sum(distance^2) < 0.01) {

@@ -6,8 +6,8 @@
 #'
 #' Fits start at the true values. One has `failed` if it finds no maximum with a regular
 #' information, as when an estimate runs off to infinity or a variance to zero. Failed fits are left
-#' out of the other columns, which then flatter the design. If a function of yours stops with an error and
-#' so ends a fit, that error is raised; let it return `NaN` where it has no value.
+#' out of the other columns, which then flatter the design. If a function of yours stops with an
+#' error and so ends a fit, that error is raised; let it return `NaN` where it has no value.
 #'
 #' If the package future.apply is installed, the work runs on the workers of `future::plan()`. The
 #' result depends on `seed` alone.
@@ -20,8 +20,8 @@
 #'   adaptive Gauss-Hermite quadrature, or `"linearised"` for that of the linearised one.
 #' @param level A number: the level of the Wald intervals, which use the observed information.
 #' @param ... Must be empty.
-#' @return A data frame of class `elfving_simulation`, which has a plot. It has a row for each target,
-#'   or for each parameter if the design has no targets, with the columns
+#' @return A data frame of class `elfving_simulation`, which has a plot. It has a row for each
+#'   target, or for each parameter if the design has no targets, with the columns
 #' * `term` and its `true` value;
 #' * `predicted_se`, as from [expected_precision()];
 #' * `empirical_se`, the standard deviation of the estimates, and its Monte Carlo error `mc_error`;
@@ -36,26 +36,38 @@
 #' result
 #' plot(result)
 #' @export
-simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal", "linearised"), level = 0.95,
-                               model = NULL, target = NULL, ...) {
+simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal", "linearised"),
+                               level = 0.95, model = NULL, target = NULL, ...) {
   check_no_dots(...)
   check_given(design)
   check_design(design)
   fit <- match_choice(fit, "fit", c("marginal", "linearised"))
   check_number(level, "level", above = 0, below = 1)
   check_number(nsim, "nsim", above = 1, whole = TRUE)
-  problem <- design_problem(design, model, target, needs = if (!is.null(target %||% design$target)) "target")
+  problem <- design_problem(
+    design, model, target, needs = if (!is.null(target %||% design$target)) "target"
+  )
   experiment <- as_experiment(design, problem)
   model <- problem$model
-  targets <- if (is_several(problem$target)) problem$target$parts else Filter(length, list(problem$target))
+  targets <- if (is_several(problem$target)) {
+    problem$target$parts
+  } else {
+    Filter(length, list(problem$target))
+  }
   if (length(targets) == 0) targets <- as_target_list(names(model$theta), model)
   scaling <- error_scaling(experiment)
   runs <- map_workers(
-    simulation_seeds(nsim, seed), simulator(experiment, log_likelihood(model, fit), scaling, targets),
+    simulation_seeds(nsim, seed),
+    simulator(experiment, log_likelihood(model, fit), scaling, targets),
     "Simulating"
   )
   part <- function(row) {
-    matrix(unlist(lapply(runs, `[`, row, )), nsim, byrow = TRUE, dimnames = list(NULL, target_labels(targets)))
+    matrix(
+      unlist(lapply(runs, `[`, row, )),
+      nsim,
+      byrow = TRUE,
+      dimnames = list(NULL, target_labels(targets))
+    )
   }
   table <- do.call(rbind, lapply(seq_along(targets), function(j) {
     true <- target_value(targets[[j]], model)
@@ -73,13 +85,16 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
 error_scaling <- function(experiment) {
   design <- experiment$design
   model <- experiment$model
-  covariance_spread(finite_roots(model, design$points), design$weights * design$total, model) %||% abort_elfving(
+  covariance_spread(
+    finite_roots(model, design$points), design$weights * design$total, model
+  ) %||% abort_elfving(
     "not_estimable", "{.arg design} is singular: the model cannot be fitted to its data.",
     i = "Give {.code safe = TRUE} to {.fn exact_design}, or {.code reserve = 0.1} to the solver."
   )
 }
 
-#' @return A function of a seed. It gives a matrix of the targets' estimates over their standard errors.
+#' @return A function of a seed. It gives a matrix of the targets' estimates over their standard
+#'   errors.
 #' @noRd
 simulator <- function(experiment, likelihood, scaling, targets) {
   force(list(experiment, likelihood, scaling, targets))
@@ -95,7 +110,9 @@ simulator <- function(experiment, likelihood, scaling, targets) {
           gradient <- target_gradient(target, model)
           c(target_value(target, model), sqrt(sum(gradient * fitted$covariance %*% gradient)))
         },
-        elfving_error = function(error) if (inherits(error, "elfving_error_evaluation")) stop(error) else c(NA_real_, NA)
+        elfving_error = function(error) {
+          if (inherits(error, "elfving_error_evaluation")) stop(error) else c(NA_real_, NA)
+        }
       )
     }, numeric(2), USE.NAMES = FALSE)
   }
@@ -107,8 +124,10 @@ summarise_estimates <- function(estimates, errors, true, level) {
   spread <- stats::sd(x)
   # The delta method on the variance of the squares, which allows for heavy tails.
   data.frame(
-    empirical_se = spread, mc_error = stats::sd(((x - mean(x)) / spread)^2) * spread / (2 * sqrt(length(x))),
-    bias = mean(x) - true, coverage = mean(abs(x - true) <= stats::qnorm((1 + level) / 2) * errors[fitted]),
+    empirical_se = spread,
+    mc_error = stats::sd(((x - mean(x)) / spread)^2) * spread / (2 * sqrt(length(x))),
+    bias = mean(x) - true,
+    coverage = mean(abs(x - true) <= stats::qnorm((1 + level) / 2) * errors[fitted]),
     failed = sum(!fitted)
   )
 }

@@ -6,8 +6,8 @@
 #'
 #' @param object A design with counts, from [exact_design()] or [as_design()].
 #' @param nsim A whole number: how many data sets to draw.
-#' @param seed A whole number, which fixes the data and leaves your random seed alone. With `NULL`, as
-#'   in [stats::simulate()], the data follow from your random seed and advance it.
+#' @param seed A whole number, which fixes the data and leaves your random seed alone. With `NULL`,
+#'   as in [stats::simulate()], the data follow from your random seed and advance it.
 #' @param model A model. By default, the one that the design was made for.
 #' @param ... Must be empty.
 #' @return A data frame with a row for each measurement: the number of its observation or subject
@@ -28,14 +28,22 @@ simulate.elfving_design <- function(object, nsim = 1, seed = NULL, ..., model = 
   sizes <- vapply(groups, function(group) nrow(group$samples), 0L)
   counts <- vapply(groups, `[[`, 0, "n")
   if (sum(sizes * counts) * nsim > 2e8) {
-    abort_elfving("limit", "These data sets hold over 200 million numbers.", i = "Lower {.arg nsim}.")
+    abort_elfving(
+      "limit", "These data sets hold over 200 million numbers.", i = "Lower {.arg nsim}."
+    )
   }
   settings <- Reduce(
-    bind_points, lapply(groups, function(group) take_points(group$samples, rep(seq_len(nrow(group$samples)), group$n)))
+    bind_points,
+    lapply(groups, function(group) {
+      take_points(group$samples, rep(seq_len(nrow(group$samples)), group$n))
+    })
   )
   data <- lapply(seeds, function(seed) unlist(lapply(draw_data(experiment, seed), t)))
   runs <- list(.run = rep(seq_len(sum(counts)), rep(sizes, counts)))
-  structure(new_points(c(runs, settings, stats::setNames(data, paste0("sim_", seq_len(nsim))))), seed = origin)
+  structure(
+    new_points(c(runs, settings, stats::setNames(data, paste0("sim_", seq_len(nsim))))),
+    seed = origin
+  )
 }
 
 #' What [stats::simulate()] asks its methods to record, so that the data can be drawn again
@@ -54,7 +62,9 @@ seed_attribute <- function(seed) {
 #' @noRd
 as_experiment <- function(design, problem) {
   if (is.null(design$n)) {
-    abort_input("The design has shares, not counts.", i = "Choose the counts with {.fn exact_design} first.")
+    abort_input(
+      "The design has shares, not counts.", i = "Choose the counts with {.fn exact_design} first."
+    )
   }
   model <- problem$model
   if (!has_mean(model)) {
@@ -68,7 +78,10 @@ as_experiment <- function(design, problem) {
   if (!model_traits(model)$costly) finite_roots(model, whole$points)
   samples <- all_samples(whole$points, model)
   groups <- lapply(seq_along(whole$weights), function(i) {
-    list(samples = take_points(samples$points, samples$index[i, ]), n = round(whole$weights[i] * whole$total))
+    list(
+      samples = take_points(samples$points, samples$index[i, ]),
+      n = round(whole$weights[i] * whole$total)
+    )
   })
   list(model = model, design = whole, groups = groups, draw = response_sampler(model))
 }
@@ -98,14 +111,16 @@ draw_data <- function(experiment, seed) {
   with_seed(seed, lapply(experiment$groups, draw))
 }
 
-#' @return A function of some samples and a number of subjects, which draws the responses of all subjects
-#'   to the first sample, then to the second, and so on.
+#' @return A function of some samples and a number of subjects, which draws the responses of all
+#'   subjects to the first sample, then to the second, and so on.
 #' @noRd
 response_sampler <- function(model) UseMethod("response_sampler")
 
 #' @export
 response_sampler.elfving_model <- function(model) {
-  function(samples, n) draw_normal(lapply(model_moments(model, samples)[c("mean", "variance")], rep, each = n))
+  function(samples, n) {
+    draw_normal(lapply(model_moments(model, samples)[c("mean", "variance")], rep, each = n))
+  }
 }
 
 #' @export
@@ -160,7 +175,13 @@ family_sampler <- function(model) {
     }
   )
   sampler %||% abort_input(
-    "The family {.val {family}} with the dispersion {dispersion} is no distribution to draw data from.",
-    i = "Use a binomial or Poisson family with the dispersion 1, or a normal, gamma or inverse Gaussian one."
+    paste(
+      "The family {.val {family}} with the dispersion {dispersion} is no distribution to draw data",
+      "from."
+    ),
+    i = paste(
+      "Use a binomial or Poisson family with the dispersion 1, or a normal, gamma or inverse",
+      "Gaussian one."
+    )
   )
 }

@@ -50,7 +50,7 @@ beyond_reach <- function(scales, range) {
 distinct_points <- function(x) {
   x <- sort.int(x, method = "quick")
   last <- x[length(x)]
-  x <- x[c(TRUE, diff(x) > 1e-14 * abs(x[-1]))]
+  x <- x[c(TRUE, diff(x) > bit_rounding * abs(x[-1]))]
   x[length(x)] <- last
   x
 }

@@ -16,7 +16,9 @@
 #' @export
 space_box <- function(..., where = NULL) {
   ranges <- lapply(list(...), plain_numbers)
-  if (length(ranges) == 0) abort_input("The space is empty.", i = "Write it like {.code space_box(x = c(0, 10))}.")
+  if (length(ranges) == 0) {
+    abort_input("The space is empty.", i = "Write it like {.code space_box(x = c(0, 10))}.")
+  }
   check_names(names(ranges), "...", "space_box(x = c(0, 10))")
   for (name in names(ranges)) check_range(ranges[[name]], name)
   new_region(lapply(ranges, as.double), NULL, as_conditions(where, names(ranges)))
@@ -29,11 +31,17 @@ check_range <- function(range, arg, hint = NULL, envir = parent.frame()) {
     abort_type(range, arg, "a range of two numbers, c(lower, upper)", i = hint, envir = envir)
   }
   if (all(is.finite(range)) && is.infinite(as.double(range[2]) - range[1])) {
-    abort_input("{.arg {arg}} is too wide to compute with.", i = "Use {.code Inf} for an end that has no bound.")
+    abort_input(
+      "{.arg {arg}} is too wide to compute with.",
+      i = "Use {.code Inf} for an end that has no bound."
+    )
   }
   if (range[1] >= range[2]) {
     abort_input(
-      "{.arg {arg}} runs from {range[1]} to {range[2]}, so it is {if (range[1] > range[2]) 'reversed' else 'empty'}.",
+      paste(
+        "{.arg {arg}} runs from {range[1]} to {range[2]}, so it is",
+        "{if (range[1] > range[2]) 'reversed' else 'empty'}."
+      ),
       i = "Give the lower bound first, and a larger upper bound."
     )
   }
@@ -43,14 +51,17 @@ check_range <- function(range, arg, hint = NULL, envir = parent.frame()) {
 in_space.elfving_space_box <- function(space, points) {
   inside <- Map(function(x, range) {
     # Printed points are rounded to five digits.
-    margin <- 1e-4 * min(abs(range[2] - range[1]), max(abs(range[is.finite(range)]), 0))
-    x >= range[1] - min(margin, 1e-4 * abs(range[1])) & x <= range[2] + min(margin, 1e-4 * abs(range[2]))
+    margin <- printed_rounding * min(abs(range[2] - range[1]), max(abs(range[is.finite(range)]), 0))
+    x >= range[1] - min(margin, printed_rounding * abs(range[1])) &
+      x <= range[2] + min(margin, printed_rounding * abs(range[2]))
   }, points[names(space$ranges)], space$ranges)
   if (!is.null(space$levels)) inside$levels <- !is.na(match_points(points, space$levels))
   x <- coordinates(points, space$ranges)
   nudges <- rbind(0, pattern_moves(ncol(x)))
   near_boundary <- lapply(seq_len(nrow(nudges)), function(i) {
-    meets_conditions(space$limits, move_points(points, sweep(x, 2, 1 + 1e-4 * nudges[i, ], `*`)))
+    meets_conditions(
+      space$limits, move_points(points, sweep(x, 2, 1 + printed_rounding * nudges[i, ], `*`))
+    )
   })
   Reduce(`&`, inside, Reduce(`|`, near_boundary))
 }
@@ -58,7 +69,9 @@ in_space.elfving_space_box <- function(space, points) {
 #' @export
 format.elfving_space_box <- function(x, ...) {
   ranges <- vapply(x$ranges, function(range) paste(format_number(range), collapse = " to "), "")
-  levels <- if (!is.null(x$levels)) paste(nrow(x$levels), "settings of", paste(names(x$levels), collapse = " and "))
+  levels <- if (!is.null(x$levels)) {
+    paste(nrow(x$levels), "settings of", paste(names(x$levels), collapse = " and "))
+  }
   conditions <- if (length(x$limits) > 0) paste("where", names(x$limits))
   toString(c(if (length(ranges) > 0) paste(names(ranges), "from", ranges), levels, conditions))
 }
@@ -104,7 +117,9 @@ rests_on_search.elfving_space_box <- function(space) FALSE
 #' @noRd
 averaging_rule.elfving_space_box <- function(space, model) {
   if (any(is.infinite(unlist(space$ranges)))) {
-    abort_input("{.arg region} must be bounded.", i = "Give the range over which predictions matter.")
+    abort_input(
+      "{.arg region} must be bounded.", i = "Give the range over which predictions matter."
+    )
   }
   n <- max(3, min(300, floor(1e5^(1 / length(space$ranges)))))
   rule <- product_rule(n, length(space$ranges), normal = FALSE)

@@ -16,7 +16,7 @@ match_points <- function(points, table) {
       } else if (is.numeric(column) && is.numeric(value)) {
         # seq(-1, 1, 0.1) may hold 1e-17 for 0, so rounding is also judged by the spread.
         gaps <- abs(column - value)
-        near <- 1e-9 * abs(value) + 1e-14 * max(abs(column), 0, na.rm = TRUE)
+        near <- whole_rounding * abs(value) + bit_rounding * max(abs(column), 0, na.rm = TRUE)
         rows <- rows[which(gaps <= min(gaps, near, na.rm = TRUE))]
       } else {
         rows <- rows[column == value]

@@ -1,5 +1,5 @@
-# What is asked of a space. A new kind needs `space_factors()`, `space_candidates()`, `in_space()` and
-# `format()`; the other defaults build on those.
+# What is asked of a space. A new kind needs `space_factors()`, `space_candidates()`, `in_space()`
+# and `format()`; the other defaults build on those.
 
 #' The names of the columns of a space's points
 #' @noRd
@@ -33,7 +33,9 @@ check_space_factors <- function(factors, settings, model) {
   if (!is.null(model$factors)) {
     check_factor_names(factors, model$factors, "space")
     check_known(factors, model$factors, "space", "a factor of the model")
-    if (!is.null(settings)) as_points(settings, names(settings), "space", categorical_factors(model))
+    if (!is.null(settings)) {
+      as_points(settings, names(settings), "space", categorical_factors(model))
+    }
   }
 }
 

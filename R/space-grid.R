@@ -26,22 +26,34 @@ region_grid <- function(space, source) {
   size <- list(c(401, 80), c(49, 26), c(15, 9), c(21, 5))[[min(q, 4)]]
   if (model_traits(model)$costly) size <- ceiling(size / 3)
   axes <- lapply(space$ranges, coarse_axis, model_landmarks(model), size[1], size[2])
-  index <- if (q <= 3) as.matrix(expand.grid(lapply(axes, seq_along))) else scattered_index(lengths(axes))
+  index <- if (q <= 3) {
+    as.matrix(expand.grid(lapply(axes, seq_along)))
+  } else {
+    scattered_index(lengths(axes))
+  }
   spacing <- if (q <= 3) 1.8 else 1.5 * max(lengths(axes)) * nrow(index)^(-1 / q)
   columns <- lapply(seq_len(q), function(j) axes[[j]][index[, j]])
   points <- cross_points(new_points(stats::setNames(columns, names(axes))), space$levels)
   stratum <- (seq_len(nrow(points)) - 1) %/% nrow(index)
-  places <- cbind(index[rep_len(seq_len(nrow(index)), nrow(points)), , drop = FALSE] / spacing, 1e4 * stratum)
+  places <- cbind(
+    index[rep_len(seq_len(nrow(index)), nrow(points)), , drop = FALSE] / spacing, 1e4 * stratum
+  )
   kept <- meets_conditions(space$limits, points)
   if (!any(kept)) abort_no_room()
   points <- take_points(points, kept)
   points <- source$evaluate(points)
   failed <- !has_finite_roots(points)
-  far <- Map(function(x, range) any(is.infinite(range)) & x != range[1], points[names(axes)], space$ranges)
+  far <- Map(
+    function(x, range) any(is.infinite(range)) & x != range[1], points[names(axes)], space$ranges
+  )
   overflow <- any(failed) && !all(failed) && all(Reduce(`|`, far)[failed]) &&
     is_overflow(take_points(points, failed), model)
   if (!overflow) source$check(points)
-  list(axes = axes, points = take_points(points, !failed), places = places[which(kept)[!failed], , drop = FALSE])
+  list(
+    axes = axes,
+    points = take_points(points, !failed),
+    places = places[which(kept)[!failed], , drop = FALSE]
+  )
 }
 
 #' Quasi-random positions on axes of the given lengths, and the corners

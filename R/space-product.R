@@ -1,7 +1,7 @@
 #' Design spaces with several factors
 #'
-#' `space_grid()` crosses lists of values. `space_product()` crosses spaces, so that
-#' continuous factors can go with discrete ones. On discrete factors the comparisons in `where` allow for
+#' `space_grid()` crosses lists of values. `space_product()` crosses spaces, so that continuous
+#' factors can go with discrete ones. On discrete factors the comparisons in `where` allow for
 #' rounding, so that `x + y + z == 1` keeps every blend.
 #'
 #' @param ... For `space_grid()`: each factor's values, by name, as numbers or labels.
@@ -35,7 +35,9 @@ space_product <- function(..., where = NULL) {
     if (is.data.frame(part)) {
       table <- read_settings(part, "...")
       faults <- attr(table, "faults")
-      part <- new_space("finite", points = new_points(as.list(table)), faults = faults, tabled = names(table))
+      part <- new_space(
+        "finite", points = new_points(as.list(table)), faults = faults, tabled = names(table)
+      )
     }
     check_class(part, "...", "elfving_space", "spaces or data frames", "space_box")
     if (!inherits(part, paste0("elfving_space_", c("finite", "box", "schedules")))) {
@@ -44,14 +46,18 @@ space_product <- function(..., where = NULL) {
     part
   })
   sampling <- Filter(length, lapply(parts, `[[`, "sampling"))
-  if (length(sampling) > 1) abort_input("Only one factor can have schedules.", i = "Give the others as plain spaces.")
+  if (length(sampling) > 1) {
+    abort_input("Only one factor can have schedules.", i = "Give the others as plain spaces.")
+  }
   factors <- unlist(lapply(parts, space_factors))
   check_names(c(factors, if (length(sampling) > 0) sampling[[1]]$time %||% ".time"),
     "...", "space_product(space_box(t = c(0, 24)), space_grid(arm = 1:2))")
   gather <- function(field) do.call(c, lapply(parts, `[[`, field))
   levels <- cross_all(Filter(length, lapply(parts, space_settings)))
   check_faults(gather("faults"), if (rlang::is_formula(where)) all.vars(where))
-  conditions <- c(gather("limits"), as_conditions(where, c(factors, if (length(sampling)) ".samples"), levels))
+  conditions <- c(
+    gather("limits"), as_conditions(where, c(factors, if (length(sampling)) ".samples"), levels)
+  )
   ranges <- gather("ranges")
   if (length(sampling) > 0 && any(is.infinite(unlist(ranges)))) {
     abort_input("Beside schedules, ranges must be bounded.", i = "Give both ends.")
@@ -59,7 +65,9 @@ space_product <- function(..., where = NULL) {
   space <- if (length(sampling) == 0) {
     new_region(ranges, levels, conditions)
   } else {
-    new_space("schedules", sampling = sampling[[1]], ranges = ranges, levels = levels, limits = conditions)
+    new_space(
+      "schedules", sampling = sampling[[1]], ranges = ranges, levels = levels, limits = conditions
+    )
   }
   # Which columns of a table are remarks shows only once there is a model.
   space$faults <- gather("faults")
@@ -91,7 +99,10 @@ new_region <- function(ranges, levels, conditions) {
 }
 
 abort_no_room <- function() {
-  abort_input("No setting was found that satisfies {.arg where}.", i = "Loosen it, or fit the ranges closer to it.")
+  abort_input(
+    "No setting was found that satisfies {.arg where}.",
+    i = "Loosen it, or fit the ranges closer to it."
+  )
 }
 
 cross_all <- function(tables) {
@@ -115,7 +126,9 @@ as_conditions <- function(where, factors, levels = NULL) {
   }
   check_labels(compared_labels(list(term)), levels, "space")
   term <- allow_for_rounding(term, levels)
-  plain <- calls_only(term, c("+", "-", "*", "/", "^", "(", "abs", "<", "<=", ">", ">=", "==", "&", "|", "!"))
+  plain <- calls_only(
+    term, c("+", "-", "*", "/", "^", "(", "abs", "<", "<=", ">", ">=", "==", "&", "|", "!")
+  )
   if (is.call(term)) attr(term, "plain") <- plain
   stats::setNames(list(term), format_formula(where))
 }
@@ -125,7 +138,11 @@ meets_conditions <- function(conditions, points) {
   for (term in conditions) {
     # Searches call this thousands of times, so plain arithmetic goes the short way.
     plain <- isTRUE(attr(term, "plain")) && all(vapply(points, is.numeric, NA))
-    value <- if (plain) eval(term, points, baseenv()) else term_evaluator(term, list(), points, "where")()
+    value <- if (plain) {
+      eval(term, points, baseenv())
+    } else {
+      term_evaluator(term, list(), points, "where")()
+    }
     holds <- holds & !is.na(value) & value == 1
   }
   holds

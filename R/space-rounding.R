@@ -1,9 +1,6 @@
 # Values on a grid are rounded: 0.1 + 0.2 + 0.7 need not be 1. So on discrete factors, the two sides
 # of a comparison count as equal if they differ by no more than rounding explains.
 
-# Covers the arithmetic of a condition, and values that a file has kept to 15 digits.
-grid_rounding <- 64 * .Machine$double.eps
-
 #' @param term A condition.
 #' @param levels Data frame of the discrete factors' settings, or `NULL`.
 #' @return The condition, with its comparisons of numeric discrete factors made tolerant.
@@ -21,7 +18,9 @@ allow_for_rounding <- function(term, levels) {
   }
   if (head == "%in%") {
     listed <- length(free_names(term[[3]])) == 0 && length(sample[[2]]) %in% 1:200
-    equalities <- if (listed) lapply(sample[[2]], function(x) allow_for_rounding(call("==", term[[2]], x), levels))
+    equalities <- if (listed) {
+      lapply(sample[[2]], function(x) allow_for_rounding(call("==", term[[2]], x), levels))
+    }
     return(if (listed) Reduce(function(a, b) call("|", a, b), equalities) else term)
   }
   difference <- call("-", term[[2]], term[[3]])

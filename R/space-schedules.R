@@ -39,11 +39,16 @@ space_schedules <- function(space, samples, min_gap = 0, ...) {
   }
   check_number(min_gap, "min_gap")
   if (min_gap < 0) abort_type(min_gap, "min_gap", "a number that is not negative")
-  sampling <- c(as_sampling_times(space), list(samples = sort(unique(as.integer(samples))), min_gap = min_gap))
+  sampling <- c(
+    as_sampling_times(space), list(samples = sort(unique(as.integer(samples))), min_gap = min_gap)
+  )
   most <- most_samples(sampling)
   if (most < max(samples)) {
     abort_input(
-      "{.arg samples} asks for {max(samples)}, but only {most} time{?s} in {.arg space} can be {.arg min_gap} apart.",
+      paste(
+        "{.arg samples} asks for {max(samples)}, but only {most} time{?s} in {.arg space} can be",
+        "{.arg min_gap} apart."
+      ),
       i = "Take fewer samples, shorten {.arg min_gap}, or add times."
     )
   }
@@ -55,13 +60,22 @@ space_schedules <- function(space, samples, min_gap = 0, ...) {
 as_sampling_times <- function(space) {
   space <- plain_numbers(space)
   if (is.numeric(space) && is.null(dim(space))) {
-    times <- if (length(space) == 2) list(range = space) else list(grid = as_points(space, "t", "space")[[1]])
+    times <- if (length(space) == 2) {
+      list(range = space)
+    } else {
+      list(grid = as_points(space, "t", "space")[[1]])
+    }
   } else {
     if (is.data.frame(space)) space <- new_space("finite", points = sampling_table(space))
     plain <- inherits(space, "elfving_space_interval") || inherits(space, "elfving_space_finite") &&
       ncol(space$points) == 1 && is.numeric(space$points[[1]])
     if (!plain) {
-      abort_type(space, "space", "the values of one numeric factor", i = "Add others with {.fn space_product}.")
+      abort_type(
+        space,
+        "space",
+        "the values of one numeric factor",
+        i = "Add others with {.fn space_product}."
+      )
     }
     times <- list(time = space_factors(space), grid = space$points[[1]], range = space$ranges[[1]])
   }
@@ -70,7 +84,9 @@ as_sampling_times <- function(space) {
     return(list(time = times$time, grid = distinct_points(as.double(times$grid))))
   }
   check_range(times$range, "space")
-  if (any(is.infinite(times$range))) abort_input("{.arg space} must be bounded.", i = "Give the last time of sampling.")
+  if (any(is.infinite(times$range))) {
+    abort_input("{.arg space} must be bounded.", i = "Give the last time of sampling.")
+  }
   list(time = times$time, range = as.double(times$range))
 }
 
@@ -78,20 +94,26 @@ as_sampling_times <- function(space) {
 #' @noRd
 sampling_table <- function(table) {
   table <- as_table(table, NULL, "space")
-  is_text <- vapply(table, function(column) is.character(column) || is.factor(column) || all(is.na(column)), NA)
-  as_points(table, names(table)[!is_row_numbers(table) & (!is_text | all(is_text))], "space", character())
+  is_text <- vapply(
+    table, function(column) is.character(column) || is.factor(column) || all(is.na(column)), NA
+  )
+  as_points(
+    table, names(table)[!is_row_numbers(table) & (!is_text | all(is_text))], "space", character()
+  )
 }
 
 #' For each time of a sorted grid, the first later one that keeps the gap
 #' @return Row numbers; one past the end where there is none.
 #' @noRd
 next_allowed <- function(grid, min_gap) {
-  pmax(seq_along(grid), findInterval(grid + min_gap * (1 - 1e-9), grid, left.open = TRUE)) + 1L
+  pmax(
+    seq_along(grid), findInterval(grid + min_gap * (1 - whole_rounding), grid, left.open = TRUE)
+  ) + 1L
 }
 
 most_samples <- function(sampling) {
   if (is.null(sampling$grid)) {
-    return(floor(diff(sampling$range) / sampling$min_gap + 1e-9) + 1)
+    return(floor(diff(sampling$range) / sampling$min_gap + whole_rounding) + 1)
   }
   sum(schedule_counts(sampling$grid, sampling$min_gap, max(sampling$samples)) > 0)
 }
@@ -122,7 +144,9 @@ list_times <- function(grid, sampling) {
     for (left in rev(seq_len(samples - 1))) {
       first <- following[rows[, ncol(rows)]]
       choices <- sum(room >= left) - first + 1
-      rows <- cbind(rows[rep(seq_len(nrow(rows)), choices), , drop = FALSE], sequence(choices, first))
+      rows <- cbind(
+        rows[rep(seq_len(nrow(rows)), choices), , drop = FALSE], sequence(choices, first)
+      )
     }
     cbind(matrix(grid[rows], ncol = samples), matrix(NA_real_, nrow(rows), most - samples))
   }))
@@ -141,7 +165,9 @@ resolve_space.elfving_space_schedules <- function(space, model) {
   check_space_factors(c(time, others), space$levels, model)
   space$sampling$time <- time
   if (is.null(space$points) && !is.null(sampling$grid) && length(space$ranges) == 0) {
-    size <- sum(schedule_counts(sampling$grid, sampling$min_gap, max(sampling$samples))[sampling$samples])
+    size <- sum(
+      schedule_counts(sampling$grid, sampling$min_gap, max(sampling$samples))[sampling$samples]
+    )
     if (size * max(1, nrow(space$levels)) <= most_listed) {
       points <- cross_points(new_schedules(list_times(sampling$grid, sampling), time), space$levels)
       space$points <- take_points(points, is_permitted(space, points))
@@ -163,11 +189,17 @@ is_permitted.elfving_space_schedules <- function(space, points) {
 in_space.elfving_space_schedules <- function(space, points) {
   sampling <- space$sampling
   samples <- distinct_samples(points, sampling$time)
-  found <- matrix(c(TRUE, in_space(sample_space(space), samples$points))[samples$index + 1], nrow(points))
+  found <- matrix(
+    c(TRUE, in_space(sample_space(space), samples$points))[samples$index + 1], nrow(points)
+  )
   times <- sample_times(points, sampling$time)
   gaps <- times[, -1, drop = FALSE] - times[, -ncol(times), drop = FALSE]
   # Printed times are rounded to five digits.
-  rounding <- if (is.null(sampling$grid)) 1e-4 * abs(times[, -1]) else 1e-9 * sampling$min_gap
+  rounding <- if (is.null(sampling$grid)) {
+    printed_rounding * abs(times[, -1])
+  } else {
+    whole_rounding * sampling$min_gap
+  }
   close <- gaps < sampling$min_gap - rounding | gaps == 0 & !is.null(sampling$grid)
   rowSums(!found) == 0 & rowSums(close, na.rm = TRUE) == 0 &
     rowSums(!is.na(times)) %in% sampling$samples & is_permitted(space, points)
@@ -181,7 +213,8 @@ format.elfving_space_schedules <- function(x, ...) {
   toString(c(
     paste0(
       if (!is.null(x$points)) paste0(format(nrow(x$points), big.mark = ","), " "), "schedules of ",
-      paste(counts, collapse = if (length(counts) < length(samples)) " to " else " or "), " samples ",
+      paste(counts, collapse = if (length(counts) < length(samples)) " to " else " or "),
+      " samples ",
       if (is.null(sampling$grid)) "" else paste("out of", length(sampling$grid), "times "),
       "from ", paste(format_number(range(sampling$grid, sampling$range)), collapse = " to ")
     ),
@@ -193,7 +226,11 @@ format.elfving_space_schedules <- function(x, ...) {
 #' @export
 space_factors.elfving_space_schedules <- function(space) {
   time <- space$sampling$time
-  c(if (!is.null(time)) sample_columns(time, max(space$sampling$samples)), names(space$ranges), names(space$levels))
+  c(
+    if (!is.null(time)) sample_columns(time, max(space$sampling$samples)),
+    names(space$ranges),
+    names(space$levels)
+  )
 }
 
 #' @export
@@ -203,9 +240,15 @@ space_candidates.elfving_space_schedules <- function(space, model) space$points
 sample_space.elfving_space_schedules <- function(space) {
   sampling <- space$sampling
   if (is.null(sampling$grid)) {
-    return(new_region(c(stats::setNames(list(sampling$range), sampling$time), space$ranges), space$levels, NULL))
+    return(
+      new_region(
+        c(stats::setNames(list(sampling$range), sampling$time), space$ranges), space$levels, NULL
+      )
+    )
   }
-  levels <- cross_points(new_points(stats::setNames(list(sampling$grid), sampling$time)), space$levels)
+  levels <- cross_points(
+    new_points(stats::setNames(list(sampling$grid), sampling$time)), space$levels
+  )
   if (length(space$ranges) == 0) {
     new_space("finite", points = levels)
   } else {

@@ -23,7 +23,8 @@ as_space <- function(space, model) {
   resolve_space(without_remarks(space, model), model)
 }
 
-#' Drop the columns that came with a table and that nothing uses, and refuse the faults of the others
+#' Drop the columns that came with a table and that nothing uses, and refuse the faults of the
+#' others
 #' @noRd
 without_remarks <- function(space, model) {
   settings <- space_settings(space)
@@ -36,7 +37,11 @@ without_remarks <- function(space, model) {
   }
   kept <- as.list(space$levels)[setdiff(names(space$levels), remarks)]
   levels <- if (length(kept) > 0) take_points(new_points(kept), !duplicated(new_points(kept)))
-  if (is.null(space$sampling)) new_region(space$ranges, levels, space$limits) else replace(space, "levels", list(levels))
+  if (is.null(space$sampling)) {
+    new_region(space$ranges, levels, space$limits)
+  } else {
+    replace(space, "levels", list(levels))
+  }
 }
 
 #' Warn of what a model and a space that are new to each other may not mean
@@ -50,7 +55,10 @@ default_space <- function(model) {
   if (!model_traits(model)$listed) {
     abort_input(
       "{.arg space} is missing.",
-      i = "Say where you can measure: a range such as {.code c(0, 10)}, or a data frame of settings."
+      i = paste(
+        "Say where you can measure: a range such",
+        "as {.code c(0, 10)}, or a data frame of settings."
+      )
     )
   }
   new_space("finite", points = new_points(list(row = seq_len(nrow(model$matrices[[1]])))))
@@ -61,12 +69,16 @@ range_space <- function(range, model) {
   if (length(model$factors) != 1) {
     abort_input(
       "{.arg space} must name the factors, unless the model has just one.",
-      x = if (length(model$factors) > 1) "The model uses {.code {model$factors}}, which are not parameters.",
+      x = if (length(model$factors) > 1) {
+        "The model uses {.code {model$factors}}, which are not parameters."
+      },
       i = unlist(lapply(model$factors, suggest, c(names(model$theta), names(model$fixed))))[1],
       i = "Add a parameter to {.arg theta} or a constant to {.arg fixed}, or use {.fn space_box}."
     )
   }
-  check_range(range, "space", "For a list of candidates, use {.code data.frame({model$factors} = )}.")
+  check_range(
+    range, "space", "For a list of candidates, use {.code data.frame({model$factors} = )}."
+  )
   do.call(space_box, stats::setNames(list(range), model$factors))
 }
 
@@ -80,7 +92,10 @@ check_in_space <- function(points, space, arg = "design") {
   inside <- if (setequal(names(points), space_factors(space))) in_space(space, points) else FALSE
   if (!all(inside)) {
     abort_input(
-      "{.arg {arg}} measures at {describe_point(points, which.min(inside))}, which is not in {.arg space}.",
+      paste(
+        "{.arg {arg}} measures at {describe_point(points, which.min(inside))}, which is not in",
+        "{.arg space}."
+      ),
       i = "Move that point, or give a {.arg space} that holds it."
     )
   }

@@ -1,4 +1,5 @@
-# The area under a curve, and under its derivatives, by adaptive quadrature on the cells of its trace.
+# The area under a curve, and under its derivatives, by adaptive quadrature on the cells of its
+# trace.
 
 # The four-point Lobatto rule and its seven-point Kronrod extension (Gander and Gautschi, 2000), on
 # (0, 1). They include a cell's ends, so a jump cannot hide between an end and the first node.
@@ -8,15 +9,19 @@ lobatto_kronrod <- list(
   coarse = c(1, 0, 5, 0, 5, 0, 1) / 12
 )
 
-# An area whose estimated relative error is above this gives a warning.
-area_accuracy <- 1e-8
+# The relative error that a named target may have. An area that misses it gives a warning.
+target_accuracy <- 1e-8
 
 measure_area <- function(curve, target, variables) {
   trace <- trace_curve(curve, target, variables)
-  integrands <- function(x) cbind(curve$at(x), do.call(cbind, lapply(variables, function(name) curve$at(x, name))))
+  integrands <- function(x) {
+    cbind(curve$at(x), do.call(cbind, lapply(variables, function(name) curve$at(x, name))))
+  }
   edges <- contributing_points(trace, integrands, target)
   area <- integrate_cells(integrands, edges, 100 * curve$noise)
-  if (!is.finite(area$value[1])) abort_curve(target, "the mean is not finite throughout", "Narrow its range.")
+  if (!is.finite(area$value[1])) {
+    abort_curve(target, "the mean is not finite throughout", "Narrow its range.")
+  }
   # Where a jump moves, the area gains the jump's height times its motion (Leibniz's rule).
   heights <- trace$y[match(trace$left, trace$x)] - trace$y[match(trace$right, trace$x)]
   heights[is.na(heights) | abs(heights) <= 1e3 * curve$noise * max(abs(trace$y))] <- 0
@@ -24,9 +29,9 @@ measure_area <- function(curve, target, variables) {
   gradient <- area$value[-1] + colSums(gained)
   rounding <- curve$noise * (area$size + c(0, colSums(abs(gained))))
   gradient[abs(gradient) <= pmax(area$error, 10 * rounding)[-1]] <- 0
-  is_rough <- area$error > area_accuracy * area$size
+  is_rough <- area$error > target_accuracy * area$size
   gradient[is_rough[-1] & !is_rough[1] | !trace$complete] <- NaN
-  is_doubtful <- area$error[1] > max(area_accuracy * abs(area$value[1]), 1e3 * rounding[1])
+  is_doubtful <- area$error[1] > max(target_accuracy * abs(area$value[1]), 1e3 * rounding[1])
   list(
     value = area$value[1], gradient = gradient, rounding = max(rounding[1], area$error[1] / 10),
     caution = if (is_doubtful) {
@@ -51,15 +56,19 @@ contributing_points <- function(trace, integrands, target) {
   sizes <- abs(integrands(x)) * widths
   sizes[!is.finite(sizes)] <- 0
   # The last factor of three that the trace covers stands for all that lies beyond it.
-  is_far <- is.infinite(target$range[2]) & x > max(x) / 3 | is.infinite(target$range[1]) & x < min(x) / 3
-  if (!isTRUE(sum(sizes[is_far, 1]) <= area_accuracy * sum(sizes[, 1]))) {
-    abort_curve(target, "the integral diverges, or converges too slowly", "Give a finite {.arg to}.")
+  is_far <- is.infinite(target$range[2]) & x > max(x) / 3 |
+    is.infinite(target$range[1]) & x < min(x) / 3
+  if (!isTRUE(sum(sizes[is_far, 1]) <= target_accuracy * sum(sizes[, 1]))) {
+    abort_curve(
+      target, "the integral diverges, or converges too slowly", "Give a finite {.arg to}."
+    )
   }
   x[active_span(rowSums(sizes > 1e-20 * rep(colSums(sizes), each = length(x))) > 0)]
 }
 
 #' Integrate several functions at once, and split the cells that hold most of the error
-#' @param integrands Function that gives a matrix with a row for each point and a column for each function.
+#' @param integrands Function that gives a matrix with a row for each point and a column for each
+#'   function.
 #' @param edges Sorted numeric vector: the ends of the first cells.
 #' @param tolerance Number: the error to aim for, as a share of the integral of the absolute value.
 #' @return A list of vectors with an entry for each function: its integral `value`, the `error` of
@@ -70,7 +79,8 @@ integrate_cells <- function(integrands, edges, tolerance, most = 1e5) {
   for (round in 1:30) {
     allowed <- tolerance * colSums(cells$size)
     unconverged <- which(colSums(cells$error) > allowed)
-    shares <- cells$error[, unconverged, drop = FALSE] / rep(allowed[unconverged], each = nrow(cells$ends))
+    shares <- cells$error[, unconverged, drop = FALSE] /
+      rep(allowed[unconverged], each = nrow(cells$ends))
     left <- cells$ends[, 1]
     width <- cells$ends[, 2] - left
     split <- rowSums(shares > 1 / length(left)) > 0 & width > 8 * .Machine$double.eps * abs(left)
@@ -82,7 +92,8 @@ integrate_cells <- function(integrands, edges, tolerance, most = 1e5) {
   lapply(cells[c("value", "error", "size")], colSums)
 }
 
-#' @return A list of matrices with a row for each cell: its `ends`, and the parts of `integrate_cells()`'s result.
+#' @return A list of matrices with a row for each cell: its `ends`, and the parts of
+#'   `integrate_cells()`'s result.
 #' @noRd
 apply_rule <- function(integrands, left, right) {
   rule <- lobatto_kronrod
@@ -90,7 +101,9 @@ apply_rule <- function(integrands, left, right) {
   values <- matrix(integrands(c(nodes)), 7)
   by_cell <- function(weights, values) (right - left) * matrix(weights %*% values, length(left))
   list(
-    ends = cbind(left, right), value = by_cell(rule$fine, values), size = by_cell(rule$fine, abs(values)),
+    ends = cbind(left, right),
+    value = by_cell(rule$fine, values),
+    size = by_cell(rule$fine, abs(values)),
     error = abs(by_cell(rule$fine - rule$coarse, values))
   )
 }

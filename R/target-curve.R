@@ -13,9 +13,9 @@
 #'   `from` and `to`.
 #' * `target_half_life()`: the time in which the curve's exponential tail halves.
 #'
-#' Areas come from adaptive quadrature, and warn if they do not converge to eight digits. Kinks, jumps and
-#' narrow peaks of a formula are found from its parts. Those inside a function of your own are found where
-#' the design space shows them, or at least 1,000 points of the range.
+#' Areas come from adaptive quadrature, and warn if they do not converge to eight digits. Kinks,
+#' jumps and narrow peaks of a formula are found from its parts. Those inside a function of your own
+#' are found where the design space shows them, or at least 1,000 points of the range.
 #'
 #' @param at A named list or vector of the factors' values. For `target_mean()` and
 #'   `target_slope()` it gives all factors, and may be one number if there is only one. For
@@ -23,13 +23,13 @@
 #'   entry `.response` names one.
 #' @param along A string: the factor in which the slope is taken, if there are several.
 #' @param from,to Numbers: the part of the curve to consider. It need not be the design space.
-#' @param interval A number, or `NULL`. If given, the mean describes a single dose, and the
-#'   target is that of one dosing interval at steady state, where all earlier doses add up.
-#'   A catalogue mean with the same `interval` is at steady state already, and nothing is added. For a
-#'   formula of your own that is, set `to` instead.
+#' @param interval A number, or `NULL`. If given, the mean describes a single dose, and the target
+#'   is that of one dosing interval at steady state, where all earlier doses add up. A catalogue
+#'   mean with the same `interval` is at steady state already, and nothing is added. For a formula
+#'   of your own that is, set `to` instead.
 #' @param response,effect A number. Give one of the two.
-#' @param direction `"increasing"` or `"decreasing"`: which effect is meant. By default it is the larger
-#'   one, with a warning if the curve goes both above and below its start.
+#' @param direction `"increasing"` or `"decreasing"`: which effect is meant. By default it is the
+#'   larger one, with a warning if the curve goes both above and below its start.
 #' @param p A number between 0 and 1: 0.9 for the ED90.
 #' @param ... Must be empty.
 #' @return A target, of class `elfving_target`, for [c_optimal()].
@@ -57,7 +57,9 @@ target_slope <- function(at, along = NULL, ...) {
   check_no_dots(...)
   check_given(at)
   if (!is.null(along) && !rlang::is_string(along)) abort_type(along, "along", "a factor's name")
-  new_target("curve", paste("the slope at", describe_setting(at)), measure = "slope", at = at, along = along)
+  new_target(
+    "curve", paste("the slope at", describe_setting(at)), measure = "slope", at = at, along = along
+  )
 }
 
 #' @rdname targets
@@ -87,7 +89,10 @@ target_dose <- function(response = NULL, effect = NULL, from = 0, to = Inf, at =
   check_no_dots(...)
   level <- Filter(Negate(is.null), list(response = response, effect = effect))
   if (length(level) != 1) {
-    abort_input("Exactly one of {.arg response} and {.arg effect} must be given.", i = "Say which level to reach.")
+    abort_input(
+      "Exactly one of {.arg response} and {.arg effect} must be given.",
+      i = "Say which level to reach."
+    )
   }
   check_number(level[[1]], names(level))
   label <- paste("the dose with", names(level), format_number(level[[1]]))
@@ -101,7 +106,9 @@ target_ed <- function(p, from = 0, to = Inf, at = NULL, direction = NULL, ...) {
   check_given(p)
   check_number(p, "p", above = 0, below = 1)
   target <- range_target("ed", paste0("the ED", format_number(100 * p)), from, to, at, share = p)
-  if (!is.null(direction)) target$direction <- match_choice(direction, "direction", c("increasing", "decreasing"))
+  if (!is.null(direction)) {
+    target$direction <- match_choice(direction, "direction", c("increasing", "decreasing"))
+  }
   target
 }
 
@@ -117,18 +124,24 @@ target_half_life <- function(at = NULL, ...) {
 #' @noRd
 range_target <- function(measure, label, from, to, at, interval = NULL, ...) {
   check_range(c(from, to), "c(from, to)")
-  if (from != 0 || is.finite(to)) label <- paste(label, "from", format_number(from), "to", format_number(to))
+  if (from != 0 || is.finite(to)) {
+    label <- paste(label, "from", format_number(from), "to", format_number(to))
+  }
   if (!is.null(interval)) {
     check_number(interval, "interval", above = max(from, 0))
     label <- paste0(label, " at steady state, dosing every ", format_number(interval))
     to <- min(to, interval)
   }
   if (!is.null(at)) label <- paste(label, "at", describe_setting(at))
-  new_target("curve", label, measure = measure, range = as.double(c(from, to)), at = at, interval = interval, ...)
+  new_target(
+    "curve", label, measure = measure, range = as.double(c(from, to)), at = at, interval = interval,
+    ...
+  )
 }
 
 describe_setting <- function(at) {
-  if (!is.vector(at) && !is.data.frame(at) || length(at) == 0 || any(lengths(at) != 1) || anyNA(at)) {
+  if (!is.vector(at) && !is.data.frame(at) || length(at) == 0 || any(lengths(at) != 1) ||
+    anyNA(at)) {
     abort_type(at, "at", "one value for each factor", i = "Write it like {.code list(dose = 10)}.")
   }
   if (length(at) > 1) check_names(names(at), "at", "list(dose = 10, hours = 2)")

@@ -1,14 +1,15 @@
 # The mean as a function of one factor, which is what the named targets measure.
 
 #' @return A list of
-#'   - `at(x, variables, order)`: the mean, differentiated once in each of some parameters, and `order`
-#'     times in the factor;
+#'   - `at(x, variables, order)`: the mean, differentiated once in each of some parameters, and
+#'     `order` times in the factor;
 #'   - `evaluate(term, x, variables, order)`: the same for any term;
-#'   - its `term`, the name `along` of the factor in it, and its `parts`: the result of `curve_parts()`;
+#'   - its `term`, the name `along` of the factor in it, and its `parts`: the result of
+#'     `curve_parts()`;
 #'   - `x`: the value that the target gives the factor, if any;
 #'   - `landmarks`, and `seen`: the settings of the factor in the design space;
-#'   - `noise`: the relative error of its values, and `floor`: the share of its peak below which it is not
-#'     to be trusted.
+#'   - `noise`: the relative error of its values, and `floor`: the share of its peak below which it
+#'     is not to be trusted.
 #' @noRd
 mean_curve <- function(target, model) {
   setting <- curve_setting(target, model)
@@ -36,16 +37,18 @@ mean_curve <- function(target, model) {
     at = function(x, variables = character(), order = 0) evaluate(term, x, variables, order),
     evaluate = evaluate, term = term, along = along, parts = parts,
     x = setting$held[[setting$along]], landmarks = model_landmarks(model),
-    seen = target[["seen"]][[setting$along]], interval = dosing_interval(model, setting$along, setting$held),
-    noise = if (parts$integrated) ode_noise else 1e-14, floor = if (parts$integrated) 1e-20 else 1e-200
+    seen = target[["seen"]][[setting$along]],
+    interval = dosing_interval(model, setting$along, setting$held),
+    noise = if (parts$integrated) ode_noise else bit_rounding,
+    floor = if (parts$integrated) 1e-20 else 1e-200
   )
 }
 
 #' What a curve's term shows, whatever the parameters' values
 #' @param along String: the factor's name in the term.
-#' @return A list of the `switches` and `centres` that move with the factor; the parameters that the curve
-#'   `uses`, and those in which its derivatives are `exact`; whether its slope is, `has_slope`; and whether
-#'   it is `integrated` from differential equations.
+#' @return A list of the `switches` and `centres` that move with the factor; the parameters that the
+#'   curve `uses`, and those in which its derivatives are `exact`; whether its slope is,
+#'   `has_slope`; and whether it is `integrated` from differential equations.
 #' @noRd
 curve_parts <- function(term, along, parameters) {
   cached("curve", list(term, along, parameters), 4, function() {
@@ -59,11 +62,14 @@ curve_parts <- function(term, along, parameters) {
   })
 }
 
-#' @return A list of the factor `along` which the target's curve runs, and the values `held` by its `at`.
+#' @return A list of the factor `along` which the target's curve runs, and the values `held` by its
+#'   `at`.
 #' @noRd
 curve_setting <- function(target, model) {
   if (!has_mean(model)) {
-    abort_input("{.arg target} needs a mean, which this model lacks.", i = "Write the target as a formula.")
+    abort_input(
+      "{.arg target} needs a mean, which this model lacks.", i = "Write the target as a formula."
+    )
   }
   held <- as.list(target[["at"]])
   factors <- c(model$factors, if (!is.null(model$responses)) ".response")

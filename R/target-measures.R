@@ -16,13 +16,16 @@ curve_measure <- function(name) {
       gradient <- point_gradient(curve, curve$x, variables, order = 1)
       list(value = value, gradient = gradient, rounding = slope_noise(curve) * abs(value))
     },
-    auc = measure_area, cmax = measure_cmax, tmax = measure_tmax, dose = measure_dose, ed = measure_ed,
+    auc = measure_area, cmax = measure_cmax, tmax = measure_tmax, dose = measure_dose,
+    ed = measure_ed,
     half_life = measure_half_life
   )
 }
 
 #' @export
-target_value.elfving_target_curve <- function(target, model) measured(target, model, differentiate = FALSE)$value
+target_value.elfving_target_curve <- function(target, model) {
+  measured(target, model, differentiate = FALSE)$value
+}
 
 #' @export
 target_gradient.elfving_target_curve <- function(target, model, theta = model$theta) {
@@ -33,13 +36,23 @@ target_gradient.elfving_target_curve <- function(target, model, theta = model$th
 #' A measure's result, with its warning
 #' @noRd
 measured <- function(target, model, differentiate) {
-  compute <- function() if (differentiate) measure_with_gradient(target, model) else measure_curve(target, model)
+  compute <- function() {
+    if (differentiate) measure_with_gradient(target, model) else measure_curve(target, model)
+  }
   # A user's function may have changed since the last time.
   known <- has_mean(model) && is_self_contained(model$terms[[1]])
-  result <- if (known) cached("measure", list(model$theta, differentiate, target, model), 8, compute) else compute()
+  result <- if (known) {
+    cached("measure", list(model$theta, differentiate, target, model), 8, compute)
+  } else {
+    compute()
+  }
   caution <- result$caution
   if (!is.null(caution)) {
-    warn_elfving(caution$kind, paste0("{.arg target}, {target$label}, ", caution$cause, "."), i = caution$remedy)
+    warn_elfving(
+      caution$kind,
+      paste0("{.arg target}, {target$label}, ", caution$cause, "."),
+      i = caution$remedy
+    )
   }
   result
 }
@@ -56,8 +69,11 @@ measure_curve <- function(target, model, variables = character()) {
   result$rounding <- result$rounding %||% (curve$noise * abs(result$value))
   if (target$measure == "auc" && !is.null(curve$interval) && is.infinite(target$range[2])) {
     result$caution <- list(
-      kind = "washout", cause = "is that of the washout after a last dose, since the mean is at steady state",
-      remedy = paste0("For one dosing interval, use {.code target_auc(to = ", format_number(curve$interval), ")}.")
+      kind = "washout",
+      cause = "is that of the washout after a last dose, since the mean is at steady state",
+      remedy = paste0(
+        "For one dosing interval, use {.code target_auc(to = ", format_number(curve$interval), ")}."
+      )
     )
   }
   c(result, curve[c("parts", "landmarks")])
@@ -67,11 +83,14 @@ measure_with_gradient <- function(target, model) {
   result <- measure_curve(target, model, variables = NULL)
   gradient <- replace(replace(model$theta, TRUE, 0), result$parts$uses, NaN)
   gradient[names(result$gradient)] <- result$gradient
-  for (name in names(gradient)[!is.finite(gradient)]) gradient[[name]] <- differenced_measure(target, model, name, result)
+  for (name in names(gradient)[!is.finite(gradient)]) {
+    gradient[[name]] <- differenced_measure(target, model, name, result)
+  }
   list(gradient = gradient, caution = result$caution)
 }
 
-#' The derivative of the whole measure, for a parameter inside a user's function or in the timing of a dose
+#' The derivative of the whole measure, for a parameter inside a user's function or in the timing of
+#' a dose
 #' @param result The result of `measure_curve()` at the guesses.
 #' @noRd
 differenced_measure <- function(target, model, name, result) {
@@ -80,6 +99,8 @@ differenced_measure <- function(target, model, name, result) {
     structure(measure_curve(target, model)$value, rounding = result$rounding)
   }
   enough <- if (result$parts$integrated) 1e-6 else 1e-10
-  slope <- numeric_derivative(varied, model$theta[[name]], 1, enough, longest = 10 * max(1, abs(result$landmarks)))
+  slope <- numeric_derivative(
+    varied, model$theta[[name]], 1, enough, longest = 10 * max(1, abs(result$landmarks))
+  )
   if (isTRUE(abs(slope) < attr(slope, "rounding"))) 0 else as.vector(slope)
 }

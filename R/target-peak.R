@@ -1,13 +1,16 @@
 # Peaks, and the settings at which a curve reaches a level. Their derivatives follow from the
-# equation that holds there (the implicit function theorem), or from the motion of the break that they sit on.
+# equation that holds there (the implicit function theorem), or from the motion of the break that
+# they sit on.
 
 find_root <- function(f, ends, values = c(f(ends[1]), f(ends[2]))) {
-  stats::uniroot(f, ends, f.lower = values[1], f.upper = values[2], tol = 1e-16 * max(abs(ends)))$root
+  stats::uniroot(
+    f, ends, f.lower = values[1], f.upper = values[2], tol = 1e-16 * max(abs(ends))
+  )$root
 }
 
 #' Where `sign` times the curve is highest
-#' @return A list of its `x` and `y`, and its `kind`: "end", "break", "smooth" or "unknown"; or `NULL`
-#'   if it lies at an infinite end.
+#' @return A list of its `x` and `y`, and its `kind`: "end", "break", "smooth" or "unknown"; or
+#'   `NULL` if it lies at an infinite end.
 #' @noRd
 find_peak <- function(curve, trace, range, sign = 1) {
   y <- sign * trace$y
@@ -24,6 +27,9 @@ find_peak <- function(curve, trace, range, sign = 1) {
   tied[[which.min(vapply(tied, `[[`, 0, "x"))]]
 }
 
+# Heights that differ by less than this share may be in either order, by rounding or noise.
+tied_height <- 1e-9
+
 #' The local maxima of a trace that may, between its points, rise above the highest one
 #' @return Their positions.
 #' @noRd
@@ -32,7 +38,7 @@ peak_candidates <- function(y, most = 30) {
   after <- c(y[-1], y[length(y)])
   # A smooth peak rises above its best point by less than the drop to the lower neighbour.
   reach <- 2 * y - pmin(before, after)
-  rivals <- which(y >= before & y >= after & reach > max(y) + 1e-9 * abs(max(y)))
+  rivals <- which(y >= before & y >= after & reach > max(y) + tied_height * abs(max(y)))
   union(which.max(y), utils::head(rivals[order(-y[rivals])], most))
 }
 
@@ -42,23 +48,32 @@ climb_peak <- function(curve, trace, top, sign) {
   y <- sign * trace$y
   best <- list(x = trace$x[top], y = trace$y[top], kind = "unknown")
   # Points that crowd round a landmark may tie, so the bracket reaches to clearly lower ones.
-  lower <- which(y < y[top] - 1e-9 * abs(y[top]))
+  lower <- which(y < y[top] - tied_height * abs(y[top]))
   bracket <- trace$x[c(max(1, lower[lower < top]), min(length(y), lower[lower > top]))]
   sides <- c(trace$left, trace$right)
   edges <- sort(unique(c(bracket, sides[sides > bracket[1] & sides < bracket[2]])))
   is_higher <- function(height) isTRUE(sign * (height - best$y) >= -curve$noise * abs(best$y))
   for (side in intersect(edges, sides)) {
     height <- trace$y[match(side, trace$x)]
-    if (is_higher(height) && best$kind != "break") best <- list(x = side, y = height, kind = "break")
+    if (is_higher(height) && best$kind != "break") {
+      best <- list(x = side, y = height, kind = "break")
+    }
   }
-  if (!curve$parts$has_slope && best$kind != "break") best <- zoom_on_peak(curve, best, bracket, sign)
+  if (!curve$parts$has_slope && best$kind != "break") {
+    best <- zoom_on_peak(curve, best, bracket, sign)
+  }
   slope <- function(x) curve$at(x, order = 1)
   slopes <- sign * slope(edges)
-  for (i in which(slopes[-length(edges)] > 0 & slopes[-1] < 0 & !edges[-length(edges)] %in% trace$left)) {
-    root <- tryCatch(find_root(slope, edges[i + 0:1], sign * slopes[i + 0:1]), error = function(error) best$x)
+  turns <- slopes[-length(edges)] > 0 & slopes[-1] < 0
+  for (i in which(turns & !edges[-length(edges)] %in% trace$left)) {
+    root <- tryCatch(
+      find_root(slope, edges[i + 0:1], sign * slopes[i + 0:1]), error = function(error) best$x
+    )
     height <- curve$at(root)
     is_smooth <- curve$parts$has_slope && abs(slope(root)) < 1e-6 * max(abs(slopes[i + 0:1]))
-    if (is_higher(height)) best <- list(x = root, y = height, kind = if (is_smooth) "smooth" else "unknown")
+    if (is_higher(height)) {
+      best <- list(x = root, y = height, kind = if (is_smooth) "smooth" else "unknown")
+    }
   }
   best
 }
@@ -79,11 +94,18 @@ zoom_on_peak <- function(curve, best, bracket, sign) {
 
 break_motion <- function(trace, x) trace$motion[which(trace$left == x | trace$right == x)[1], ]
 
-#' The derivatives of a peak's height. Where the curve is flat, or the peak does not move, they are the curve's own.
+#' The derivatives of a peak's height. Where the curve is flat, or the peak does not move, they are
+#' the curve's own.
 #' @noRd
 height_gradient <- function(curve, trace, peak, variables) {
   gradient <- point_gradient(curve, peak$x, variables)
-  motion <- if (peak$kind == "break") break_motion(trace, peak$x) else if (trace$complete) 0 else NaN
+  motion <- if (peak$kind == "break") {
+    break_motion(trace, peak$x)
+  } else if (trace$complete) {
+    0
+  } else {
+    NaN
+  }
   if (isTRUE(all(motion == 0))) gradient else gradient + curve$at(peak$x, order = 1) * motion
 }
 
@@ -122,7 +144,9 @@ first_crossing <- function(curve, trace, level, target, variables) {
   if (is.na(cell)) {
     span <- paste(format_number(range(trace$y)), collapse = " and ")
     cause <- paste("the mean never crosses", format_number(level$value), "and stays between", span)
-    abort_curve(target, cause, "Choose a level that it reaches, or change {.arg from} and {.arg to}.")
+    abort_curve(
+      target, cause, "Choose a level that it reaches, or change {.arg from} and {.arg to}."
+    )
   }
   cell <- cell - 1:0
   is_jump <- function(gap) abs(gap) > 1e6 * curve$noise * max(abs(trace$y[c(1, cell)]))
@@ -145,19 +169,26 @@ measure_dose <- function(curve, target, variables) {
   level <- if (is.null(target$effect)) {
     list(value = target$response, gradient = 0)
   } else {
-    list(value = trace$y[1] + target$effect, gradient = point_gradient(curve, trace$x[1], variables))
+    list(
+      value = trace$y[1] + target$effect, gradient = point_gradient(curve, trace$x[1], variables)
+    )
   }
   first_crossing(curve, trace, level, target, variables)
 }
+
+# A move the other way that is less than this share of the largest effect does not count.
+least_effect <- 1e-6
 
 measure_ed <- function(curve, target, variables) {
   trace <- trace_curve(curve, target, variables)
   baseline <- trace$y[1]
   effects <- c(increasing = max(trace$y) - baseline, decreasing = baseline - min(trace$y))
-  goes <- effects > 1e-6 * max(effects)
+  goes <- effects > least_effect * max(effects)
   direction <- target[["direction"]] %||% names(which.max(effects))
   if (!goes[[direction]]) {
-    cause <- paste("the mean never", if (direction == "increasing") "rises above" else "falls below", "its start")
+    cause <- paste(
+      "the mean never", if (direction == "increasing") "rises above" else "falls below", "its start"
+    )
     abort_curve(target, cause, "Check {.arg direction}, {.arg from} and {.arg to}.")
   }
   sign <- if (direction == "increasing") 1 else -1
@@ -171,14 +202,22 @@ measure_ed <- function(curve, target, variables) {
   caution <- if (all(goes) && is.null(target[["direction"]])) {
     list(
       kind = "direction",
-      cause = paste("is that of the", if (sign > 0) "rise" else "fall", "alone, although the curve goes both ways"),
-      remedy = "Say which is meant, with {.code direction = \"increasing\"} or {.code \"decreasing\"}."
+      cause = paste(
+        "is that of the",
+        if (sign > 0) "rise" else "fall",
+        "alone, although the curve goes both ways"
+      ),
+      remedy = paste(
+        "Say which is meant,",
+        "with {.code direction = \"increasing\"} or {.code \"decreasing\"}."
+      )
     )
   }
   c(first_crossing(curve, trace, level, target, variables), list(caution = caution))
 }
 
-#' The curve's limit, as a peak at the first point where it is reached. Further out, derivatives may overflow.
+#' The curve's limit, as a peak at the first point where it is reached. Further out, derivatives may
+#' overflow.
 #' @noRd
 find_plateau <- function(curve, trace, target) {
   # A plateau may be approached slowly, so look as far out as the numbers allow.
@@ -188,7 +227,7 @@ find_plateau <- function(curve, trace, target) {
   x <- x[is.finite(y)]
   y <- y[is.finite(y)]
   gaps <- abs(y - y[length(y)])
-  if (gaps[length(y) - 1] > 1e-8 * gaps[1]) {
+  if (gaps[length(y) - 1] > target_accuracy * gaps[1]) {
     abort_curve(target, "the effect grows without limit", "Give the highest dose as {.arg to}.")
   }
   reached <- max(which(gaps > curve$noise * max(abs(y))), 0) + 1

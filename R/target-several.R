@@ -8,7 +8,9 @@ solver_of <- function(target) paste0(tolower(target[["criterion"]] %||% "c"), "_
 
 check_one_target <- function(target, what) {
   if (is_several(target)) {
-    abort_input("{what} needs one target, and this design has several.", i = "Choose one with {.arg target}.")
+    abort_input(
+      "{what} needs one target, and this design has several.", i = "Choose one with {.arg target}."
+    )
   }
 }
 
@@ -29,13 +31,21 @@ target_labels <- function(targets) vapply(targets, `[[`, "", "label", USE.NAMES 
 #' @param criterion String: `"D"`, `"L"`, `"A"` or `"I"`.
 #' @param parts `NULL`, or what `as_target_list()` takes.
 #' @inheritParams l_optimal
-#' @return A target. That of the L criterion lacks its `least` variances until its problem is complete.
+#' @return A target. That of the L criterion lacks its `least` variances until its problem is
+#'   complete.
 #' @noRd
-several_target <- function(criterion, model, space, parts = NULL, importance = NULL, region = NULL) {
-  if (!is.null(parts) || criterion == "L") parts <- as_target_list(parts %||% list(), model, space_extent(space))
+several_target <- function(criterion, model, space, parts = NULL, importance = NULL,
+                           region = NULL) {
+  if (!is.null(parts) || criterion == "L") {
+    parts <- as_target_list(parts %||% list(), model, space_extent(space))
+  }
   subject <- if (criterion == "I") "the mean response" else toString(target_labels(parts))
-  label <- sprintf("%s (%s criterion)", if (nzchar(subject)) subject else "all parameters", criterion)
-  target <- new_target("several", label, criterion = criterion, parts = parts, importance = importance, region = region)
+  label <- sprintf(
+    "%s (%s criterion)", if (nzchar(subject)) subject else "all parameters", criterion
+  )
+  target <- new_target(
+    "several", label, criterion = criterion, parts = parts, importance = importance, region = region
+  )
   if (criterion == "I") target$averaged <- averaged_region(region %||% space, model)
   if (!is.null(importance)) target$weights <- as_importance(importance, parts)
   if (criterion == "D" && length(parts) > 1) check_independent(target_gradient(target, model))
@@ -45,7 +55,9 @@ several_target <- function(criterion, model, space, parts = NULL, importance = N
 averaged_region <- function(region, model) {
   region <- sample_space(as_space(region, model))
   if (!is.null(sampled_factor(space_table(region), model))) {
-    abort_input("{.arg region} must hold single settings, not schedules.", i = "Give the times that matter.")
+    abort_input(
+      "{.arg region} must hold single settings, not schedules.", i = "Give the times that matter."
+    )
   }
   region
 }
@@ -54,16 +66,21 @@ averaged_region <- function(region, model) {
 #' @noRd
 check_independent <- function(gradients) {
   # Scaling the parameters and then the targets frees the test from units.
-  targets <- t(gradients / pmax(row_lengths(gradients), .Machine$double.xmin))
+  targets <- t(gradients / pmax(row_lengths(gradients), tiny))
   least_angle <- 1e-9
   if (sum(svd(targets / row_lengths(targets), 0, 0)$d > least_angle) < ncol(gradients)) {
-    abort_input("Some entry of {.arg target} follows from the others.", i = "Drop it, or use {.fn l_optimal}.")
+    abort_input(
+      "Some entry of {.arg target} follows from the others.", i = "Drop it, or use {.fn l_optimal}."
+    )
   }
 }
 
 as_importance <- function(importance, parts) {
-  if (!is.numeric(importance) || length(importance) != length(parts) || !all(is.finite(importance) & importance > 0)) {
-    abort_type(importance, "importance", paste("a positive number for each of the", length(parts), "targets"))
+  if (!is.numeric(importance) || length(importance) != length(parts) ||
+    !all(is.finite(importance) & importance > 0)) {
+    abort_type(
+      importance, "importance", paste("a positive number for each of the", length(parts), "targets")
+    )
   }
   if (is.null(names(importance)) || is.null(names(parts))) {
     return(unname(importance))

@@ -5,8 +5,11 @@
 #' @noRd
 at_steady_state <- function(curve, target) {
   interval <- target[["interval"]]
-  if (!is.null(interval) && !is.null(curve$interval) && abs(interval / curve$interval - 1) > 1e-9) {
-    cause <- paste("the mean is already at steady state, with doses every", format_number(curve$interval))
+  if (!is.null(interval) && !is.null(curve$interval) &&
+    abs(interval / curve$interval - 1) > whole_rounding) {
+    cause <- paste(
+      "the mean is already at steady state, with doses every", format_number(curve$interval)
+    )
     abort_curve(target, cause, "Give both the same {.arg interval}, or leave it out of the mean.")
   }
   if (!is.null(interval) && is.null(curve$interval)) {
@@ -27,10 +30,14 @@ count_doses <- function(curve, target, most = 2000) {
   times <- target$interval * c(2^(-10:0), unique(ceiling(1.1^(1:85))))
   sizes <- abs(curve$at(times))
   if (!isTRUE(max(sizes, na.rm = TRUE) > 0)) sizes[1] <- 1
-  last <- max(which(sizes > 1e-17 * max(sizes, na.rm = TRUE)))
+  last <- max(which(sizes > negligible_height * max(sizes, na.rm = TRUE)))
   doses <- ceiling(c(times, Inf)[last + 1] / target$interval)
   if (doses > most * 1.1) {
-    abort_curve(target, "a dose does not wear off within 2,000 intervals", "Check that the mean is that of one dose.")
+    abort_curve(
+      target,
+      "a dose does not wear off within 2,000 intervals",
+      "Check that the mean is that of one dose."
+    )
   }
   doses
 }
@@ -46,10 +53,14 @@ sum_doses <- function(curve, target, doses) {
   }
   # What happens at some time after a dose happens at that time's remainder in the interval.
   curve$features <- function(x, y, variables) {
-    features <- find_features(single, distinct_points(c(x, seq(0, doses * interval, length.out = 1001))), NULL, variables)
+    features <- find_features(
+      single, distinct_points(c(x, seq(0, doses * interval, length.out = 1001))), NULL, variables
+    )
     earlier <- floor(features$right / interval) * interval
     margin <- 4 * .Machine$double.eps * earlier
-    features[c("left", "right")] <- list(features$left - earlier - margin, features$right - earlier + margin)
+    features[c("left", "right")] <- list(
+      features$left - earlier - margin, features$right - earlier + margin
+    )
     features$centres <- features$centres %% interval
     features
   }

@@ -1,5 +1,6 @@
-# A curve's **trace**: its values at points that show all that it does. They include both sides of each
-# **break**, where a switch of the curve changes its state and the curve may have a kink or a jump.
+# A curve's **trace**: its values at points that show all that it does. They include both sides of
+# each **break**, where a switch of the curve changes its state and the curve may have a kink or a
+# jump.
 
 abort_curve <- function(target, cause, remedy) {
   abort_input(paste0("{.arg target} asks for {target$label}, but ", cause, "."), i = remedy)
@@ -8,7 +9,8 @@ abort_curve <- function(target, cause, remedy) {
 #' @param curve The result of `mean_curve()`.
 #' @param variables Character vector: the parameters in which the breaks' motion is wanted.
 #' @param range Numeric vector of length 2, whose ends may be infinite.
-#' @return A list of `x` and `y`, as far as the curve can be computed, and of the result of `find_features()`.
+#' @return A list of `x` and `y`, as far as the curve can be computed, and of the result of
+#'   `find_features()`.
 #' @noRd
 trace_curve <- function(curve, target, variables, range = target$range) {
   x <- trace_points(curve, range)
@@ -34,7 +36,8 @@ trace_curve <- function(curve, target, variables, range = target$range) {
 }
 
 trace_points <- function(curve, range) {
-  # A formula's features are found from its parts. Those of a user's function only show in its values.
+  # A formula's features are found from its parts. Those of a user's function only show in its
+  # values.
   if (curve$parts$has_slope && !is.null(curve$features)) {
     return(range[1] + (range[2] - range[1]) * c(0, 2^(-30:-8), seq_len(128) / 128))
   }
@@ -52,22 +55,36 @@ finite_part <- function(x, y, range, target) {
   if (!any(failed)) {
     return(list(x = x, y = y))
   }
-  overflow <- is.infinite(range[2]) & rev(cumprod(rev(failed))) | is.infinite(range[1]) & cumprod(failed)
+  overflow <- is.infinite(range[2]) & rev(cumprod(rev(failed))) |
+    is.infinite(range[1]) & cumprod(failed)
   if (any(failed & !overflow) || all(failed)) {
     where <- format_number(x[which.max(failed & !overflow)])
-    abort_curve(target, paste("the mean is not finite at", where), "Leave that out, with {.arg from} and {.arg to}.")
+    abort_curve(
+      target,
+      paste("the mean is not finite at", where),
+      "Leave that out, with {.arg from} and {.arg to}."
+    )
   }
   list(x = x[!failed], y = y[!failed])
 }
 
 no_features <- function(variables) {
-  list(left = numeric(), right = numeric(), motion = matrix(0, 0, length(variables)), centres = numeric(), complete = TRUE)
+  list(
+    left = numeric(),
+    right = numeric(),
+    motion = matrix(0, 0, length(variables)),
+    centres = numeric(),
+    complete = TRUE
+  )
 }
+
+# A value this far below the curve's largest adds nothing to a sum with it.
+negligible_height <- 1e-17
 
 #' Where a curve's switches change, and where its narrow peaks may be
 #' @param x,y Numeric vectors: a first trace. `y` may be `NULL`.
-#' @return A list of the numbers just `left` and `right` of each break; its `motion`, a matrix of the
-#'   derivatives of its position; the `centres`; and whether the list of breaks is `complete`.
+#' @return A list of the numbers just `left` and `right` of each break; its `motion`, a matrix of
+#'   the derivatives of its position; the `centres`; and whether the list of breaks is `complete`.
 #' @noRd
 find_features <- function(curve, x, y, variables) {
   features <- no_features(variables)
@@ -79,15 +96,21 @@ find_features <- function(curve, x, y, variables) {
     state <- function(x) curve$evaluate(switch$state, x)
     changes <- locate_changes(state, x)
     # A switch may step for ever, long after the curve has died away.
-    if (!changes$complete && !is.null(y)) changes <- locate_changes(state, x[active_span(abs(y) > 1e-17 * max(abs(y)))])
+    if (!changes$complete && !is.null(y)) {
+      changes <- locate_changes(state, x[active_span(abs(y) > negligible_height * max(abs(y)))])
+    }
     new <- !changes$left %in% features$left
     features$complete <- features$complete && changes$complete
     if (!any(new)) next
     # The level keeps its value at the break, which gives the break's motion.
     slope <- curve$evaluate(switch$level, changes$right[new], order = 1)
-    motion <- lapply(variables, function(name) -curve$evaluate(switch$level, changes$right[new], name) / slope)
+    motion <- lapply(variables, function(name) {
+      -curve$evaluate(switch$level, changes$right[new], name) / slope
+    })
     features$motion <- rbind(features$motion, matrix(as.double(unlist(motion)), sum(new)))
-    features[c("left", "right")] <- list(c(features$left, changes$left[new]), c(features$right, changes$right[new]))
+    features[c("left", "right")] <- list(
+      c(features$left, changes$left[new]), c(features$right, changes$right[new])
+    )
   }
   features
 }
@@ -95,7 +118,11 @@ find_features <- function(curve, x, y, variables) {
 #' The positions from just before the first `TRUE` to just after the last
 #' @noRd
 active_span <- function(active) {
-  if (any(active)) seq(max(which.max(active) - 1, 1), min(max(which(active)) + 1, length(active))) else seq_along(active)
+  if (any(active)) {
+    seq(max(which.max(active) - 1, 1), min(max(which(active)) + 1, length(active)))
+  } else {
+    seq_along(active)
+  }
 }
 
 #' Close in on each change of a step function, until only rounding lies between its two sides
@@ -117,7 +144,9 @@ locate_changes <- function(state, x, most = 3000) {
     left <- grid[-nrow(grid), , drop = FALSE][changed]
     right <- grid[-1, , drop = FALSE][changed]
     if (all(right - left <= .Machine$double.eps * pmax(abs(left), abs(right)))) break
-    grid <- rbind(rep(left, each = sections) + outer((seq_len(sections) - 1) / sections, right - left), right)
+    grid <- rbind(
+      rep(left, each = sections) + outer((seq_len(sections) - 1) / sections, right - left), right
+    )
   }
   list(left = left, right = right, complete = complete)
 }

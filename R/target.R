@@ -25,7 +25,10 @@ checked_gradient <- function(target, model) {
   if (!all(is.finite(gradient))) {
     abort_input(
       "{.arg target} or its derivative is not finite at the guesses in {.arg theta}.",
-      i = "Check {.code {target$label}} for a division by zero or the logarithm of a negative number."
+      i = paste(
+        "Check {.code {target$label}} for a division by zero or the logarithm of a negative",
+        "number."
+      )
     )
   }
   if (all(gradient == 0)) {
@@ -49,7 +52,10 @@ linear_target <- function(target, model) {
   if (is.null(names(target))) {
     if (length(target) != length(parameters)) {
       abort_input(
-        "{.arg target} has {length(target)} entr{?y/ies}, but the model has {length(parameters)} parameter{?s}.",
+        paste(
+          "{.arg target} has {length(target)} entr{?y/ies}, but the model has {length(parameters)}",
+          "parameter{?s}."
+        ),
         i = "Give one coefficient for each of {.code {parameters}}."
       )
     }
@@ -81,12 +87,18 @@ target_gradient <- function(target, model, theta = model$theta) {
 #' @export
 target_gradient.elfving_target_linear <- function(target, model, theta = model$theta) {
   check_known(names(target$coefficients), names(theta), "target", "an estimated parameter")
-  replace(stats::setNames(numeric(length(theta)), names(theta)), names(target$coefficients), target$coefficients)
+  replace(
+    stats::setNames(numeric(length(theta)), names(theta)),
+    names(target$coefficients),
+    target$coefficients
+  )
 }
 
 #' @export
 target_gradient.elfving_target_formula <- function(target, model, theta = model$theta) {
-  check_known(free_names(target$term), c(names(theta), names(model$fixed), "pi"), "target", "a parameter")
+  check_known(
+    free_names(target$term), c(names(theta), names(model$fixed), "pi"), "target", "a parameter"
+  )
   guessed <- !anyNA(theta)
   evaluator <- term_evaluator(target$term, c(as.list(theta), model$fixed), NULL, "target")
   gradient <- stats::setNames(term_gradient(evaluator, names(theta))[1, ], names(theta))
@@ -126,7 +138,9 @@ function_target <- function(fn, model) {
 target_value <- function(target, model) UseMethod("target_value")
 
 #' @export
-target_value.elfving_target_linear <- function(target, model) sum(target_gradient(target, model) * model$theta)
+target_value.elfving_target_linear <- function(target, model) {
+  sum(target_gradient(target, model) * model$theta)
+}
 
 #' @export
 target_value.elfving_target_formula <- function(target, model) {

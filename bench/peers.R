@@ -2,7 +2,9 @@
 
 solve_rex <- function(factors, target) {
   f <- factors[[1]]
-  weights <- suppressMessages(OptimalDesign::od_REX(f, crit = "c", h = target, echo = FALSE, track = FALSE))$w.best
+  weights <- suppressMessages(
+    OptimalDesign::od_REX(f, crit = "c", h = target, echo = FALSE, track = FALSE)
+  )$w.best
   used <- weights > 0
   sum(target * solve(crossprod(f[used, ] * sqrt(weights[used])), target))
 }
@@ -46,5 +48,7 @@ solve_optim <- function(nodes) {
       sum(solve(t(f), gradient, tol = 0)^2 / weights)
     }, nodes$ka, nodes$ke))
   }
-  stats::optim(c(log(c(0.5, 2, 12)), 0, 0), mean_variance, control = list(maxit = 5000, reltol = 1e-10))$value
+  stats::optim(
+    c(log(c(0.5, 2, 12)), 0, 0), mean_variance, control = list(maxit = 5000, reltol = 1e-10)
+  )$value
 }

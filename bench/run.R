@@ -28,7 +28,9 @@ race <- function(work, ours, name, theirs, tolerance = 1e-5) {
 
 # By how much a call raises the process's peak of resident memory, in MB. Linux only.
 peak_memory <- function(f) {
-  status <- function(field) as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
+  status <- function(field) {
+    as.numeric(gsub("\\D", "", grep(field, readLines("/proc/self/status"), value = TRUE)))
+  }
   if (!file.exists("/proc/self/clear_refs")) {
     return(NA)
   }
@@ -43,9 +45,13 @@ cat("| Work | Result |\n|---|---|\n")
 enzyme <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
 population <- model_mixed(~ A * exp(-k * x), ~0.04, c(A = 30, k = 1.7), c(A = 1, k = 0.1))
 candidates <- data.frame(x = seq(0, 10, length.out = 1e7))
-memory <- peak_memory(function() long <<- timed(function() c_optimal(enzyme, ~ K / (Vm - 1), candidates)$value))
+memory <- peak_memory(function() {
+  long <<- timed(function() c_optimal(enzyme, ~ K / (Vm - 1), candidates)$value)
+})
 stopifnot(abs(long$value / 1.42738251 - 1) < 1e-7)
-report("A formula on 10,000,000 candidates", "%.1f s; %.0f MB beyond the input", long$seconds, memory)
+report(
+  "A formula on 10,000,000 candidates", "%.1f s; %.0f MB beyond the input", long$seconds, memory
+)
 rm(candidates)
 
 sizes <- lapply(c(1e5, 1e6), function(n) {
@@ -61,7 +67,10 @@ sizes <- lapply(c(1e5, 1e6), function(n) {
 large <- sizes[[2]]
 report(
   "k = 2, p = 10, 1,000,000 candidates",
-  "%.0f ms, %.1f times `sum()` (%.1f with `model_information()`); %.0f MB beyond the 153 MB of input",
+  paste(
+    "%.0f ms, %.1f times `sum()` (%.1f with `model_information()`); %.0f MB beyond the 153 MB of",
+    "input"
+  ),
   1000 * large$solve, large$solve / large$sum, large$whole / large$sum, large$memory
 )
 report(
@@ -89,15 +98,20 @@ several <- list(
   A = function() a_optimal(candidates, control = bound)$value
 )
 for (name in names(several)) {
-  race(paste0(name, ", p = 10, 100,000 candidates, efficiency 0.999999"), several[[name]], "`od_REX`", function() {
-    covariance <- solve(OptimalDesign::od_REX(candidates, crit = name, echo = FALSE, track = FALSE)$M.best)
+  title <- paste0(name, ", p = 10, 100,000 candidates, efficiency 0.999999")
+  race(title, several[[name]], "`od_REX`", function() {
+    covariance <- solve(
+      OptimalDesign::od_REX(candidates, crit = name, echo = FALSE, track = FALSE)$M.best
+    )
     if (name == "D") det(covariance)^0.1 else sum(diag(covariance))
   })
 }
 
 peers <- list(
-  list(k = 1, p = 6, name = "`od_REX`", solve = solve_rex), list(k = 1, p = 10, name = "`od_REX`", solve = solve_rex),
-  list(k = 1, p = 6, name = "lpSolve", solve = solve_lp), list(k = 1, p = 10, name = "lpSolve", solve = solve_lp),
+  list(k = 1, p = 6, name = "`od_REX`", solve = solve_rex),
+  list(k = 1, p = 10, name = "`od_REX`", solve = solve_rex),
+  list(k = 1, p = 6, name = "lpSolve", solve = solve_lp),
+  list(k = 1, p = 10, name = "lpSolve", solve = solve_lp),
   list(k = 2, p = 10, name = "ECOSolveR", solve = solve_cone)
 )
 invisible(lapply(c("OptimalDesign", "lpSolve", "ECOSolveR", "Matrix"), loadNamespace))
@@ -110,13 +124,18 @@ for (peer in peers) {
   )
 }
 
-oral <- model_normal(~ a * (exp(-ke * x) - exp(-ka * x)), theta = c(a = 21.8, ke = 0.05884, ka = 4.298))
+oral <- model_normal(
+  ~ a * (exp(-ke * x) - exp(-ka * x)), theta = c(a = 21.8, ke = 0.05884, ka = 4.298)
+)
 bayesian <- function(nodes) {
   prior <- prior_uniform(ka = c(3.298, 5.298), ke = c(0.04884, 0.06884), .nodes = nodes)
   c_optimal(oral, ~ a * (1 / ke - 1 / ka), c(0, 48), prior = prior)
 }
 nodes <- bayesian(100)$nodes
-race("Bayesian oral AUC, 100 nodes", function() bayesian(100)$value, "`optim()`", function() solve_optim(nodes), 1e-3)
+race(
+  "Bayesian oral AUC, 100 nodes", function() bayesian(100)$value, "`optim()`",
+  function() solve_optim(nodes), 1e-3
+)
 report(
   "The same with 400 nodes", "%.1f times the time",
   timed(function() bayesian(400), 3)$seconds / timed(function() bayesian(100), 3)$seconds

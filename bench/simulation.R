@@ -7,17 +7,25 @@ studies <- as.integer(c(commandArgs(trailingOnly = TRUE), 500)[1])
 oral <- model_normal(mean_one_compartment("oral", 70), 0.16, c(CL = 0.5, V = 8, ka = 1))
 proportional <- update(oral, variance = ~ (0.15 * mu)^2 + 0.01)
 bolus <- model_normal(mean_one_compartment("bolus", 100), 0.25, c(CL = 2, V = 10))
-infusion <- model_normal(mean_one_compartment("infusion", 100, duration = 2), 0.1, c(CL = 2, V = 10))
-two <- model_normal(mean_two_compartment("bolus", 100), ~ (0.08 * mu)^2, c(CL = 2, V1 = 10, Q = 3, V2 = 30))
+infusion <- model_normal(
+  mean_one_compartment("infusion", 100, duration = 2), 0.1, c(CL = 2, V = 10)
+)
+two <- model_normal(
+  mean_two_compartment("bolus", 100), ~ (0.08 * mu)^2, c(CL = 2, V1 = 10, Q = 3, V2 = 30)
+)
 lagged <- model_normal(
-  ~ ifelse(t < lag, 0, 100 * ka / (V * ka - CL) * (exp(-CL / V * (t - lag)) - exp(-ka * (t - lag)))),
+  ~ ifelse(
+    t < lag, 0, 100 * ka / (V * ka - CL) * (exp(-CL / V * (t - lag)) - exp(-ka * (t - lag)))
+  ),
   0.04, c(CL = 1, V = 10, ka = 1.5, lag = 0.5)
 )
 enzyme <- model_normal(mean_michaelis_menten(), ~ 0.01 * exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
 inhibition <- model_normal(mean_inhibition(), 0.04, c(Vm = 10, Km = 2, Ki = 0.5))
 emax <- model_normal(mean_emax(), 0.25, c(E0 = 1, Emax = 10, ED50 = 25))
 hill <- model_normal(mean_sigmoid_emax(), 0.25, c(E0 = 1, Emax = 10, ED50 = 25, h = 2.5))
-assay <- model_normal(mean_log_logistic4(), ~ (0.05 * mu)^2, c(bottom = 0.2, top = 2, EC50 = 10, h = 1.2))
+assay <- model_normal(
+  mean_log_logistic4(), ~ (0.05 * mu)^2, c(bottom = 0.2, top = 2, EC50 = 10, h = 1.2)
+)
 growth <- model_normal(mean_gompertz(), 4, c(A = 100, b = 4, k = 0.3))
 logistic <- model_glm(~ a + b * x, binomial(), c(a = -3, b = 0.5))
 counts <- model_glm(~ a - b * t, poisson(), c(a = 4, b = 0.3))
@@ -25,9 +33,13 @@ population <- model_mixed(
   mean_one_compartment("oral", 70), 0.04, c(CL = 0.5, V = 8, ka = 1), c(CL = 0.04, V = 0.02),
   random = "lognormal", fim = "reduced"
 )
-sparse <- model_mixed(~ A * exp(-k * x), 0.04, c(A = 30, k = 1.7), c(A = 1, k = 0.01), fim = "reduced")
+sparse <- model_mixed(
+  ~ A * exp(-k * x), 0.04, c(A = 30, k = 1.7), c(A = 1, k = 0.01), fim = "reduced"
+)
 
-problem <- function(model, target, space, step = NULL) list(best = c_optimal(model, target, space), step = step)
+problem <- function(model, target, space, step = NULL) {
+  list(best = c_optimal(model, target, space), step = step)
+}
 problems <- list(
   "oral, AUC" = problem(oral, ~ 70 / CL, c(0, 72), 0.25),
   "oral, Cmax" = problem(oral, target_cmax(), c(0, 72), 0.25),
@@ -50,7 +62,9 @@ problems <- list(
   "logistic, ED50" = problem(logistic, ~ -a / b, c(0, 20), 0.5),
   "logistic, ED80" = problem(logistic, ~ (log(4) - a) / b, c(0, 20), 0.5),
   "counts, AUC" = problem(counts, ~ exp(a) / b, c(0, 24), 0.5),
-  "population, two samples, CL" = problem(population, "CL", space_schedules(c(0.5, 1, 2, 4, 8, 12, 24, 48), 2)),
+  "population, two samples, CL" = problem(
+    population, "CL", space_schedules(c(0.5, 1, 2, 4, 8, 12, 24, 48), 2)
+  ),
   "population, one sample, AUC" = problem(sparse, ~ A / k, c(0, 3), 0.05)
 )
 
@@ -59,7 +73,9 @@ outcome <- function(protocol) {
     return("singular | |")
   }
   result <- simulate_precision(protocol, studies)
-  sprintf("%.1f%% | %.2f |", 100 * result$failed / studies, result$empirical_se / result$predicted_se)
+  sprintf(
+    "%.1f%% | %.2f |", 100 * result$failed / studies, result$empirical_se / result$predicted_se
+  )
 }
 
 report <- function(name, n) {
@@ -70,7 +86,9 @@ report <- function(name, n) {
   safe <- if (inherits(safe, "error")) {
     paste(sub(".*`(n = [0-9]+)`.*", "needs \\1", conditionMessage(safe)), "| | | |")
   } else {
-    sprintf("%g%% | %.0f%% | %s", 100 * safe$safe$reserve, 100 * safe$safe$efficiency, outcome(safe))
+    sprintf(
+      "%g%% | %.0f%% | %s", 100 * safe$safe$reserve, 100 * safe$safe$efficiency, outcome(safe)
+    )
   }
   paste("|", name, "|", n, "|", if (plain$fragile) "yes" else "no", "|", outcome(plain), safe)
 }
@@ -79,4 +97,6 @@ runs <- expand.grid(n = c(24, 100), name = names(problems), stringsAsFactors = F
 cat("| Problem | n | Fragile | Failed | SE ratio | Reserve | Efficiency | Failed | SE ratio |\n")
 cat("|", strrep("---|", 9), "\n", sep = "")
 cores <- if (.Platform$OS.type == "unix") 2 else 1
-writeLines(unlist(parallel::mcmapply(report, runs$name, runs$n, mc.cores = cores, mc.preschedule = FALSE)))
+writeLines(
+  unlist(parallel::mcmapply(report, runs$name, runs$n, mc.cores = cores, mc.preschedule = FALSE))
+)

@@ -7,10 +7,10 @@
 as_design(points, weights = NULL, n = NULL, ...)
 }
 \arguments{
-\item{points}{A data frame with a column for each factor, or a vector if there is
-one factor. Settings that repeat are merged. Columns \code{.weight} and \code{.n}, as
-\code{\link[=as.data.frame]{as.data.frame()}} gives them for a design, stand for the other two arguments.
-Other columns are remarks: see \link{tables}. A \code{\link[=run_sheet]{run_sheet()}} gives back its design. For several samples a subject, give the columns of
+\item{points}{A data frame with a column for each factor, or a vector if there is one factor.
+Settings that repeat are merged. Columns \code{.weight} and \code{.n}, as \code{\link[=as.data.frame]{as.data.frame()}} gives them
+for a design, stand for the other two arguments. Other columns are remarks: see \link{tables}. A
+\code{\link[=run_sheet]{run_sheet()}} gives back its design. For several samples a subject, give the columns of
 \code{\link[=space_schedules]{space_schedules()}}, or an unnamed list with a vector of times for each schedule.}
 
 \item{weights}{A numeric vector: each point's share of the observations, in any

@@ -29,27 +29,28 @@ function that takes a model calls this, so you can pass a fit as it is.
 }
 
 
-With \code{varPower}, \code{varExp}, \code{varConstPower}, \code{varConstProp}, \code{varIdent} or a \code{varComb} of them, the
-standard deviation \code{sigma} and the function's parameters (\code{power}, \code{expon}, \code{const}, \code{prop}, \code{ratio})
-are estimated too, unless the fit held them fixed. Where the fit already uses one of these names, the
-new one ends in \verb{_1}. \code{varFixed}, or \code{weights = ~x}, adds no parameter.
+With \code{varPower}, \code{varExp}, \code{varConstPower}, \code{varConstProp}, \code{varIdent} or a \code{varComb} of them,
+the standard deviation \code{sigma} and the function's parameters (\code{power}, \code{expon}, \code{const}, \code{prop},
+\code{ratio}) are estimated too, unless the fit held them fixed. Where the fit already uses one of
+these names, the new one ends in \verb{_1}. \code{varFixed}, or \code{weights = ~x}, adds no parameter.
 
 What cannot be carried over, such as a correlation structure or prior weights, is refused.
 The trials of a binomial fit are no prior weights: one observation of the model is one trial.
 }
 \section{A fit is read as it was fitted}{
 
-Summaries in its formula, such as \code{mean(x)} or the centre of \code{scale(x)}, keep the pilot's values, and
-factors keep their levels and order. \code{d$x} becomes the factor \code{x}. What depends on the other rows, such
-as \code{rank(x)}, is refused. A fit of \code{log(y)} gives a model of \code{log(y)}.
+Summaries in its formula, such as \code{mean(x)} or the centre of \code{scale(x)}, keep the pilot's values,
+and factors keep their levels and order. \code{d$x} becomes the factor \code{x}. What depends on the other
+rows, such as \code{rank(x)}, is refused. A fit of \code{log(y)} gives a model of \code{log(y)}.
 
-The model is checked against the fit. On the pilot's rows, together and each alone (up to 200 of them),
-it must give the fitted values and the fit's variances. If not, the error names what differs.
+The model is checked against the fit. On the pilot's rows, together and each alone (up to 200 of
+them), it must give the fitted values and the fit's variances. If not, the error names what
+differs.
 
-\code{lm} and the fits of nlme do not keep their raw data, so these are sought under their name, and are
-used only if they give the fit back. If they are gone or have changed, a formula that needs nothing
-from them is still taken, and one that does is refused. A constant or function of yours that can
-then not be checked gives a warning.
+\code{lm} and the fits of nlme do not keep their raw data, so these are sought under their name, and
+are used only if they give the fit back. If they are gone or have changed, a formula that needs
+nothing from them is still taken, and one that does is refused. A constant or function of yours
+that can then not be checked gives a warning.
 }
 
 \examples{

@@ -73,8 +73,9 @@ A design: a list of class \code{elfving_design}, with the fields
 given it again.
 }
 
-\link{constraints} and \link{priors} change what \code{value} is, and add fields. With a \code{reserve} the certificate has
-no \code{epsilon}; with \code{max_weight} or a \code{prior} it has only a \code{direction}, one for each node in turn.
+\link{constraints} and \link{priors} change what \code{value} is, and add fields. With a \code{reserve} the
+certificate has no \code{epsilon}; with \code{max_weight} or a \code{prior} it has only a \code{direction}, one for
+each node in turn.
 }
 \description{
 Finds where to measure, and what share of the observations to take there, so

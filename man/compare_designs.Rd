@@ -37,7 +37,8 @@ may use \code{.samples}.}
 A data frame of class \code{elfving_comparison}, which has a plot. For each \code{design} it holds
 \itemize{
 \item \code{variance}: that of the estimate, for one observation. For several targets it is the criterion
-on the scale of a variance: for D, the geometric mean of the variances along the principal axes.
+on the scale of a variance: for D, the geometric mean of the variances along the principal
+axes.
 \item \code{efficiency}: against the best design in the space, as in \code{\link[=assess_design]{assess_design()}}.
 \item \code{extra}: the further observations that it needs to match that design, as a share of its own.
 \item \code{n} and \code{extra_n}: its observations and those further ones, if it has counts.
@@ -45,8 +46,8 @@ on the scale of a variance: for D, the geometric mean of the variances along the
 }
 \description{
 All are scored for one problem: that of the first design that has one, unless you give another.
-Its \code{cost}, \code{existing} and \code{prior} count. A \code{reserve} or a \code{max_weight} does not, so the table shows
-what those cost.
+Its \code{cost}, \code{existing} and \code{prior} count. A \code{reserve} or a \code{max_weight} does not, so the table
+shows what those cost.
 }
 \examples{
 model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))

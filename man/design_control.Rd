@@ -22,8 +22,9 @@ is within this share of the optimum.}
 the same for any number. A forked process, as under \code{mclapply()}, uses one.}
 
 \item{max_time}{A number of seconds, after which the search returns its best design so far. It
-covers every solve that the problem needs, such as a reserve's or those at a prior's nodes. Each still
-makes one pass over the space, which its bound needs. A design keeps the setting for later calls.}
+covers every solve that the problem needs, such as a reserve's or those at a prior's nodes.
+Each still makes one pass over the space, which its bound needs. A design keeps the setting for
+later calls.}
 
 \item{...}{Must be empty.}
 }

@@ -27,8 +27,8 @@ For \code{"L"}, and optionally \code{"D"}, \code{target} is a list. \code{value}
 }
 \value{
 A data frame of class \code{elfving_profile}, with a column for each of those names, the
-design's \code{value} there and its \code{efficiency}. Its plot is a line for one parameter, a heat map for
-two, and a panel of those for each value of any more.
+design's \code{value} there and its \code{efficiency}. Its plot is a line for one parameter, a heat map
+for two, and a panel of those for each value of any more.
 }
 \description{
 Scores a design at other values of the parameters, each time against the design that would be

@@ -36,11 +36,11 @@ observations may cost in all.}
 \item{...}{Must be empty.}
 }
 \value{
-A design whose field \code{n} holds the counts. Its \code{efficiency} is relative to
-the best design in shares, which no design in counts can beat. With a \code{budget}, that
-best design spends all of it. The field \code{fragile} is \code{TRUE} or \code{FALSE}, and \code{fragility} is a list
-of \code{singular}, \code{bend}, \code{swing} and the rows on \code{kinks}. With \code{safe = TRUE}, the field \code{safe} is a list of
-the \code{reserve}, the \code{efficiency} against the best design without it, and whether it \code{avoids_kinks}.
+A design whose field \code{n} holds the counts. Its \code{efficiency} is relative to the best
+design in shares, which no design in counts can beat. With a \code{budget}, that best design spends
+all of it. The field \code{fragile} is \code{TRUE} or \code{FALSE}, and \code{fragility} is a list of \code{singular},
+\code{bend}, \code{swing} and the rows on \code{kinks}. With \code{safe = TRUE}, the field \code{safe} is a list of the
+\code{reserve}, the \code{efficiency} against the best design without it, and whether it \code{avoids_kinks}.
 }
 \description{
 Turns shares into counts that can be run. It starts from the efficient rounding of
@@ -52,20 +52,21 @@ gets its share, rounded up, and at least one observation at each of its points.
 }
 \section{Fragile designs}{
 
-The best design for one number is often singular, or nearly so, and then most fits to its data fail.
-So the mean's parameters are moved two standard errors each way along each principal axis of their
-covariance, under a prior from its mean. A design is \strong{fragile}, and gives a warning of class
-\code{elfving_warning_fragile}, if it is singular, or if at one of those values
+The best design for one number is often singular, or nearly so, and then most fits to its data
+fail. So the mean's parameters are moved two standard errors each way along each principal axis
+of their covariance, under a prior from its mean. A design is \strong{fragile}, and gives a warning of
+class \code{elfving_warning_fragile}, if it is singular, or if at one of those values
 \itemize{
-\item the \emph{bend} is above 1: half the distance of the means from their tangents, in units of their noise;
+\item the \emph{bend} is above 1: half the distance of the means from their tangents, in units of their
+noise;
 \item the \emph{swing} is above 2: the factor by which the target's standard error changes;
 \item a condition of the model, such as \code{t > lag}, changes at one of its settings: that is a \emph{kink}.
 }
 
 With \code{safe = TRUE}, settings on kinks are left out, and the design gets the least \code{reserve} (see
-\link{constraints}) that brings the bend to 0.5 and the swing to 1.6. The reserves tried are 5\% apart, and closer
-below 10\%. If none is enough, the error says which size would do. The test is a rule of thumb that
-simulations bear out; \code{\link[=simulate_precision]{simulate_precision()}} checks your own case.
+\link{constraints}) that brings the bend to 0.5 and the swing to 1.6. The reserves tried are 5\% apart,
+and closer below 10\%. If none is enough, the error says which size would do. The test is a rule
+of thumb that simulations bear out; \code{\link[=simulate_precision]{simulate_precision()}} checks your own case.
 }
 
 \examples{

@@ -45,8 +45,8 @@ parameter of the residual variance is estimated by being in \code{theta}.}
 
 \item{fim}{A string: the form of the Fisher information. \code{"full"} is the paper's, and counts what
 the linearised variance tells of the mean's parameters. It can be optimistic. \code{"reduced"} does
-not count that; Nyberg and others (2015) found it closer to simulated standard errors. \code{"quadrature"}
-does not linearise: see below.}
+not count that; Nyberg and others (2015) found it closer to simulated standard errors.
+\code{"quadrature"} does not linearise: see below.}
 }
 \value{
 A model, of class \code{elfving_model}.
@@ -60,13 +60,15 @@ about the typical subject, as in section 4.2 of Dette and Holland-Letz (2009): i
 }
 \section{Without linearisation}{
 
-\code{fim = "quadrature"} integrates over up to three random effects. The residual variance is then that of
-each subject's own parameters. With one sample a subject, every solver takes it, and a design's field
-\code{quadrature_error} is the share by which its value differs between the last two resolutions. Its
-optima can be nearly singular, and their promise then fails in studies of a real size: keep a \code{reserve}.
+\code{fim = "quadrature"} integrates over up to three random effects. The residual variance is then
+that of each subject's own parameters. With one sample a subject, every solver takes it, and a
+design's field \code{quadrature_error} is the share by which its value differs between the last two
+resolutions. Its optima can be nearly singular, and their promise then fails in studies of a real
+size: keep a \code{reserve}.
 
 For schedules of up to 16 samples, or several responses, it evaluates a given design through
-\code{\link[=expected_precision]{expected_precision()}} and \code{\link[=information_matrix]{information_matrix()}}, to a per cent or two. It takes no \code{\link[=mean_ode]{mean_ode()}}.
+\code{\link[=expected_precision]{expected_precision()}} and \code{\link[=information_matrix]{information_matrix()}}, to a per cent or two. It takes no
+\code{\link[=mean_ode]{mean_ode()}}.
 }
 
 \examples{

@@ -33,13 +33,13 @@ depend on the setting and on the parameters; it then carries information about
 them, which the design uses.
 }
 \details{
-Every name in the formulas that is not in \code{theta} or \code{fixed}, \code{pi} aside, is a
-design factor: something that you set in the experiment. Nothing is taken from
-the workspace but functions. These may be your own, vectorised or not. The model keeps
-a copy of each, and of the helpers, methods, variables and environments that it uses, so it can be saved
-and opened elsewhere. What a function assigns to outside itself is shared, not copied. Where no copy can
-be made, as for compiled code or \code{get()} with a computed name, a warning says so.
-A mean from the catalogue may be part of a formula, as in \code{~ log(mean_emax())}.
+Every name in the formulas that is not in \code{theta} or \code{fixed}, \code{pi} aside, is a design factor:
+something that you set in the experiment. Nothing is taken from the workspace but functions.
+These may be your own, vectorised or not. The model keeps a copy of each, and of the helpers,
+methods, variables and environments that it uses, so it can be saved and opened elsewhere. What a
+function assigns to outside itself is shared, not copied. Where no copy can be made, as for
+compiled code or \code{get()} with a computed name, a warning says so. A mean from the catalogue may
+be part of a formula, as in \code{~ log(mean_emax())}.
 
 Derivatives are exact for arithmetic and the usual mathematical functions, as
 well as \code{ifelse()}, \code{pmax()}, \code{pmin()}, \code{abs()} and \code{plogis()}. For others they

@@ -17,9 +17,11 @@ prior_normal(mean, vcov, log = FALSE, nodes = NULL, ...)
 \item{draws}{A data frame or matrix with a named column for each parameter and a row for each
 value, or draws from the packages posterior or coda. See \link{tables} for what else it may hold.}
 
-\item{weights}{A numeric vector with an entry for each row, in any unit. By default they are equal.}
+\item{weights}{A numeric vector with an entry for each row, in any unit. By default they are
+equal.}
 
-\item{...}{For each parameter, by name, its range \code{c(lower, upper)}. Empty but in \code{prior_uniform()}.}
+\item{...}{For each parameter, by name, its range \code{c(lower, upper)}. Empty but in
+\code{prior_uniform()}.}
 
 \item{mean}{A named numeric vector, such as \code{coef()} of a pilot fit.}
 
@@ -48,19 +50,21 @@ The solvers' argument \code{robust} says what is best, and what the design's \co
 \itemize{
 \item \code{"average"}: the prior mean of the criterion.
 \item \code{"efficiency"}: the prior mean of 1 over the efficiency, so that values of the parameters at
-which every design is imprecise do not dominate. For \code{\link[=d_optimal]{d_optimal()}} the mean is geometric, and the
-design is that of \code{"average"}.
-\item \code{"maximin"}: the largest 1 over the efficiency, among the draws or within the ranges. A range is
-searched for its worst value. With \code{\link[=l_optimal]{l_optimal()}} and no prior, the worst is over the targets.
+which every design is imprecise do not dominate. For \code{\link[=d_optimal]{d_optimal()}} the mean is geometric, and
+the design is that of \code{"average"}.
+\item \code{"maximin"}: the largest 1 over the efficiency, among the draws or within the ranges. A range
+is searched for its worst value. With \code{\link[=l_optimal]{l_optimal()}} and no prior, the worst is over the
+targets.
 }
 
 The design gains these fields.
 \itemize{
-\item \code{nodes}: a data frame of the parameters' values, with each one's \code{.weight}, its criterion \code{.value}
-and, unless \code{robust} is \code{"average"}, its \code{.efficiency}.
-\item \code{integration_error}: the relative change of the criterion under a finer rule. For draws it is the
-relative standard error of their mean, if they are a random sample.
-\item \code{least_favourable}: for \code{"maximin"}, the values that hold the design back, with their \code{.weight}.
+\item \code{nodes}: a data frame of the parameters' values, with each one's \code{.weight}, its criterion
+\code{.value} and, unless \code{robust} is \code{"average"}, its \code{.efficiency}.
+\item \code{integration_error}: the relative change of the criterion under a finer rule. For draws it is
+the relative standard error of their mean, if they are a random sample.
+\item \code{least_favourable}: for \code{"maximin"}, the values that hold the design back, with their
+\code{.weight}.
 }
 }
 

@@ -41,8 +41,8 @@ was made for.}
 \item{...}{Must be empty.}
 }
 \value{
-The smallest \code{\link[=exact_design]{exact_design()}} that reaches the precision, and is safe if that is asked. Its size is
-\code{sum(design$n)}.
+The smallest \code{\link[=exact_design]{exact_design()}} that reaches the precision, and is safe if that is asked.
+Its size is \code{sum(design$n)}.
 }
 \description{
 Give one of \code{se}, \code{rse} and \code{half_width}.

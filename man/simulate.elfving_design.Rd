@@ -11,8 +11,8 @@
 
 \item{nsim}{A whole number: how many data sets to draw.}
 
-\item{seed}{A whole number, which fixes the data and leaves your random seed alone. With \code{NULL}, as
-in \code{\link[stats:simulate]{stats::simulate()}}, the data follow from your random seed and advance it.}
+\item{seed}{A whole number, which fixes the data and leaves your random seed alone. With \code{NULL},
+as in \code{\link[stats:simulate]{stats::simulate()}}, the data follow from your random seed and advance it.}
 
 \item{...}{Must be empty.}
 

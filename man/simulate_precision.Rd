@@ -32,8 +32,8 @@ adaptive Gauss-Hermite quadrature, or \code{"linearised"} for that of the linear
 \item{...}{Must be empty.}
 }
 \value{
-A data frame of class \code{elfving_simulation}, which has a plot. It has a row for each target,
-or for each parameter if the design has no targets, with the columns
+A data frame of class \code{elfving_simulation}, which has a plot. It has a row for each
+target, or for each parameter if the design has no targets, with the columns
 \itemize{
 \item \code{term} and its \code{true} value;
 \item \code{predicted_se}, as from \code{\link[=expected_precision]{expected_precision()}};
@@ -52,8 +52,8 @@ the model's own variance, and compares.
 \details{
 Fits start at the true values. One has \code{failed} if it finds no maximum with a regular
 information, as when an estimate runs off to infinity or a variance to zero. Failed fits are left
-out of the other columns, which then flatter the design. If a function of yours stops with an error and
-so ends a fit, that error is raised; let it return \code{NaN} where it has no value.
+out of the other columns, which then flatter the design. If a function of yours stops with an
+error and so ends a fit, that error is raised; let it return \code{NaN} where it has no value.
 
 If the package future.apply is installed, the work runs on the workers of \code{future::plan()}. The
 result depends on \code{seed} alone.

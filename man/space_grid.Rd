@@ -21,8 +21,8 @@ inequalities, not equations.}
 A space, of class \code{elfving_space}.
 }
 \description{
-\code{space_grid()} crosses lists of values. \code{space_product()} crosses spaces, so that
-continuous factors can go with discrete ones. On discrete factors the comparisons in \code{where} allow for
+\code{space_grid()} crosses lists of values. \code{space_product()} crosses spaces, so that continuous
+factors can go with discrete ones. On discrete factors the comparisons in \code{where} allow for
 rounding, so that \code{x + y + z == 1} keeps every blend.
 }
 \examples{

@@ -7,25 +7,25 @@
 This page describes no function.
 }
 \description{
-Candidate settings, designs, doses and the draws of a prior are all read the same way. A table gives
-the result of a clean one, or a message that names the cause.
+Candidate settings, designs, doses and the draws of a prior are all read the same way. A table
+gives the result of a clean one, or a message that names the cause.
 }
 \details{
 \tabular{ll}{
    In the table \tab What happens \cr
    spaces around names and labels, a byte order mark, blank rows \tab they are dropped \cr
    columns that the model does not use, with blanks or without \tab they are remarks, and ignored \cr
-   an unused \code{weight}, \code{n}, \code{count} or \code{share} in a design or draws \tab a warning: amounts go in \code{.weight} or \code{.n} \cr
+   an unused \code{weight}, \code{n}, \code{count} or \code{share} \tab a warning: amounts go in \code{.weight} or \code{.n} \cr
    \code{integer64} \tab it is a number \cr
-   \code{difftime}, \code{hms}, \code{Date}, \code{POSIXct} \tab an error that gives the conversion, since a model has no units \cr
+   \code{difftime}, \code{hms}, \code{Date}, \code{POSIXct} \tab an error that gives the conversion \cr
    decimal commas that were not read as such \tab an error that names \code{\link[=read.csv2]{read.csv2()}} \cr
-   a formula's label in another case, type or encoding only \tab an error, such as for \code{"T"} read as \code{TRUE} \cr
+   a formula's label in another case, type or encoding only \tab an error \cr
    a formula's label in no row at all \tab a warning \cr
 }
 
 
-The columns of doses may be in any case. Among doses and draws, numbers under an unknown name are no
-remarks: they give a warning or an error.
+The columns of doses may be in any case. Among doses and draws, numbers under an unknown name are
+no remarks: they give a warning or an error.
 }
 \examples{
 as_design(read.csv(text = "t, .n, note\n0, 2, predose\n,,\n4, 6,"))

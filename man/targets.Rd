@@ -40,17 +40,17 @@ entry \code{.response} names one.}
 
 \item{from, to}{Numbers: the part of the curve to consider. It need not be the design space.}
 
-\item{interval}{A number, or \code{NULL}. If given, the mean describes a single dose, and the
-target is that of one dosing interval at steady state, where all earlier doses add up.
-A catalogue mean with the same \code{interval} is at steady state already, and nothing is added. For a
-formula of your own that is, set \code{to} instead.}
+\item{interval}{A number, or \code{NULL}. If given, the mean describes a single dose, and the target
+is that of one dosing interval at steady state, where all earlier doses add up. A catalogue
+mean with the same \code{interval} is at steady state already, and nothing is added. For a formula
+of your own that is, set \code{to} instead.}
 
 \item{response, effect}{A number. Give one of the two.}
 
 \item{p}{A number between 0 and 1: 0.9 for the ED90.}
 
-\item{direction}{\code{"increasing"} or \code{"decreasing"}: which effect is meant. By default it is the larger
-one, with a warning if the curve goes both above and below its start.}
+\item{direction}{\code{"increasing"} or \code{"decreasing"}: which effect is meant. By default it is the
+larger one, with a warning if the curve goes both above and below its start.}
 }
 \value{
 A target, of class \code{elfving_target}, for \code{\link[=c_optimal]{c_optimal()}}.
@@ -72,9 +72,9 @@ by \code{effect} from its value at \code{from}. This is the minimum effective do
 \item \code{target_half_life()}: the time in which the curve's exponential tail halves.
 }
 
-Areas come from adaptive quadrature, and warn if they do not converge to eight digits. Kinks, jumps and
-narrow peaks of a formula are found from its parts. Those inside a function of your own are found where
-the design space shows them, or at least 1,000 points of the range.
+Areas come from adaptive quadrature, and warn if they do not converge to eight digits. Kinks,
+jumps and narrow peaks of a formula are found from its parts. Those inside a function of your own
+are found where the design space shows them, or at least 1,000 points of the range.
 }
 \examples{
 oral <- model_normal(mean_one_compartment("oral", dose = 70), theta = c(CL = 0.5, V = 8, ka = 1))

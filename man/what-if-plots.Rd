@@ -29,8 +29,8 @@
 \method{plot}{elfving_simulation}(x, ...)
 }
 \arguments{
-\item{object, x}{The result of \code{\link[=compare_designs]{compare_designs()}}, \code{\link[=efficiency_profile]{efficiency_profile()}}, \code{\link[=sampling_windows]{sampling_windows()}} or
-\code{\link[=simulate_precision]{simulate_precision()}}.}
+\item{object, x}{The result of \code{\link[=compare_designs]{compare_designs()}}, \code{\link[=efficiency_profile]{efficiency_profile()}}, \code{\link[=sampling_windows]{sampling_windows()}}
+or \code{\link[=simulate_precision]{simulate_precision()}}.}
 
 \item{...}{Must be empty.}
 }

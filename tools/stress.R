@@ -9,8 +9,14 @@ timed <- function(seed) {
   list(faults = faults, seconds = seconds)
 }
 results <- parallel::mclapply(seeds, timed, mc.cores = if (.Platform$OS.type == "unix") 2 else 1)
-faults <- vapply(results, function(result) if (is.list(result)) toString(result$faults) else "crash", "")
+faults <- vapply(
+  results, function(result) if (is.list(result)) toString(result$faults) else "crash", ""
+)
 for (seed in seeds[nzchar(faults)]) cat("seed ", seed, ": ", faults[seed], "\n", sep = "")
 slowest <- max(unlist(lapply(Filter(is.list, results), `[[`, "seconds")))
-cat(sprintf("%d problems, %d failed; the slowest took %.1f s\n", length(seeds), sum(nzchar(faults)), slowest))
+cat(
+  sprintf(
+    "%d problems, %d failed; the slowest took %.1f s\n", length(seeds), sum(nzchar(faults)), slowest
+  )
+)
 quit(status = as.integer(any(nzchar(faults))))

@@ -15,11 +15,15 @@ pilot_table <- function(n = 48) {
   pilot <- data.frame(
     x = round(runif(n, 1, 9), 3), z = round(runif(n, 2, 5), 3),
     g = factor(rep_len(c("b", "c", "a"), n), c("c", "a", "b")),
-    f = factor(sample(rep_len(c(10, 20), n))), s = sample(rep_len(c("u", "v"), n)), flag = runif(n) < 0.5,
+    f = factor(sample(rep_len(c(10, 20), n))),
+    s = sample(rep_len(c("u", "v"), n)),
+    flag = runif(n) < 0.5,
     o = ordered(sample(rep_len(c("lo", "mid", "hi"), n)), c("lo", "mid", "hi"))
   )
   transform(pilot, y = 3 * x^0.8 * exp(rnorm(n, 0, 0.1)) + z, count = rpois(n, 2 + x))
 }
 
 # A table as it comes back from a file: factors become text or numbers.
-through_csv <- function(table) utils::read.csv(text = utils::capture.output(utils::write.csv(table, row.names = FALSE)))
+through_csv <- function(table) {
+  utils::read.csv(text = utils::capture.output(utils::write.csv(table, row.names = FALSE)))
+}

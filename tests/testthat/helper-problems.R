@@ -19,10 +19,14 @@ expect_certified <- function(design, at_least = 1 - 1e-9, tolerance = 1e-7) {
   proof <- design$certificate
   gradient <- unname(target_gradient(design$target, design$model))
   factors <- model_roots(design$model, design$points)
-  parts <- lapply(seq_along(factors), function(l) design$weights * proof$epsilon[, l] * factors[[l]])
+  parts <- lapply(seq_along(factors), function(l) {
+    design$weights * proof$epsilon[, l] * factors[[l]]
+  })
   expect_equal(sum(design$weights), 1)
   expect_equal(rowSums(proof$epsilon^2), rep(1, nrow(design$points)))
-  expect_equal(unname(colSums(do.call(rbind, parts))), proof$gamma * gradient, tolerance = tolerance)
+  expect_equal(
+    unname(colSums(do.call(rbind, parts))), proof$gamma * gradient, tolerance = tolerance
+  )
   expect_equal(proof$gamma * sum(gradient * proof$direction), 1, tolerance = tolerance)
   expect_equal(proof$gamma^2 * design$value, 1, tolerance = tolerance)
   expect_gte(design$efficiency, at_least)
@@ -67,7 +71,10 @@ in_new_process <- function(code) {
     deparse(bquote(.libPaths(.(.libPaths())))), "library(elfving)",
     deparse(bquote(saveRDS(.(code), .(files[2]))), control = "digits17")
   ), files[1])
-  system2(file.path(R.home("bin"), "Rscript"), shQuote(files[1]), stdout = FALSE, stderr = FALSE, timeout = 120)
+  system2(
+    file.path(R.home("bin"), "Rscript"), shQuote(files[1]), stdout = FALSE, stderr = FALSE,
+    timeout = 120
+  )
   readRDS(files[2])
 }
 

@@ -16,7 +16,9 @@ random_base <- function() {
     )
   }
   factors <- replicate(k, draw(), simplify = FALSE)
-  if (shape == "deficient" && p > 1) factors <- lapply(factors, function(f) cbind(f[, -p, drop = FALSE], f[, 1]))
+  if (shape == "deficient" && p > 1) {
+    factors <- lapply(factors, function(f) cbind(f[, -p, drop = FALSE], f[, 1]))
+  }
   rows <- do.call(rbind, factors)
   rows <- rows[rowSums(abs(rows)) > 0, , drop = FALSE]
   # A multiple of one row often has a singular optimum.
@@ -62,7 +64,10 @@ check_table_problem <- function() {
   kind <- sample(c("c", "c", "c", "capped", "L", if (base$regular) "D"), 1)
   cap <- if (kind == "capped") runif(1, 1 / min(n, 20), 1) else 1
   targets <- switch(
-    kind, D = diag(p), L = cbind(base$target, colSums(abs(rnorm(n)) * base$factors[[1]])), cbind(base$target)
+    kind,
+    D = diag(p),
+    L = cbind(base$target, colSums(abs(rnorm(n)) * base$factors[[1]])),
+    cbind(base$target)
   )
   solve <- function(factors, change = diag(p), capped = TRUE) {
     model <- model_information(lapply(factors, `%*%`, change))
@@ -74,13 +79,21 @@ check_table_problem <- function() {
     )
   }
   loss <- function(covariance) if (kind == "D") det(covariance)^(1 / p) else sum(diag(covariance))
-  value_of <- function(design, factors) loss(plain_covariance(factors, design$points$row, design$weights, targets))
+  value_of <- function(design, factors) {
+    loss(plain_covariance(factors, design$points$row, design$weights, targets))
+  }
   design <- solve(base$factors, change$matrix)
   value <- value_of(design, base$factors)
-  reported <- if (kind == "D") exp((2 * determinant(change$matrix)$modulus[1] - design$value) / p) else design$value
+  reported <- if (kind == "D") {
+    exp((2 * determinant(change$matrix)$modulus[1] - design$value) / p)
+  } else {
+    design$value
+  }
 
   dual <- change$matrix %*% design$certificate$direction
-  scores <- sort(Reduce(`+`, lapply(base$factors, function(f) rowSums((f %*% dual)^2))), decreasing = TRUE)
+  scores <- sort(
+    Reduce(`+`, lapply(base$factors, function(f) rowSums((f %*% dual)^2))), decreasing = TRUE
+  )
   highest <- sum(scores * diff(pmin(cap * 0:n, 1)))
   least <- (if (kind == "D") p * abs(det(dual))^(2 / p) else sum(targets * dual)^2) / highest
 
@@ -119,9 +132,13 @@ check_interval_problem <- function() {
   roots_at <- function(x) {
     at <- function(expr, theta) eval(expr, c(as.list(theta), list(x = x))) + 0 * x
     slopes <- function(expr) {
-      matrix(vapply(1:3, function(j) Im(at(expr, theta * (1 + 1e-30i * (1:3 == j)))) * 1e30, x), ncol = 3)
+      matrix(
+        vapply(1:3, function(j) Im(at(expr, theta * (1 + 1e-30i * (1:3 == j)))) * 1e30, x), ncol = 3
+      )
     }
-    list(slopes(mean) / sqrt(at(variance, theta)), slopes(variance) / (sqrt(2) * at(variance, theta)))
+    list(
+      slopes(mean) / sqrt(at(variance, theta)), slopes(variance) / (sqrt(2) * at(variance, theta))
+    )
   }
   value <- drop(plain_covariance(roots_at(design$points$x), TRUE, design$weights, target * theta))
   dual <- design$certificate$direction / theta

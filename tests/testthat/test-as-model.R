@@ -1,14 +1,24 @@
 test_that("the logistic ED95 has its known optimum, on any range", {
   model <- model_glm(~ b * (x - a), binomial, c(a = 0, b = 7))
   for (space in list(c(-1, 1), c(-Inf, Inf))) {
-    expect_design(c_optimal(model, ~ a + log(19) / b, space), 0.402826644, c(-0.34277, 0.34277), c(0.0926, 0.9074))
+    expect_design(
+      c_optimal(model, ~ a + log(19) / b, space),
+      0.402826644,
+      c(-0.34277, 0.34277),
+      c(0.0926, 0.9074)
+    )
   }
 })
 
 test_that("weights agree with the family's own, and vanish in the tails", {
   eta <- c(-2, 0.3, 1.5)
-  for (family in list(binomial("probit"), binomial("cloglog"), binomial("cauchit"), poisson(), Gamma("log"))) {
-    expect_equal(root_weight(family, eta), family$mu.eta(eta) / sqrt(family$variance(family$linkinv(eta))))
+  cases <- list(
+    binomial("probit"), binomial("cloglog"), binomial("cauchit"), poisson(), Gamma("log")
+  )
+  for (family in cases) {
+    expect_equal(
+      root_weight(family, eta), family$mu.eta(eta) / sqrt(family$variance(family$linkinv(eta)))
+    )
   }
   expect_equal(log(root_weight(binomial(), c(-200, 200))), c(-100, -100))
 })
@@ -21,7 +31,9 @@ test_that("nls fits give back their covariance", {
   expect_own_covariance(nls(conc ~ SSbiexp(time, A1, lrc1, A2, lrc2), Indometh), Indometh)
   indexed <- nls(rate ~ Vm[state] * conc / (K + conc), Puromycin, list(Vm = c(200, 160), K = 0.1))
   expect_own_covariance(indexed, Puromycin)
-  expect_own_covariance(nls(rate ~ conc / (K + conc), Puromycin, list(K = 0.1), algorithm = "plinear"), Puromycin)
+  expect_own_covariance(
+    nls(rate ~ conc / (K + conc), Puromycin, list(K = 0.1), algorithm = "plinear"), Puromycin
+  )
 })
 
 test_that("linear and generalized linear fits give back their covariance", {
@@ -40,7 +52,8 @@ test_that("nlme's variance functions give the fit's standard deviations", {
   skip_if_not_installed("nlme")
   spreads <- list(
     nlme::varPower(), nlme::varExp(form = ~conc), nlme::varIdent(form = ~ 1 | state),
-    nlme::varConstPower(form = ~conc, fixed = list(power = 1)), nlme::varPower(form = ~ conc | state)
+    nlme::varConstPower(form = ~conc, fixed = list(power = 1)),
+    nlme::varPower(form = ~ conc | state)
   )
   for (spread in spreads) {
     fit <- nlme::gls(rate ~ log(conc) + state, Puromycin, weights = spread)
@@ -64,7 +77,9 @@ test_that("a mixed fit keeps its random effects", {
 })
 
 test_that("what cannot be carried over is refused by name", {
-  expect_error(as_model(lm(mpg ~ wt, mtcars, weights = hp)), "prior weights", class = "elfving_error_input")
+  expect_error(
+    as_model(lm(mpg ~ wt, mtcars, weights = hp)), "prior weights", class = "elfving_error_input"
+  )
   skip_if_not_installed("nlme")
   fit <- nlme::gls(mpg ~ wt, mtcars, correlation = nlme::corAR1())
   expect_error(as_model(fit), "corAR1", class = "elfving_error_input")

@@ -14,7 +14,10 @@ test_that("faulty models are refused", {
   expect_refusal(model_normal(~ A * expp(-k * x), theta = guesses), "expp", "model")
   expect_refusal(model_mixed(decay, ~1, guesses, c(B = 1)), "`omega` names `B`")
   expect_refusal(model_mixed(decay, ~1, guesses, c(A = -1e-12)), "semidefinite")
-  expect_refusal(model_mixed(decay, ~1, guesses, matrix(c(1, 2, 2, 1), 2, dimnames = list(c("A", "k")))), "semidef")
+  expect_refusal(
+    model_mixed(decay, ~1, guesses, matrix(c(1, 2, 2, 1), 2, dimnames = list(c("A", "k")))),
+    "semidef"
+  )
   expect_refusal(model_mixed(decay, ~1, guesses, c(A = 1), random = "lognorml"), "`lognormal`")
   expect_refusal(model_information(list(diag(2), diag(3))), "unequal size")
   expect_refusal(model_information(cbind(1, c(1, NA))), "row 2")
@@ -45,11 +48,15 @@ test_that("faulty spaces are refused", {
   expect_refusal(solve(data.frame(x = numeric())), "empty")
   expect_refusal(solve(data.frame(x = c(1, NA, 3))), "row 2")
   expect_refusal(solve(data.frame(x = factor(c(1, 2)))), "holds text")
-  expect_refusal(c_optimal(model_normal(~ A * exp(-k * x) + E, theta = guesses), "k", c(0, 1)), "`E`")
+  expect_refusal(
+    c_optimal(model_normal(~ A * exp(-k * x) + E, theta = guesses), "k", c(0, 1)), "`E`"
+  )
 })
 
 test_that("a model that fails on the space says where", {
-  solve <- function(mean, variance, space) c_optimal(model_normal(mean, variance, guesses), "k", space)
+  solve <- function(mean, variance, space) {
+    c_optimal(model_normal(mean, variance, guesses), "k", space)
+  }
   expect_refusal(solve(decay, ~x, c(0, 5)), "is 0 at x = 0", "model")
   expect_refusal(solve(decay, ~ 3 - x, c(0, Inf)), "must be positive", "model")
   expect_refusal(solve(~ A * log(k * x), ~1, c(0, 5)), "not finite (-Inf) at x = 0", "model")
@@ -65,14 +72,20 @@ test_that("a model that fails on the space says where", {
 test_that("spreadsheets give the clean result or name the cause", {
   solve <- function(text, ...) c_optimal(paper_enzyme(), "K", read.csv(text = text, ...))
   clean <- solve("x\n0.5\n1\n10")
-  expect_equal(solve("note,x,\na,0.5,\n,,\nb,1,\n,10,\n,,")[c("points", "value")], clean[c("points", "value")])
+  expect_equal(
+    solve("note,x,\na,0.5,\n,,\nb,1,\n,10,\n,,")[c("points", "value")], clean[c("points", "value")]
+  )
   expect_refusal(solve("x;n\n0,5;1\n1;1", sep = ";"), "decimal commas")
   spaced <- model_normal(~ a * `dose {mg}`, theta = c(a = 1))
-  expect_refusal(c_optimal(spaced, "a", list2DF(list("dose {mg}" = c("0,5", "1")))), "decimal commas")
+  expect_refusal(
+    c_optimal(spaced, "a", list2DF(list("dose {mg}" = c("0,5", "1")))), "decimal commas"
+  )
   expect_refusal(solve("X\n1\n2"), "Did you mean `X`?")
   expect_refusal(solve("x\n1\n{2} mM"), "{2} mM")
   skip_if_not_installed("tibble")
-  expect_equal(c_optimal(paper_enzyme(), "K", tibble::tibble(x = c(0.5, 1, 10)))$points, clean$points)
+  expect_equal(
+    c_optimal(paper_enzyme(), "K", tibble::tibble(x = c(0.5, 1, 10)))$points, clean$points
+  )
 })
 
 test_that("numbers beyond the range of doubles are refused", {

@@ -22,10 +22,14 @@ test_that("weights under a cost are shares of the observations", {
   expect_equal(design$weights, c(2, 1) / 3)
   expect_equal(design$value, 9)
   expect_equal(assess_design(design)$efficiency, 1)
-  expect_equal(assess_design(as_design(0:1), line, "b", data.frame(x = 0:1), cost = ~ 1 + 3 * x)$value, 10)
+  expect_equal(
+    assess_design(as_design(0:1), line, "b", data.frame(x = 0:1), cost = ~ 1 + 3 * x)$value, 10
+  )
   expect_equal(design_sensitivity(design, 0:1), c(1, 1))
   expect_equal(expected_precision(design, 30)$se[1], sqrt(1 / 20 + 1 / 10))
-  expect_equal(d_optimal(line, data.frame(x = 0:1), cost = ~ 1 + 3 * x)$weights, c(0.8, 0.2), tolerance = 1e-7)
+  expect_equal(
+    d_optimal(line, data.frame(x = 0:1), cost = ~ 1 + 3 * x)$weights, c(0.8, 0.2), tolerance = 1e-7
+  )
 })
 
 test_that("a budget is kept, and spent as well as by enumeration", {
@@ -34,7 +38,9 @@ test_that("a budget is kept, and spent as well as by enumeration", {
   costs <- 2 + space$x / 3
   all <- as.matrix(expand.grid(lapply(costs, function(cost) 0:floor(24 / cost))))
   all <- all[all %*% costs <= 24 & all %*% costs > 24 - min(costs) & rowSums(all > 0) >= 3, ]
-  best <- min(apply(all, 1, function(n) variance_by_hand(as_design(space, n = n), oral(), oral_tmax) / sum(n)))
+  best <- min(
+    apply(all, 1, function(n) variance_by_hand(as_design(space, n = n), oral(), oral_tmax) / sum(n))
+  )
   exact <- exact_design(design, budget = 24)
   expect_lte(sum(exact$n * (2 + exact$points$x / 3)), 24)
   expect_equal(expected_precision(exact)$se[1]^2, best)
@@ -43,7 +49,9 @@ test_that("a budget is kept, and spent as well as by enumeration", {
   expect_identical(update(exact, budget = 24)$n, exact$n)
   expect_error(exact_design(design, budget = 3), "too small", class = "elfving_error_input")
   expect_error(exact_design(design, 5, budget = 30), "both given", class = "elfving_error_input")
-  expect_error(exact_design(c_optimal(oral(), "a", space), budget = 30), "cost", class = "elfving_error_input")
+  expect_error(
+    exact_design(c_optimal(oral(), "a", space), budget = 30), "cost", class = "elfving_error_input"
+  )
 })
 
 test_that("a second stage is the best addition to the first", {
@@ -93,12 +101,19 @@ test_that("a point that is both reserved and chosen appears once", {
 test_that("a reserve of the user's own combines with a cost", {
   space <- data.frame(x = c(0.25, 1, 4, 12, 24))
   own <- as_design(c(0.25, 1, 12))
-  design <- c_optimal(oral(), oral_auc, space, cost = ~ 1 + x / 4, reserve = list(share = 0.3, design = own))
+  design <- c_optimal(
+    oral(), oral_auc, space, cost = ~ 1 + x / 4, reserve = list(share = 0.3, design = own)
+  )
   per_cost <- function(logits) {
     weights <- 0.7 * proportions(exp(logits)) + c(0.1, 0.1, 0, 0.1, 0)
     variance_by_hand(as_design(space, weights), oral(), oral_auc) * sum(weights * (1 + space$x / 4))
   }
-  best <- optim(numeric(5), function(logits) log(per_cost(logits)), method = "BFGS", control = list(reltol = 1e-12))
+  best <- optim(
+    numeric(5),
+    function(logits) log(per_cost(logits)),
+    method = "BFGS",
+    control = list(reltol = 1e-12)
+  )
   expect_equal(design$value, exp(best$value), tolerance = 1e-4)
   expect_lte(total_cost(exact_design(design, budget = 100)), 100)
 })
@@ -119,7 +134,8 @@ test_that("capped designs are certified on random problems", {
   withr::local_seed(4)
   for (cap in c(0.01, 0.05, 0.13, 0.25, 0.6)) {
     model <- model_information(random_roots(700, 4, 2))
-    for (design in list(c_optimal(model, 1:4, max_weight = cap), d_optimal(model, max_weight = cap))) {
+    cases <- list(c_optimal(model, 1:4, max_weight = cap), d_optimal(model, max_weight = cap))
+    for (design in cases) {
       expect_lte(max(design$weights), cap)
       expect_gte(design$efficiency, 1 - 1e-7)
     }
@@ -141,5 +157,9 @@ test_that("constraints that cannot be met or certified are refused by name", {
   refused("too small", max_weight = 0.01)
   refused("reserve", reserve = 1)
   refused("no argument", costs = ~x)
-  refused("all of the", reserve = list(share = 0.1, design = as_design(1)), class = "elfving_error_not_estimable")
+  refused(
+    "all of the",
+    reserve = list(share = 0.1, design = as_design(1)),
+    class = "elfving_error_not_estimable"
+  )
 })

@@ -29,7 +29,9 @@ test_that("a singular optimum becomes an estimable design on a 5-minute clock", 
   expect_equal(sum(design$n), 24)
   expect_equal(design$points$x * 12, round(design$points$x * 12))
   gradient <- target_gradient(design$target, oral())
-  expect_equal(design$value, sum(gradient * solve(information_matrix(design), gradient)), tolerance = 1e-5)
+  expect_equal(
+    design$value, sum(gradient * solve(information_matrix(design), gradient)), tolerance = 1e-5
+  )
   expect_gt(design$efficiency, 0.97)
   expect_output(print(design), "24 observations")
   expect_equal(sum(even_if_fragile(update(design, theta = c(ka = 3)))$n), 24)
@@ -40,7 +42,9 @@ test_that("precision and sample size are those of a straight line", {
   design <- c_optimal(line, ~ 2 * b, c(-1, 1))
   expect_equal(
     expected_precision(design, 16),
-    data.frame(term = c("2 * b", "a", "b"), estimate = c(10, 1, 5), se = c(1, 0.5, 0.5), rse = c(10, 50, 10))
+    data.frame(
+      term = c("2 * b", "a", "b"), estimate = c(10, 1, 5), se = c(1, 0.5, 0.5), rse = c(10, 50, 10)
+    )
   )
   expect_equal(sample_size(design, se = 1)$n, c(8, 8))
   # Five observations cannot be split evenly, and give the variance 10 / 3.

@@ -1,6 +1,8 @@
 test_that("typed designs are sorted and merged, and survive a data frame", {
   design <- as_design(data.frame(x = c(5, 1, 5, 7)), n = c(1, 2, 3, 0))
-  expect_equal(as.data.frame(design), data.frame(x = c(1, 5), .weight = c(1, 2) / 3, .n = c(2L, 4L)))
+  expect_equal(
+    as.data.frame(design), data.frame(x = c(1, 5), .weight = c(1, 2) / 3, .n = c(2L, 4L))
+  )
   expect_equal(as_design(tidy(design)), design)
   expect_equal(weights(as_design(tidy(as_design(1:2, c(3, 1))))), c(0.75, 0.25))
   expect_equal(glance(design)$n, 6)
@@ -22,7 +24,9 @@ test_that("summary() gives each parameter's standard error", {
 
 test_that("print-outs say what a user needs", {
   printed <- function(x) gsub("\\s+", " ", paste(capture.output(print(x)), collapse = " "))
-  expect_match(printed(c_optimal(paper_population(), ~ A / k, c(0, Inf))), "Certified.*Assumed known")
+  expect_match(
+    printed(c_optimal(paper_population(), ~ A / k, c(0, Inf))), "Certified.*Assumed known"
+  )
   expect_match(printed(c_optimal(oral(), oral_auc, c(0, 48))), "full model cannot be fitted")
   expect_match(printed(paper_population()), "omega: A = 1, k = 0.1")
   expect_match(printed(space_box(t = c(0, Inf))), "t from 0 to Inf")

@@ -1,4 +1,6 @@
-oral_dose <- function() model_normal(mean_one_compartment("oral", 70), 0.16, c(CL = 0.5, V = 8, ka = 1))
+oral_dose <- function() {
+  model_normal(mean_one_compartment("oral", 70), 0.16, c(CL = 0.5, V = 8, ka = 1))
+}
 lagged_dose <- function() {
   model_normal(~ ifelse(t > lag, A * (exp(-k * (t - lag)) - exp(-ka * (t - lag))), 0), 0.04,
     theta = c(A = 10, k = 0.1, ka = 1, lag = 0.5)
@@ -8,7 +10,9 @@ lagged_dose <- function() {
 test_that("the bend and the swing are those of their definitions", {
   skip_if_not_installed("numDeriv")
   theta <- c(CL = 0.5, V = 8, ka = 1)
-  design <- exact_design(c_optimal(oral_dose(), ~ 70 / CL, c(0, 72), reserve = 0.1), 24, step = 0.25)
+  design <- exact_design(
+    c_optimal(oral_dose(), ~ 70 / CL, c(0, 72), reserve = 0.1), 24, step = 0.25
+  )
   t <- design$points$t
   mean <- function(p) 70 * p[3] / (p[2] * p[3] - p[1]) * (exp(-p[1] / p[2] * t) - exp(-p[3] * t))
   covariance <- function(p) 0.16 * solve(crossprod(sqrt(design$n) * numDeriv::jacobian(mean, p)))
@@ -19,12 +23,18 @@ test_that("the bend and the swing are those of their definitions", {
   gaps <- function(p) mean(c(p)) - mean(theta) - numDeriv::jacobian(mean, theta) %*% (p - theta)
   bends <- vapply(moved, function(p) sqrt(sum(design$n * gaps(c(p))^2) / 0.16) / 2, 0)
   swings <- exp(abs(log(vapply(moved, function(p) error(c(p)), 0) / error(theta))))
-  expect_equal(design$fragility[c("bend", "swing")], list(bend = max(bends), swing = max(swings)), tolerance = 1e-6)
+  expect_equal(
+    design$fragility[c("bend", "swing")],
+    list(bend = max(bends), swing = max(swings)),
+    tolerance = 1e-6
+  )
 })
 
 test_that("a nearly singular protocol is fragile, and a safe one keeps its promise", {
   best <- c_optimal(oral_dose(), ~ 70 / CL, c(0, 72))
-  expect_warning(plain <- exact_design(best, 24, step = 0.25), "safe = TRUE", class = "elfving_warning_fragile")
+  expect_warning(
+    plain <- exact_design(best, 24, step = 0.25), "safe = TRUE", class = "elfving_warning_fragile"
+  )
   expect_true(plain$fragile && !plain$singular)
   expect_output(print(plain), "Fragile")
   expect_warning(run_sheet(plain), class = "elfving_warning_fragile")
@@ -52,14 +62,20 @@ test_that("the reserve is the least that is enough, and the sample size too", {
 })
 
 test_that("a study that is too small says which size would do", {
-  best <- c_optimal(model_glm(~ a + b * x, binomial(), c(a = -3, b = 0.5)), ~ -a / b, data.frame(x = 0:12))
-  error <- expect_error(exact_design(best, 20, safe = TRUE), "too small", class = "elfving_error_input")
+  best <- c_optimal(
+    model_glm(~ a + b * x, binomial(), c(a = -3, b = 0.5)), ~ -a / b, data.frame(x = 0:12)
+  )
+  error <- expect_error(
+    exact_design(best, 20, safe = TRUE), "too small", class = "elfving_error_input"
+  )
   enough <- as.numeric(sub(".*`n = ([0-9]+)`.*", "\\1", conditionMessage(error)))
   expect_false(exact_design(best, enough, safe = TRUE)$fragile)
 })
 
 test_that("an imprecise parameter of the variance raises no alarm", {
-  model <- model_normal(mean_michaelis_menten(), ~ 0.01 * exp(-b * x), c(Vm = 3, K = 1.7, b = 0.001))
+  model <- model_normal(
+    mean_michaelis_menten(), ~ 0.01 * exp(-b * x), c(Vm = 3, K = 1.7, b = 0.001)
+  )
   design <- exact_design(c_optimal(model, "K", c(0, 10)), 24)
   expect_gt(expected_precision(design)$rse[4], 1000)
   expect_false(design$fragile)
@@ -82,18 +98,24 @@ test_that("a known kink, or one in a branch that is not taken, is harmless", {
   known <- update(lagged_dose(), fixed = c(lag = 0.5))
   expect_false(any(is_on_kink(known, data.frame(t = 0.5), slight_moves(known$theta))))
   arms <- model_normal(~ ifelse(arm == 1, pmax(t - lag, 0), t), theta = c(lag = 0.5))
-  expect_equal(is_on_kink(arms, data.frame(t = 0.5, arm = 1:2), slight_moves(arms$theta)), c(TRUE, FALSE))
+  expect_equal(
+    is_on_kink(arms, data.frame(t = 0.5, arm = 1:2), slight_moves(arms$theta)), c(TRUE, FALSE)
+  )
 })
 
 test_that("safety goes with a budget, a second stage, a prior and schedules", {
   solve <- function(...) c_optimal(oral_dose(), ~ 70 / CL, data.frame(t = 1:48), ...)
   priced <- exact_design(solve(cost = ~ 1 + t / 24), budget = 50, safe = TRUE)
   expect_lte(sum(priced$n * (1 + priced$points$t / 24)), 50)
-  population <- model_mixed(mean_one_compartment("oral", 70), 0.04, oral_dose()$theta, c(CL = 0.01), fim = "reduced")
+  population <- model_mixed(
+    mean_one_compartment("oral", 70), 0.04, oral_dose()$theta, c(CL = 0.01), fim = "reduced"
+  )
   designs <- list(
     priced, exact_design(solve(existing = as_design(c(1, 18), n = c(2, 2)), n = 20), safe = TRUE),
     exact_design(solve(prior = prior_draws(data.frame(CL = c(0.45, 0.55)))), 24, safe = TRUE),
-    exact_design(c_optimal(population, "CL", space_schedules(c(1, 2, 4, 12, 24), 2)), 24, safe = TRUE)
+    exact_design(
+      c_optimal(population, "CL", space_schedules(c(1, 2, 4, 12, 24), 2)), 24, safe = TRUE
+    )
   )
   for (design in designs) expect_true(is_within(design$fragility, safe_levels))
 })

@@ -31,7 +31,9 @@ test_that("the set of Figure 1 is a closed surface", {
 })
 
 test_that("gamma c is drawn on the boundary, also in projection", {
-  diamond <- function(plot) Filter(function(layer) identical(layer$aes_params$shape, 23), plot$layers)[[1]]$data
+  diamond <- function(plot) {
+    Filter(function(layer) identical(layer$aes_params$shape, 23), plot$layers)[[1]]$data
+  }
   design <- c_optimal(paper_population(), ~ A / k, c(0, Inf))
   plot <- autoplot(design, "elfving")
   expect_equal(unname(unlist(diamond(plot))), 0.3456901 * c(1 / 1.7, -30 / 1.7^2), tolerance = 1e-6)
@@ -49,7 +51,9 @@ test_that("lines, flat sets and solids are drawn without a warning", {
   expect_silent(plot(c_optimal(flat, ~ a * b / k, c(0, 20)), "elfving"))
   expect_output(print(elfving_set(flat, c(0, 20))), "flat")
   expect_silent(plot(elfving_set(flat, c(0, 20), c("a", "b"))))
-  expect_silent(plot(c_optimal(model_normal(~ exp(-k * x), theta = c(k = 1)), "k", c(0, 5)), "elfving"))
+  expect_silent(
+    plot(c_optimal(model_normal(~ exp(-k * x), theta = c(k = 1)), "k", c(0, 5)), "elfving")
+  )
   solid <- c_optimal(paper_enzyme(), "K", c(0, 10))
   expect_silent(plot(solid, "elfving", view = c(10, 40)))
   expect_error(elfving_set(paper_enzyme(), c(0, Inf)), class = "elfving_error_unbounded")

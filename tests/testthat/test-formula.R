@@ -26,14 +26,18 @@ test_that("a test without a factor does not shorten ifelse()", {
 test_that("a guess of zero, or nearly zero, is differenced well", {
   line <- function(x, a, b) a + b * x
   for (a in c(0, 1e-11)) {
-    expect_equal(gradient_at(~ line(x, a, b), c(a = a, b = 5), 1:3), cbind(1, 1:3), tolerance = 1e-9)
+    expect_equal(
+      gradient_at(~ line(x, a, b), c(a = a, b = 5), 1:3), cbind(1, 1:3), tolerance = 1e-9
+    )
   }
 })
 
 test_that("a scalar function gives the design of its formula", {
   theta <- c(A = 10, k = 0.5, lag = 1.3)
   scalar <- function(x, A, k, lag) A * (1 - exp(-k * max(x - lag, 0)))
-  formula <- c_optimal(model_normal(~ A * (1 - exp(-k * pmax(x - lag, 0))), theta = theta), "k", c(0, 12))
+  formula <- c_optimal(
+    model_normal(~ A * (1 - exp(-k * pmax(x - lag, 0))), theta = theta), "k", c(0, 12)
+  )
   wrapped <- c_optimal(model_normal(~ scalar(x, A, k, lag), theta = theta), "k", c(0, 12))
   expect_equal(wrapped$value, formula$value, tolerance = 1e-6)
   expect_equal(formula$points$x[1], 1.3)
@@ -48,8 +52,12 @@ test_that("numerical noise does not make a hidden parameter estimable", {
 })
 
 test_that("the Hill model has its placebo at zero", {
-  model <- model_normal(~ E0 + Em * x^h / (ED50^h + x^h), theta = c(E0 = 1, Em = 10, ED50 = 25, h = 2.5))
-  expect_design(c_optimal(model, "ED50", c(0, 150)), 67.5209713, c(0, 26.084, 150), c(0.2338, 0.5, 0.2662))
+  model <- model_normal(
+    ~ E0 + Em * x^h / (ED50^h + x^h), theta = c(E0 = 1, Em = 10, ED50 = 25, h = 2.5)
+  )
+  expect_design(
+    c_optimal(model, "ED50", c(0, 150)), 67.5209713, c(0, 26.084, 150), c(0.2338, 0.5, 0.2662)
+  )
 })
 
 test_that("mu is the mean, unless it is a parameter", {
@@ -70,12 +78,16 @@ test_that("R's own names are ordinary, and the workspace does not leak in", {
 test_that("targets may be functions, and formulas with constants", {
   effect <- 1
   by_formula <- c_optimal(paper_enzyme(), ~ effect * K / (Vm - effect), c(0, 10))
-  by_function <- c_optimal(paper_enzyme(), function(theta) theta[["K"]] / (theta[["Vm"]] - 1), c(0, 10))
+  by_function <- c_optimal(
+    paper_enzyme(), function(theta) theta[["K"]] / (theta[["Vm"]] - 1), c(0, 10)
+  )
   expect_equal(c(by_formula$value, by_function$value), rep(1.42738251, 2), tolerance = 1e-7)
 })
 
 test_that("a function may give the factors", {
-  model <- model_information(function(points, theta) cbind(points$t * exp(-theta[["k"]] * points$t)), c(k = 2))
+  model <- model_information(
+    function(points, theta) cbind(points$t * exp(-theta[["k"]] * points$t)), c(k = 2)
+  )
   expect_design(c_optimal(model, "k", space_box(t = c(0, 5))), (2 * exp(1))^2, 0.5, 1)
 })
 
@@ -90,17 +102,25 @@ test_that("conversions pass derivatives through", {
 })
 
 test_that("a transformed left side warns, and a log-normal effect on zero is refused", {
-  expect_warning(model_normal(log(y) ~ a * x, theta = c(a = 1)), "log(y)", fixed = TRUE, class = "elfving_warning")
+  expect_warning(
+    model_normal(log(y) ~ a * x, theta = c(a = 1)),
+    "log(y)",
+    fixed = TRUE,
+    class = "elfving_warning"
+  )
   expect_no_warning(model_normal(d$y ~ a * x, theta = c(a = 1)))
   expect_error(
-    model_mixed(~ a + b * x, 1, c(a = 0, b = 1), c(a = 0.1), random = "lognormal"), "`a`, whose value is 0",
+    model_mixed(~ a + b * x, 1, c(a = 0, b = 1), c(a = 0.1), random = "lognormal"),
+    "`a`, whose value is 0",
     class = "elfving_error_input"
   )
 })
 
 test_that("a catalogue mean may be part of a formula", {
   theta <- c(E0 = 1, Emax = 9, ED50 = 20)
-  written <- d_optimal(model_normal(~ log(E0 + Emax * dose / (ED50 + dose)), theta = theta), c(0, 100))
+  written <- d_optimal(
+    model_normal(~ log(E0 + Emax * dose / (ED50 + dose)), theta = theta), c(0, 100)
+  )
   model <- local({
     name <- "dose"
     model_normal(~ log(mean_emax(name)), theta = theta)

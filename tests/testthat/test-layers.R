@@ -1,5 +1,6 @@
 layers <- c(
-  "base", "points", "formula", "model", "space", "target", "prior", "search", "problem", "design", "simulate", "plot"
+  "base", "points", "formula", "model", "space", "target", "prior", "search", "problem", "design",
+  "simulate", "plot"
 )
 
 # The sources lie beside the tests in a checkout, and a little further off under R CMD check.
@@ -14,10 +15,13 @@ definitions <- function(files) {
   do.call(rbind, lapply(files, function(file) {
     is_definition <- function(expr) called_name(expr) == "<-"
     exprs <- Filter(is_definition, as.list(parse(file, keep.source = FALSE)))
-    uses <- function(expr) suppressWarnings(codetools::findGlobals(rlang::new_function(list(), expr[[3]])))
+    uses <- function(expr) {
+      suppressWarnings(codetools::findGlobals(rlang::new_function(list(), expr[[3]])))
+    }
     data.frame(
       name = vapply(exprs, function(expr) as.character(expr[[2]]), ""),
-      layer = rep(match(sub("[-.].*", "", basename(file)), layers), length(exprs)), uses = I(lapply(exprs, uses))
+      layer = rep(match(sub("[-.].*", "", basename(file)), layers), length(exprs)),
+      uses = I(lapply(exprs, uses))
     )
   }))
 }
@@ -45,5 +49,7 @@ test_that("a call to a higher layer is named", {
   folder <- withr::local_tempdir()
   writeLines("low <- function(x) lapply(x, high)", file.path(folder, "base-low.R"))
   writeLines("high <- function(x) low(x)", file.path(folder, "plot.R"))
-  expect_equal(upward_calls(definitions(dir(folder, full.names = TRUE))), "low (base) calls high (plot)")
+  expect_equal(
+    upward_calls(definitions(dir(folder, full.names = TRUE))), "low (base) calls high (plot)"
+  )
 })

@@ -2,15 +2,21 @@ test_that("problems beyond the limits are refused before they take memory", {
   design <- c_optimal(paper_enzyme(), "K", c(0, 10))
   too_large <- list(
     quote(space_grid(a = 1:1e4, b = 1:1e4)), quote(space_grid(a = 1:2e9)),
-    quote(d_optimal(paper_enzyme(), new_points(list(x = 1:1e9)))), quote(model_information(diag(501))),
+    quote(d_optimal(paper_enzyme(), new_points(list(x = 1:1e9)))),
+    quote(model_information(diag(501))),
     quote(do.call(space_box, setNames(rep(list(0:1), 41), paste0("x", 1:41)))),
     quote(space_product(space_box(x = 0:1), space_grid(a = 1:200, b = 1:200))),
     quote(space_schedules(1:100, 51)), quote(space_schedules(1:1e9, 2)),
     quote(prior_uniform(K = 1:2, .nodes = 1e9)), quote(prior_draws(data.frame(K = 1:30000))),
-    quote(exact_design(design, 1e12)), quote(as_design(1, n = 1e12)), quote(run_sheet(as_design(1, n = 1e8))),
-    quote(simulate(even_if_fragile(exact_design(design, 9)), 1e9)), quote(efficiency_profile(design, K = 1:1e4, Vm = 1:1e4))
+    quote(exact_design(design, 1e12)),
+    quote(as_design(1, n = 1e12)),
+    quote(run_sheet(as_design(1, n = 1e8))),
+    quote(simulate(even_if_fragile(exact_design(design, 9)), 1e9)),
+    quote(efficiency_profile(design, K = 1:1e4, Vm = 1:1e4))
   )
-  for (code in too_large) expect_error(eval(code), "limit is", class = "elfving_error_limit", label = deparse1(code))
+  for (code in too_large) {
+    expect_error(eval(code), "limit is", class = "elfving_error_limit", label = deparse1(code))
+  }
 })
 
 test_that("a search that runs out of time returns a design with a true bound", {
@@ -57,7 +63,11 @@ test_that("Ctrl-C stops a long solve, and leaves R sound", {
       system(sprintf("(sleep 2; kill -INT %d) &", Sys.getpid()))
       tryCatch(solve(model_information(factors)), interrupt = function(condition) "stopped")
     }
-    list(interrupted(function(model) c_optimal(model, 1:150)), interrupted(a_optimal), c_optimal(diag(2), 1:2)$value)
+    list(
+      interrupted(function(model) c_optimal(model, 1:150)),
+      interrupted(a_optimal),
+      c_optimal(diag(2), 1:2)$value
+    )
   }))
   expect_equal(result, list("stopped", "stopped", 9))
 })

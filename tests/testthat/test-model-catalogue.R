@@ -9,7 +9,9 @@ test_that("two-compartment curves solve their differential equations, and add up
   t <- c(0.3, 2, 11)
   expect_equal(at(mean_two_compartment("bolus", 50), t), central(t, c(0, 5, 0)))
   expect_equal(at(mean_two_compartment("oral", 50), t), central(t, c(5, 0, 0)))
-  infused <- vapply(t, function(t) integrate(central, max(t - 1, 0), t, start = c(0, 5, 0))$value, 0)
+  infused <- vapply(
+    t, function(t) integrate(central, max(t - 1, 0), t, start = c(0, 5, 0))$value, 0
+  )
   expect_equal(at(mean_two_compartment("infusion", 50, 1), t), infused)
   theta$V <- 8
   for (maker in c(mean_one_compartment, mean_two_compartment)) {
@@ -23,7 +25,8 @@ test_that("two-compartment curves solve their differential equations, and add up
 
 test_that("every curve gives a certified design on a range that starts at zero", {
   guesses <- c(
-    Vm = 3, K = 1, Km = 1, Ki = 2, E0 = 1, Emax = 2, ED50 = 3, h = 1.5, bottom = 0.1, top = 2, EC50 = 3, C = 3,
+    Vm = 3, K = 1, Km = 1, Ki = 2, E0 = 1, Emax = 2, ED50 = 3, h = 1.5, bottom = 0.1, top = 2,
+    EC50 = 3, C = 3,
     g = 0.7, A = 5, k = 0.4, b = 3, CL = 2, V = 8, V1 = 10, Q = 3, V2 = 30, ka = 1.1
   )
   means <- c(
@@ -33,7 +36,9 @@ test_that("every curve gives a certified design on a range that starts at zero",
   )
   for (mean in means) {
     theta <- guesses[intersect(all.vars(mean), names(guesses))]
-    expect_certified(c_optimal(model_normal(mean, theta = theta), names(theta)[2], c(0, 24)), 1 - 1e-7)
+    expect_certified(
+      c_optimal(model_normal(mean, theta = theta), names(theta)[2], c(0, 24)), 1 - 1e-7
+    )
   }
   expect_error(mean_emax("E0"), class = "elfving_error_input")
 })

@@ -8,14 +8,20 @@ test_that("the paper's population example has the reference values of the real m
   expect_equal(verdict$optimum$points$x, 0.58887, tolerance = 1e-4)
   expect_match(format(verdict$optimum), "^Caution", all = FALSE)
   expect_lt(verdict$optimum$quadrature_error, 1e-4)
-  expect_equal(expected_precision(as_design(0.59), 1, real_population, ~ A / k)$se[1]^2, 11.841, tolerance = 1e-4)
+  expect_equal(
+    expected_precision(as_design(0.59), 1, real_population, ~ A / k)$se[1]^2,
+    11.841,
+    tolerance = 1e-4
+  )
   expect_match(paste(format(paper_population()), collapse = " "), "quadrature")
 })
 
 test_that("a model that is linear in its random effects agrees with the full form", {
   omega <- matrix(c(1, 0.2, 0.2, 0.5), 2, dimnames = rep(list(c("a", "b")), 2))
   guesses <- c(a = 1, b = 2, c = 1, s = 0.05, g = 0.1)
-  full <- model_mixed(~ a + b * x + exp(c * x), ~ s * exp(g * x), guesses, omega, estimate = "omega")
+  full <- model_mixed(
+    ~ a + b * x + exp(c * x), ~ s * exp(g * x), guesses, omega, estimate = "omega"
+  )
   for (design in list(as_design(c(0, 1, 3)), as_design(list(c(0, 1, 3), 2)))) {
     expected <- information_matrix(design, full)
     found <- information_matrix(design, update(full, fim = "quadrature"))
@@ -25,19 +31,25 @@ test_that("a model that is linear in its random effects agrees with the full for
 
 test_that("a log-normal effect has the information of a direct integration", {
   model <- model_mixed(
-    ~ exp(-k * x), ~ s * mu, c(k = 0.5, s = 0.02), c(k = 0.4), random = "lognormal", fim = "quadrature"
+    ~ exp(-k * x), ~ s * mu, c(k = 0.5, s = 0.02), c(k = 0.4), random = "lognormal",
+    fim = "quadrature"
   )
   y <- seq(-0.6, 2, 0.0005)
   effects <- seq(-4.5, 3.5, 0.01)
   density <- function(k, s) {
     means <- exp(-k * exp(effects) * 0.3)
-    drop(outer(y, means, function(y, mu) dnorm(y, mu, sqrt(s * mu))) %*% dnorm(effects, 0, sqrt(0.4))) * 0.01
+    drop(
+      outer(y, means, function(y, mu) dnorm(y, mu, sqrt(s * mu))) %*% dnorm(effects, 0, sqrt(0.4))
+    ) * 0.01
   }
   slopes <- cbind(
-    density(0.5001, 0.02) - density(0.4999, 0.02), 100 * (density(0.5, 0.020001) - density(0.5, 0.019999))
+    density(0.5001, 0.02) - density(0.4999, 0.02),
+    100 * (density(0.5, 0.020001) - density(0.5, 0.019999))
   )
   expected <- crossprod(slopes / 2e-4 / sqrt(density(0.5, 0.02))) * 0.0005
-  expect_equal(unname(information_matrix(as_design(0.3), model)) / expected, matrix(1, 2, 2), tolerance = 1e-4)
+  expect_equal(
+    unname(information_matrix(as_design(0.3), model)) / expected, matrix(1, 2, 2), tolerance = 1e-4
+  )
 })
 
 test_that("rich warfarin data have nearly the standard errors of the reduced form", {
@@ -53,7 +65,12 @@ test_that("what quadrature cannot do is refused by name", {
   refused(d_optimal(real_population, space_schedules(1:5, 2)), "schedules")
   four <- c(a = 1, b = 1, c = 1, d = 1)
   refused(model_mixed(~ a + b * x + c * x^2 + d * x^3, 1, four, four, fim = "quadrature"), "three")
-  refused(update(real_population, omega = matrix(1, 2, 2, dimnames = rep(list(c("A", "k")), 2))), "correlated")
+  refused(
+    update(real_population, omega = matrix(1, 2, 2, dimnames = rep(list(c("A", "k")), 2))),
+    "correlated"
+  )
   root <- model_mixed(~ sqrt(a) * x, 1, c(a = 1), c(a = 1), fim = "quadrature")
-  expect_error(information_matrix(as_design(1), root), "some subjects", class = "elfving_error_model")
+  expect_error(
+    information_matrix(as_design(1), root), "some subjects", class = "elfving_error_model"
+  )
 })

@@ -9,7 +9,9 @@ test_that("correlated log-normal effects equal the variance written out", {
   theta <- c(A = 30, k = 1.7, s2 = 0.1)
   omega <- matrix(c(0.2, 0.05, 0.05, 0.1), 2, dimnames = list(c("k", "A"), c("k", "A")))
   mixed <- model_mixed(~ A * exp(-k * x), ~ s2 * mu, theta, omega, random = "lognormal")
-  written <- model_normal(~ A * exp(-k * x), ~ s2 * mu + mu^2 * (0.1 - 0.1 * k * x + 0.2 * (k * x)^2), theta)
+  written <- model_normal(
+    ~ A * exp(-k * x), ~ s2 * mu + mu^2 * (0.1 - 0.1 * k * x + 0.2 * (k * x)^2), theta
+  )
   points <- data.frame(x = c(0, 0.3, 2))
   expect_equal(model_roots(mixed, points), model_roots(written, points))
 })

@@ -29,7 +29,9 @@ test_that("the information is that of the closed form, in any units and for any 
     same_information(oral_pair(variance = ~ mu^2, fixed = c(dose = dose)), c(0.01, 1, 9, 200))
   }
   same_information(oral_pair(), expand.grid(t = c(0, 1, 9), dose = c(0, 1:70)))
-  mixed <- oral_pair(model_mixed, variance = 0.1, omega = c(CL = 0.1, ka = 0.3), random = "lognormal")
+  mixed <- oral_pair(
+    model_mixed, variance = 0.1, omega = c(CL = 0.1, ka = 0.3), random = "lognormal"
+  )
   same_information(mixed, data.frame(t.1 = 0.5, t.2 = 4:5, t.3 = 30, dose = 70))
 })
 
@@ -44,7 +46,11 @@ test_that("boluses and infusions add up, and a lag can be estimated", {
     ~ (50 * exp(-CL / V * t) + (t >= 12) * 20 * exp(-CL / V * (t - 12))) / V
   ), times)
   lagged <- ~ (t >= lag) * 50 * exp(-CL / V * (t - lag)) / V
-  same_information(pair(decay(list(amount = 50, time = "lag")), lagged, theta = c(guesses[1:2], lag = 1)), times, 1e-6)
+  same_information(
+    pair(decay(list(amount = 50, time = "lag")), lagged, theta = c(guesses[1:2], lag = 1)),
+    times,
+    1e-6
+  )
   pulse <- mean_ode(list(A = ~ ifelse(t < d, 50 / d, 0) - CL / V * A), NULL, ~ A / V)
   timed <- mean_one_compartment("infusion", 50, duration = "d")
   same_information(pair(pulse, timed, theta = c(guesses[1:2], d = 1)), times, 1e-6)
@@ -52,7 +58,10 @@ test_that("boluses and infusions add up, and a lag can be estimated", {
 
 test_that("named targets work on an ODE", {
   models <- oral_pair(fixed = c(dose = 70))
-  for (target in list(target_auc(), target_tmax(), target_cmax(interval = 12), target_half_life(), target_slope(2))) {
+  cases <- list(
+    target_auc(), target_tmax(), target_cmax(interval = 12), target_half_life(), target_slope(2)
+  )
+  for (target in cases) {
     gradients <- lapply(models, target_gradient, target = target)
     expect_equal(gradients[[1]], gradients[[2]], tolerance = 1e-6)
   }
@@ -61,7 +70,9 @@ test_that("named targets work on an ODE", {
 test_that("the search does not chase the noise of numerical derivatives", {
   saturation <- function(x, half) if (x < 0) 0 else x / (half + x)
   designs <- lapply(list(~ -Vm * saturation(C, Km), ~ -Vm * C / (Km + C)), function(rate) {
-    d_optimal(model_normal(mean_ode(list(C = rate), list(C = 10), ~C), theta = c(Vm = 1, Km = 2)), c(0, 30))
+    d_optimal(
+      model_normal(mean_ode(list(C = rate), list(C = 10), ~C), theta = c(Vm = 1, Km = 2)), c(0, 30)
+    )
   })
   expect_equal(designs[[1]]$value, designs[[2]]$value, tolerance = 1e-5)
   expect_equal(designs[[1]]$points, designs[[2]]$points, tolerance = 1e-3)
@@ -79,8 +90,14 @@ test_that("a parameter without effect on the output is not estimable", {
 
 test_that("a failed integration and bad equations are clear errors", {
   explosive <- model_normal(mean_ode(list(y = ~ r * y^2), list(y = 1), ~y), theta = c(r = 1))
-  expect_error(c_optimal(explosive, "r", data.frame(t = c(0.5, 2))), "integrated.*t = 2", class = "elfving_error_model")
-  refused <- function(pattern, ...) expect_error(mean_ode(...), pattern, class = "elfving_error_input")
+  expect_error(
+    c_optimal(explosive, "r", data.frame(t = c(0.5, 2))),
+    "integrated.*t = 2",
+    class = "elfving_error_model"
+  )
+  refused <- function(pattern, ...) {
+    expect_error(mean_ode(...), pattern, class = "elfving_error_input")
+  }
   refused("name", list(~ -A), NULL, ~A)
   refused("not a state", oral_rates, list(B = 1), ~C)
   refused("none of the states", oral_rates, NULL, ~conc)
@@ -92,5 +109,7 @@ test_that("a failed integration and bad equations are clear errors", {
 test_that("an ODE may have several outputs", {
   both <- mean_ode(oral_rates, list(A = 70), list(gut = ~A, blood = ~C))
   closed <- list(gut = ~ 70 * exp(-ka * t), blood = mean_one_compartment("oral", 70))
-  same_information(lapply(list(both, closed), model_normal, c(gut = 4, blood = 1), guesses), c(0.5, 3, 20))
+  same_information(
+    lapply(list(both, closed), model_normal, c(gut = 4, blood = 1), guesses), c(0.5, 3, 20)
+  )
 })

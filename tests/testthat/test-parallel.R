@@ -15,12 +15,16 @@ test_that("an error in the model is raised, and not counted as a failed fit", {
   brittle <- function(x, k) if (abs(k - 0.3) > 0.02) stop("out of my range") else exp(-k * x)
   model <- model_normal(~ A * brittle(x, k), 4, c(A = 10, k = 0.3))
   design <- as_design(c(0, 4), n = c(3, 3))
-  expect_error(simulate_precision(design, 10, model = model), "out of my range", class = "elfving_error_model")
+  expect_error(
+    simulate_precision(design, 10, model = model), "out of my range", class = "elfving_error_model"
+  )
 })
 
 test_that("simulated data record their seed", {
   withr::local_seed(1)
-  draw <- function(seed) simulate(as_design(c(0, 4), n = c(2, 2)), seed = seed, model = paper_enzyme())
+  draw <- function(seed) {
+    simulate(as_design(c(0, 4), n = c(2, 2)), seed = seed, model = paper_enzyme())
+  }
   expect_equal(attr(draw(7), "seed"), 7, ignore_attr = TRUE)
   first <- draw(NULL)
   assign(".Random.seed", attr(first, "seed"), globalenv())

@@ -13,7 +13,9 @@ test_that("a model keeps the values that its functions had", {
   rate <- function(u, scale) scale * K + 0 * u
   means <- list(
     ~ a * from_store(x), ~ a * in_branch(x), ~ a * helpers$scaled(x), ~ a * sapply(x, in_branch),
-    ~ integrate(rate, 0, x, scale = a)$value, ~ a * Vectorize(in_branch)(x), ~ 2 * a * sapply(x, abs)
+    ~ integrate(rate, 0, x, scale = a)$value,
+    ~ a * Vectorize(in_branch)(x),
+    ~ 2 * a * sapply(x, abs)
   )
   models <- lapply(means, model_normal, theta = c(a = 1))
   store$K <- K <- 9
@@ -32,7 +34,9 @@ test_that("generics of the workspace, and methods for R's own, work in another p
     predict.line <- function(object, x) object$slope * x
     line <- structure(list(slope = 2), class = "line")
     predicted <- function(x) predict(line, x)
-    saveRDS(lapply(list(~ a * shape(x), ~ a * predicted(x)), model_normal, theta = c(a = 1)), .(file))
+    saveRDS(
+      lapply(list(~ a * shape(x), ~ a * predicted(x)), model_normal, theta = c(a = 1)), .(file)
+    )
   }))
   expect_equal(vapply(readRDS(file), slope_at_two, 0), c(4, 4))
 })
@@ -40,7 +44,10 @@ test_that("generics of the workspace, and methods for R's own, work in another p
 test_that("what cannot be copied works here, and says that it may not elsewhere", {
   K2 <- 2
   computed <- function(x) x * get(paste0("K", 2))
-  expect_warning(model <- model_normal(~ a * computed(x), theta = c(a = 1)), class = "elfving_warning_not_portable")
+  expect_warning(
+    model <- model_normal(~ a * computed(x), theta = c(a = 1)),
+    class = "elfving_warning_not_portable"
+  )
   expect_equal(slope_at_two(model), 4)
 })
 

@@ -4,9 +4,13 @@ few <- prior_draws(data.frame(k = rates), c(1, 2, 1))
 
 # The variance of k at each rate, and the least that it can be, by plain R.
 variances <- function(design, rates, model = decay) {
-  vapply(rates, function(k) solve(information_matrix(design, update(model, theta = c(k = k))))[2, 2], 0)
+  vapply(
+    rates, function(k) solve(information_matrix(design, update(model, theta = c(k = k))))[2, 2], 0
+  )
 }
-least <- function(rates) vapply(rates, function(k) c_optimal(update(decay, theta = c(k = k)), "k", c(0, 24))$value, 0)
+least <- function(rates) {
+  vapply(rates, function(k) c_optimal(update(decay, theta = c(k = k)), "k", c(0, 24))$value, 0)
+}
 
 test_that("the Bayesian designs of the oral model are the published ones", {
   auc <- c_optimal(oral(), oral_auc, c(0, 48), prior = oral_prior())
@@ -14,7 +18,8 @@ test_that("the Bayesian designs of the oral model are the published ones", {
   expect_equal(auc$points$x, c(0.2449, 1.4950, 18.4903), tolerance = 5e-3)
   expect_equal(auc$weights, c(0.0129, 0.0387, 0.9484), tolerance = 2e-3)
   others <- list(
-    d_optimal(oral(), c(0, 48), prior = oral_prior()), c_optimal(oral(), oral_tmax, c(0, 48), prior = oral_prior()),
+    d_optimal(oral(), c(0, 48), prior = oral_prior()),
+    c_optimal(oral(), oral_tmax, c(0, 48), prior = oral_prior()),
     c_optimal(oral(), oral_cmax, c(0, 48), prior = oral_prior())
   )
   expect_equal(others[[1]]$value, 7.3760, tolerance = 1e-4)
@@ -28,7 +33,9 @@ test_that("the Bayesian designs of the oral model are the published ones", {
 
 test_that("the Bayesian ED95 design has ICAOD's value", {
   model <- model_glm(~ b * (x - a), binomial(), theta = c(a = 0, b = 7))
-  design <- c_optimal(model, ~ a + log(19) / b, c(-1, 1), prior = prior_uniform(a = c(-0.3, 0.3), b = c(6, 8)))
+  design <- c_optimal(
+    model, ~ a + log(19) / b, c(-1, 1), prior = prior_uniform(a = c(-0.3, 0.3), b = c(6, 8))
+  )
   expect_equal(design$value, 0.62526, tolerance = 1e-5)
   expect_gte(design$efficiency, 1 - 1e-6)
 })
@@ -46,18 +53,24 @@ test_that("each kind of robustness has its value, and beats the others at it", {
   expect_equal(apply(scores, 1, which.min), 1:3)
   expect_gte(designs[[3]]$efficiency, 1 - 1e-5)
   expect_equal(sum(designs[[3]]$least_favourable$.weight), 1)
-  expect_equal(assess_design(designs[[1]], robust = "maximin")$value, scores[3, 1], tolerance = 1e-7)
+  expect_equal(
+    assess_design(designs[[1]], robust = "maximin")$value, scores[3, 1], tolerance = 1e-7
+  )
   for (design in designs) expect_lte(max(design_sensitivity(design, seq(0, 24, 0.01))), 1 + 1e-6)
 })
 
 test_that("one draw gives the local design", {
   one <- prior_draws(cbind(ka = 3))
   local <- c_optimal(update(oral(), theta = c(ka = 3)), oral_tmax, c(0, 48))
-  expect_equal(c_optimal(oral(), oral_tmax, c(0, 48), prior = one)$value, local$value, tolerance = 1e-7)
+  expect_equal(
+    c_optimal(oral(), oral_tmax, c(0, 48), prior = one)$value, local$value, tolerance = 1e-7
+  )
 })
 
 test_that("a maximin design holds over the whole range", {
-  design <- c_optimal(decay, "k", c(0, 24), prior = prior_uniform(k = c(0.1, 3)), robust = "maximin")
+  design <- c_optimal(
+    decay, "k", c(0, 24), prior = prior_uniform(k = c(0.1, 3)), robust = "maximin"
+  )
   grid <- exp(seq(log(0.1), log(3), length.out = 80))
   expect_equal(max(variances(design, grid) / least(grid)), design$value, tolerance = 1e-4)
   expect_gte(design$efficiency, 1 - 1e-4)
@@ -76,7 +89,10 @@ test_that("a prior goes with counts, costs, second stages and reserves", {
   design <- c_optimal(decay, "k", space, prior = few)
   all <- as.matrix(expand.grid(rep(list(0:4), 5)))
   all <- all[rowSums(all) == 4 & rowSums(all > 0) > 1 & all[, 1] + all[, 2] > 0, ]
-  expect_equal(exact_design(design, 4)$value, min(apply(all, 1, function(n) mean_variance(as_design(space, n = n)))))
+  expect_equal(
+    exact_design(design, 4)$value,
+    min(apply(all, 1, function(n) mean_variance(as_design(space, n = n))))
+  )
   priced <- update(design, cost = ~ 1 + x, reserve = 0.2)
   expect_equal(priced$value, mean_variance(priced) * sum(priced$weights * (1 + priced$points$x)))
   expect_gte(priced$efficiency, 1 - 1e-7)
@@ -90,7 +106,9 @@ test_that("the rules integrate their priors", {
     cov.wt(as.matrix(rule$values), rule$weights, method = "ML")[c("center", "cov")]
   }
   fit <- lm(mpg ~ wt + hp, mtcars)
-  expect_equal(moments(prior_normal(coef(fit), vcov(fit))), list(center = coef(fit), cov = vcov(fit)))
+  expect_equal(
+    moments(prior_normal(coef(fit), vcov(fit))), list(center = coef(fit), cov = vcov(fit))
+  )
   expect_equal(moments(prior_normal(c(k = 2), 0.16, log = TRUE))$center, c(k = 2 * exp(0.02)))
   wide <- do.call(prior_uniform, setNames(rep(list(c(0, 1)), 7), letters[1:7]))
   expect_equal(unname(diag(moments(wide)$cov)), rep(1 / 12, 7), tolerance = 0.03)
@@ -103,7 +121,9 @@ test_that("a prior that does not suit is refused, with the value at fault", {
     expect_error(c_optimal(decay, ~ log(k), c(0, 24), ...), pattern, class = class)
   }
   refused("k = -1", prior = prior_draws(data.frame(k = c(1, -1))), class = "elfving_error_model")
-  refused("A = 0", prior = prior_draws(data.frame(A = c(1, 0))), class = "elfving_error_not_estimable")
+  refused(
+    "A = 0", prior = prior_draws(data.frame(A = c(1, 0))), class = "elfving_error_not_estimable"
+  )
   refused("not a parameter", prior = prior_uniform(rate = 1:2))
   refused("no worst case", prior = prior_normal(c(k = 1), 0.01), robust = "maximin")
   refused("needs a `prior`", robust = "maximin")

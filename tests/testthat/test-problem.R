@@ -5,7 +5,9 @@ count_searches <- function(code) {
     tally$deadlines <- c(tally$deadlines, control$deadline)
   }
   namespace <- asNamespace("elfving")
-  suppressMessages(trace("search_space", bquote(.(note)(control)), print = FALSE, where = namespace))
+  suppressMessages(
+    trace("search_space", bquote(.(note)(control)), print = FALSE, where = namespace)
+  )
   withr::defer(suppressMessages(untrace("search_space", where = namespace)))
   force(code)
   as.list(tally)
@@ -24,7 +26,9 @@ test_that("every nested solve shares the user's deadline", {
 })
 
 test_that("a design's own optimum is found once", {
-  design <- c_optimal(oral(), oral_tmax, c(0, 48), reserve = 0.2, prior = prior_draws(data.frame(ka = c(3, 5))))
+  design <- c_optimal(
+    oral(), oral_tmax, c(0, 48), reserve = 0.2, prior = prior_draws(data.frame(ka = c(3, 5)))
+  )
   saved <- unserialize(serialize(design, NULL))
   tally <- count_searches(even_if_fragile({
     assess_design(exact_design(saved, 20))
@@ -34,7 +38,7 @@ test_that("a design's own optimum is found once", {
   expect_equal(assess_design(design)$optimum[c("points", "value")], design[c("points", "value")])
 })
 
-test_that("a kept solution is not used for a problem that has been edited, or that was solved roughly", {
+test_that("a kept solution is not used for a problem that was edited, or solved roughly", {
   design <- c_optimal(paper_enzyme(), "K", c(0, 10))
   edited <- design
   edited$model$theta[["K"]] <- 5
@@ -46,20 +50,34 @@ test_that("a kept solution is not used for a problem that has been edited, or th
 test_that("scenarios may differ in their number of parameters", {
   points <- data.frame(x = seq(-1, 1, 0.1))
   scenario <- function(mean, theta) {
-    list(model = model_normal(mean, theta = theta), gradient = diag(length(theta)), weight = 0.5, offset = 0)
+    list(
+      model = model_normal(mean, theta = theta),
+      gradient = diag(length(theta)),
+      weight = 0.5,
+      offset = 0
+    )
   }
-  scenarios <- list(scenario(~ a + b * x, c(a = 1, b = 1)), scenario(~ a + b * x + c * x^2, c(a = 1, b = 1, c = 1)))
-  source <- scenario_source(scenarios[[1]]$model, scenarios, function(model) observation_roots(model, NULL))
+  scenarios <- list(
+    scenario(~ a + b * x, c(a = 1, b = 1)), scenario(~ a + b * x + c * x^2, c(a = 1, b = 1, c = 1))
+  )
+  source <- scenario_source(scenarios[[1]]$model, scenarios, function(model) {
+    observation_roots(model, NULL)
+  })
   target <- new_target("several", "both models", criterion = "D")
-  solution <- criterion_several(criterion_base(source, scenarios, Inf), target, design_control())$solve(points)
-  # With the weight w on -1 and 1 together, the mean of log det / p is log(w) / 4 + log(w^2 (1 - w)) / 6.
+  solution <- criterion_several(
+    criterion_base(source, scenarios, Inf), target, design_control()
+  )$solve(points)
+  # With the weight w on -1 and 1 together, the mean of log det / p is log(w) / 4 + log(w^2 (1 - w))
+  # / 6.
   expect_equal(sum(solution$weights[abs(solution$points$x) == 1]), 7 / 9, tolerance = 1e-6)
   expect_lt(solution$max_sensitivity, 1 + 1e-8)
 })
 
 test_that("an object of a later format is refused, and one of format 1 is brought up to date", {
   expect_refusal(c_optimal(replace(paper_enzyme(), "format", 99L), "K", c(0, 10)), "later version")
-  old <- Filter(function(design) !is.null(design$n), readRDS(test_path("saved", "format-1.rds")))[[1]]
+  old <- Filter(
+    function(design) !is.null(design$n), readRDS(test_path("saved", "format-1.rds"))
+  )[[1]]
   new <- upgrade(old)
   expect_equal(new$format, current_format)
   expect_type(new$fragile, "logical")

@@ -22,13 +22,19 @@ test_that("a design takes along the functions that it needs, and nothing else", 
     pilot <- data.frame(x = 1:9, y = c(1, 3, 4, 6, 6, 7, 7, 8, 8))
     bend <- function(x) x^(1 / power)
     list(
-      c_optimal(model_normal(~ curve(x, Vm, K), ~ bend(mu + 1), c(Vm = 3, K = 2)), function(p) bend(p[["K"]]), c(0, 9),
+      c_optimal(
+        model_normal(~ curve(x, Vm, K), ~ bend(mu + 1), c(Vm = 3, K = 2)),
+        function(p) bend(p[["K"]]),
+        c(0, 9),
         cost = ~ 1 + price * bend(x)
       ),
       d_optimal(
-        model_information(function(points, theta) cbind(1, bend(points$x)), c(a = 1, b = 1)), data.frame(x = 0:9)
+        model_information(function(points, theta) cbind(1, bend(points$x)), c(a = 1, b = 1)),
+        data.frame(x = 0:9)
       ),
-      d_optimal(lm(y ~ bend(x) + poly(x, power), pilot), space_box(x = c(1, 9), where = ~ bend(x) < 2.9)),
+      d_optimal(
+        lm(y ~ bend(x) + poly(x, power), pilot), space_box(x = c(1, 9), where = ~ bend(x) < 2.9)
+      ),
       d_optimal(glm(y ~ bend(x), poisson, pilot), c(1, 9)),
       d_optimal(nls(y ~ curve(x, Vm, K), pilot, c(Vm = 8, K = 5)), c(1, 9))
     )
@@ -39,7 +45,9 @@ test_that("a design takes along the functions that it needs, and nothing else", 
   file <- withr::local_tempfile()
   saveRDS(designs, file)
   values <- in_new_process(
-    bquote(sapply(readRDS(.(file)), function(design) update(design, theta = design$model$theta)$value))
+    bquote(
+      sapply(readRDS(.(file)), function(design) update(design, theta = design$model$theta)$value)
+    )
   )
   expect_equal(values, sapply(designs, `[[`, "value"))
 })

@@ -27,8 +27,14 @@ test_that("the oral model has the optima of Atkinson and others (1993)", {
   relative <- l_optimal(oral(), targets, c(0, 48))
   expect_equal(relative$value, sum(1 / relative$targets$efficiency))
   expect_equal(expected_precision(relative, 1)$se[1:3]^2, relative$targets$variance)
-  usual <- as_design(c(1 / 6, 1 / 3, 1 / 2, 2 / 3, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 24, 30, 48))
-  expect_equal(assess_design(usual, oral(), space = c(0, 48), criterion = "D")$efficiency, 0.6761, tolerance = 1e-3)
+  usual <- as_design(
+    c(1 / 6, 1 / 3, 1 / 2, 2 / 3, 1, 1.5, 2, 2.5, 3, 4, 5, 6, 8, 10, 12, 24, 30, 48)
+  )
+  expect_equal(
+    assess_design(usual, oral(), space = c(0, 48), criterion = "D")$efficiency,
+    0.6761,
+    tolerance = 1e-3
+  )
 })
 
 test_that("polynomials have their classical optima", {
@@ -40,7 +46,9 @@ test_that("polynomials have their classical optima", {
   singular <- d_optimal(quadratic, c(-1, 1), list(target_mean(-0.5), target_mean(0.6)))
   expect_gte(singular$value, log(1 / 4) - 1e-6)
   expect_gte(singular$efficiency, 1 - 1e-6)
-  circle <- d_optimal(model_normal(~ a + b * sin(x) + g * cos(x), theta = quadratic$theta), c(0, 2 * pi))
+  circle <- d_optimal(
+    model_normal(~ a + b * sin(x) + g * cos(x), theta = quadratic$theta), c(0, 2 * pi)
+  )
   expect_optimum(circle, log(1 / 4))
   expect_lte(length(circle$weights), 5)
   plane <- model_normal(~ a + b * x + g * y, theta = c(a = 1, b = 1, g = 1))

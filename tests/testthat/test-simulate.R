@@ -11,7 +11,9 @@ test_that("data follow the model, and leave the random seed alone", {
   data <- simulate(as_design(c(0, 5), n = c(4000, 4000)), 2, seed = 1, model = decay)
   expect_identical(.Random.seed, before)
   expect_named(data, c(".run", "x", "sim_1", "sim_2"))
-  expect_equal(as.vector(tapply(data$sim_1, data$x, mean)), 10 * exp(-0.3 * c(0, 5)), tolerance = 0.01)
+  expect_equal(
+    as.vector(tapply(data$sim_1, data$x, mean)), 10 * exp(-0.3 * c(0, 5)), tolerance = 0.01
+  )
   expect_equal(as.vector(tapply(data$sim_2, data$x, var)), exp(-0.3 * c(0, 5)), tolerance = 0.06)
   expect_false(identical(simulate(plan), simulate(plan)))
 })
@@ -30,7 +32,9 @@ test_that("each family has its mean and its variance", {
     model <- model_glm(~ a * x, families[[i]], c(a = 0.5), dispersion = if (i > 2) 0.2 else 1)
     y <- simulate(as_design(1, n = 20000), seed = 1, model = model)$sim_1
     expect_equal(
-      c(mean(y), var(y)), unlist(model_moments(model, data.frame(x = 1)), use.names = FALSE), tolerance = 0.04
+      c(mean(y), var(y)),
+      unlist(model_moments(model, data.frame(x = 1)), use.names = FALSE),
+      tolerance = 0.04
     )
   }
   quasi <- model_glm(~ a * x, quasipoisson(), c(a = 1))
@@ -41,10 +45,18 @@ test_that("the fits are those of nls, glm and lme", {
   design <- as_design(c(0.2, 1, 3), n = c(10, 10, 10))
   plain <- update(decay, fixed = c(s = 1), variance = ~s)
   data <- simulate(design, seed = 5, model = plain)
-  expect_equal(fitted_once(design, plain), coef(nls(sim_1 ~ A * exp(-k * x), data, plain$theta)), tolerance = 1e-4)
+  expect_equal(
+    fitted_once(design, plain),
+    coef(nls(sim_1 ~ A * exp(-k * x), data, plain$theta)),
+    tolerance = 1e-4
+  )
   counts <- model_glm(~ a + b * x, poisson(), c(a = 1, b = 0.5))
   data <- simulate(design, seed = 5, model = counts)
-  expect_equal(unname(fitted_once(design, counts)), unname(coef(glm(sim_1 ~ x, poisson, data))), tolerance = 1e-4)
+  expect_equal(
+    unname(fitted_once(design, counts)),
+    unname(coef(glm(sim_1 ~ x, poisson, data))),
+    tolerance = 1e-4
+  )
   skip_if_not_installed("nlme")
   line <- model_mixed(~ a + b * x, ~s, c(a = 1, b = 2, s = 0.3), c(a = 1), estimate = "omega")
   design <- as_design(list(c(0, 1, 2), c(0, 4)), n = c(20, 15))
@@ -80,7 +92,9 @@ test_that("two workers give the result of one", {
   skip_on_cran()
   skip_if_not_installed("future.apply")
   population <- exact_design(c_optimal(paper_population(), ~ A / k, c(0, 10)), 60)
-  run <- function() list(simulate_precision(plan, 12, seed = 3), simulate_precision(population, 4, seed = 3))
+  run <- function() {
+    list(simulate_precision(plan, 12, seed = 3), simulate_precision(population, 4, seed = 3))
+  }
   alone <- run()
   old <- future::plan(future::multisession, workers = 2)
   withr::defer(future::plan(old))
@@ -91,9 +105,13 @@ test_that("two workers give the result of one", {
 })
 
 test_that("what cannot be simulated says why", {
-  expect_error(simulate(c_optimal(decay, "k", c(0, 12))), "exact_design", class = "elfving_error_input")
   expect_error(
-    simulate_precision(as_design(1, n = 9), model = oral()), "singular", class = "elfving_error_not_estimable"
+    simulate(c_optimal(decay, "k", c(0, 12))), "exact_design", class = "elfving_error_input"
+  )
+  expect_error(
+    simulate_precision(as_design(1, n = 9), model = oral()),
+    "singular",
+    class = "elfving_error_not_estimable"
   )
   expect_error(simulate_precision(plan, nsim = 1), "nsim", class = "elfving_error_input")
 })

@@ -1,7 +1,11 @@
 # What users read. The bound's last digits vary between machines, so they are left out.
-steady <- function(lines) sub("^ *99\\.999[0-9]*%", "99.999%", gsub("99\\.999[0-9]*%", "99.999%", lines))
+steady <- function(lines) {
+  sub("^ *99\\.999[0-9]*%", "99.999%", gsub("99\\.999[0-9]*%", "99.999%", lines))
+}
 expect_print <- function(x) expect_snapshot(print(x), transform = steady)
-expect_message_of <- function(code) expect_snapshot(writeLines(tryCatch(code, condition = conditionMessage)))
+expect_message_of <- function(code) {
+  expect_snapshot(writeLines(tryCatch(code, condition = conditionMessage)))
+}
 
 bolus <- function() model_normal(~ A * exp(-k * t), 0.25, c(A = 10, k = 0.3))
 hours <- data.frame(t = c(0, 0.5, 1, 2, 4, 8, 12, 24))
@@ -12,7 +16,9 @@ test_that("models, spaces, targets and priors print", {
   expect_print(model_glm(~ a + b * x, binomial(), c(a = -3, b = 0.5)))
   expect_print(model_information(cbind(a = 1, b = 1:3)))
   expect_print(as_model(lm(dist ~ speed, cars)))
-  expect_print(space_product(space_box(t = c(0, 24)), space_grid(arm = 1:2), where = ~ t * arm < 30))
+  expect_print(
+    space_product(space_box(t = c(0, 24)), space_grid(arm = 1:2), where = ~ t * arm < 30)
+  )
   expect_print(space_schedules(0:24, 2:3, min_gap = 2))
   expect_print(target_cmax(interval = 12))
   expect_print(prior_normal(c(k = 0.3), 0.01, log = TRUE))

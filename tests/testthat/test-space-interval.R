@@ -8,7 +8,9 @@ test_that("heteroscedastic models have their known optima", {
   noisy <- model_normal(~ Vm * x / (K + x), ~ s2 * exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1, s2 = 1))
   expect_design(c_optimal(noisy, "b", c(0, 10)), 0.08, c(0, 10), c(0.5, 0.5))
   shared <- model_normal(~ A * exp(-k * x), ~ s2 * (0.1 + exp(-k * x)), c(A = 10, k = 0.5, s2 = 25))
-  expect_design(c_optimal(shared, ~ log(2) / k, c(0, 12)), 2.19816029, c(0, 3.764), c(0.2817, 0.7183))
+  expect_design(
+    c_optimal(shared, ~ log(2) / k, c(0, 12)), 2.19816029, c(0, 3.764), c(0.2817, 0.7183)
+  )
   power <- model_normal(~ Vm * x / (K + x), ~ 0.2 * (Vm * x / (K + x))^1.5, c(Vm = 3, K = 1.7))
   expect_design(c_optimal(power, "K", c(0.1, 10)), 3.56005312, c(0.15108, 10), c(0.6143, 0.3857))
 })
@@ -17,7 +19,9 @@ test_that("singular optima come without split neighbours", {
   auc <- c_optimal(oral(), oral_auc, c(0, 48))
   expect_design(auc, 2193.88462, c(0.23267, 17.634), c(0.0135, 0.9865))
   expect_true(auc$singular)
-  expect_design(c_optimal(oral(), oral_tmax, c(0, 48)), 0.0281383246, c(0.17929, 3.5658), c(0.6062, 0.3938))
+  expect_design(
+    c_optimal(oral(), oral_tmax, c(0, 48)), 0.0281383246, c(0.17929, 3.5658), c(0.6062, 0.3938)
+  )
   cmax <- c_optimal(oral(), oral_cmax, c(0, 48))
   expect_design(cmax, 1, 1.0122, 1)
   expect_equal(cmax$points$x, log(4.298 / 0.05884) / (4.298 - 0.05884), tolerance = 1e-11)
@@ -25,7 +29,9 @@ test_that("singular optima come without split neighbours", {
 
 test_that("extreme units are no obstacle", {
   model <- model_normal(~ Vm * x / (K + x), ~1e10, c(Vm = 3e6, K = 1.7e-9))
-  expect_design(c_optimal(model, "K", c(0, 1e-3)), 1.09083993e-19, c(1.2021e-9, 1e-3), c(0.7071, 0.2929))
+  expect_design(
+    c_optimal(model, "K", c(0, 1e-3)), 1.09083993e-19, c(1.2021e-9, 1e-3), c(0.7071, 0.2929)
+  )
   for (rate in 10^c(-15, -4, 6, 15)) {
     decay <- model_normal(~ exp(-k * x), theta = c(k = rate))
     expect_design(c_optimal(decay, "k", c(0, Inf)), (exp(1) * rate)^2, 1 / rate, 1)
@@ -45,7 +51,9 @@ test_that("extrapolation uses the Chebyshev extrema", {
 test_that("a product is estimable where its parts are not", {
   model <- model_normal(~ a * b * exp(-k * x), theta = c(a = 2, b = 5, k = 0.5))
   expect_design(c_optimal(model, ~ a * b / k, c(0, 20)), 29.5562244, 2, 1)
-  expect_error(c_optimal(model, "a", c(0, 20)), "`a` and `b`", class = "elfving_error_not_estimable")
+  expect_error(
+    c_optimal(model, "a", c(0, 20)), "`a` and `b`", class = "elfving_error_not_estimable"
+  )
 })
 
 test_that("a narrow peak in a wide range is found", {

@@ -15,7 +15,9 @@ test_that("the warfarin standard errors are PopED's", {
 
 test_that("a subject's information is that of a multivariate normal, covariances included", {
   omega <- matrix(c(4, 0.1, 0.1, 0.02), 2, dimnames = rep(list(c("A", "k")), 2))
-  model <- model_mixed(~ A * exp(-k * t), ~ s * mu, c(A = 20, k = 0.5, s = 0.1), omega, estimate = "omega")
+  model <- model_mixed(
+    ~ A * exp(-k * t), ~ s * mu, c(A = 20, k = 0.5, s = 0.1), omega, estimate = "omega"
+  )
   t <- c(0.5, 2, 2, 7)
   mean <- function(p) p[1] * exp(-p[2] * t)
   variance <- function(p) {
@@ -32,7 +34,9 @@ test_that("a subject's information is that of a multivariate normal, covariances
   expect_named(model$theta, c("A", "k", "s", "omega_A", "omega_k", "omega_A_k"))
   expected <- outer(1:6, 1:6, Vectorize(entry))
   expect_equal(unname(information_matrix(as_design(list(t)), model)), expected, tolerance = 1e-7)
-  expect_equal(information_matrix(as_design(list(3)), model), information_matrix(as_design(3), model))
+  expect_equal(
+    information_matrix(as_design(list(3)), model), information_matrix(as_design(3), model)
+  )
   expect_equal(update(model, theta = c(omega_A = 5))$omega[1, 1], 5)
   expect_equal(update(model, omega = c(k = 0.3))$theta[["omega_k"]], 0.3)
 })
@@ -61,7 +65,9 @@ test_that("the search matches the full listing", {
   constraints <- as_cost(~ 3 + .samples, space)
   for (target in list(as_target("CL", model), several_target("D", model, space))) {
     solve <- function(space) {
-      optimal_design(new_problem(model, space, target, list(), constraints, start_clock(design_control())))
+      optimal_design(
+        new_problem(model, space, target, list(), constraints, start_clock(design_control()))
+      )
     }
     searched <- solve(unlisted(space, model))
     expect_equal(searched$value, solve(as_space(space, model))$value, tolerance = 1e-7)
@@ -71,14 +77,18 @@ test_that("the search matches the full listing", {
 
 test_that("one sample on a range is the plain design", {
   design <- c_optimal(paper_population(), ~ A / k, space_schedules(c(0, 10), 1))
-  expect_equal(design$value, c_optimal(paper_population(), ~ A / k, c(0, 10))$value, tolerance = 1e-7)
+  expect_equal(
+    design$value, c_optimal(paper_population(), ~ A / k, c(0, 10))$value, tolerance = 1e-7
+  )
   expect_equal(design$points$x.1, c(0.12754, 2.0828), tolerance = 1e-3)
 })
 
 test_that("a range beats any grid in it, keeps the gap, and rounds to a clock", {
   design <- d_optimal(warfarin(), space_schedules(c(0.25, 120), 3, min_gap = 2))
   expect_gte(design$efficiency, 1 - 1e-7)
-  expect_gt(design$value, d_optimal(warfarin(), space_schedules(warfarin_times, 3, min_gap = 2))$value)
+  expect_gt(
+    design$value, d_optimal(warfarin(), space_schedules(warfarin_times, 3, min_gap = 2))$value
+  )
   expect_gte(min(diff(t(design$points))), 2 - 1e-9)
   exact <- exact_design(design, 20, step = c(t = 0.25))
   expect_equal(unlist(exact$points) %% 0.25, 0 * unlist(exact$points))
@@ -87,10 +97,17 @@ test_that("a range beats any grid in it, keeps the gap, and rounds to a clock", 
 })
 
 test_that("schedules take a dose and a cost, and survive a run sheet", {
-  model <- update(warfarin(), mean = ~ dose * ka / (V * ka - CL) * (exp(-CL / V * t) - exp(-ka * t)), variance = ~s2)
+  model <- update(
+    warfarin(),
+    mean = ~ dose * ka / (V * ka - CL) * (exp(-CL / V * t) - exp(-ka * t)),
+    variance = ~s2
+  )
   space <- space_product(space_schedules(warfarin_times, 1:3), space_grid(dose = c(35, 70)))
   pairs <- space_product(space_schedules(warfarin_times, 2), space_grid(dose = 70))
-  expect_equal(c_optimal(model, "V", pairs, cost = ~ 5 + .samples)$value, 7 * c_optimal(model, "V", pairs)$value)
+  expect_equal(
+    c_optimal(model, "V", pairs, cost = ~ 5 + .samples)$value,
+    7 * c_optimal(model, "V", pairs)$value
+  )
   design <- c_optimal(model, "CL", space, cost = ~ .samples^2, reserve = 0.3)
   exact <- even_if_fragile(exact_design(design, 30))
   expect_true(anyNA(exact$points))
@@ -99,12 +116,21 @@ test_that("schedules take a dose and a cost, and survive a run sheet", {
   file <- withr::local_tempfile()
   write.csv(even_if_fragile(run_sheet(exact)), file, na = "")
   expect_equal(information_matrix(as_design(read.csv(file)), model), information_matrix(exact))
-  expect_lt(assess_design(as_design(data.frame(t.1 = c(1, 2), t.2 = 24, dose = 70)), model, "CL", space)$efficiency, 1)
-  for (type in c("model", "sensitivity")) expect_s3_class(ggplot2::ggplot_build(autoplot(design, type)), "ggplot_built")
+  expect_lt(
+    assess_design(
+      as_design(data.frame(t.1 = c(1, 2), t.2 = 24, dose = 70)), model, "CL", space
+    )$efficiency,
+    1
+  )
+  for (type in c("model", "sensitivity")) {
+    expect_s3_class(ggplot2::ggplot_build(autoplot(design, type)), "ggplot_built")
+  }
 })
 
 test_that("impossible schedules are refused", {
-  refused <- function(code, pattern, class = "elfving_error_input") expect_error(code, pattern, class = class)
+  refused <- function(code, pattern, class = "elfving_error_input") {
+    expect_error(code, pattern, class = class)
+  }
   refused(space_schedules(1:5, 6), "only 5")
   refused(space_schedules(c(0, 10), 4, min_gap = 4), "only 3")
   refused(space_schedules(c(0, Inf), 2), "bounded")

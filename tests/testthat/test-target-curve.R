@@ -15,18 +15,26 @@ test_that("pharmacokinetic targets agree with their closed forms, in any unit of
     expect_closed_form(model, target_cmax(), oral_cmax)
     expect_closed_form(model, target_half_life(), ~ log(2) / ke)
   }
-  expect_closed_form(oral(), target_auc(to = 6), ~ a * ((1 - exp(-6 * ke)) / ke - (1 - exp(-6 * ka)) / ka))
+  expect_closed_form(
+    oral(), target_auc(to = 6), ~ a * ((1 - exp(-6 * ke)) / ke - (1 - exp(-6 * ka)) / ka)
+  )
   expect_closed_form(oral(), target_mean(2), ~ a * (exp(-2 * ke) - exp(-2 * ka)))
   expect_closed_form(oral(), target_slope(0), ~ a * (ka - ke))
   expect_closed_form(oral(), target_auc(interval = 12), oral_auc)
   expect_closed_form(
-    oral(), target_tmax(interval = 12), ~ log(ka * (1 - exp(-12 * ke)) / (ke * (1 - exp(-12 * ka)))) / (ka - ke)
+    oral(),
+    target_tmax(interval = 12),
+    ~ log(ka * (1 - exp(-12 * ke)) / (ke * (1 - exp(-12 * ka)))) / (ka - ke)
   )
   expect_design(c_optimal(oral(), target_cmax(), c(0, 48)), 1, 1.0122, 1)
   curve <- function(x, a, ke, ka) a * (exp(-ke * x) - exp(-ka * x))
-  wrapped <- c_optimal(model_normal(~ curve(x, a, ke, ka), theta = oral()$theta), target_tmax(), c(0, 48))
+  wrapped <- c_optimal(
+    model_normal(~ curve(x, a, ke, ka), theta = oral()$theta), target_tmax(), c(0, 48)
+  )
   expect_equal(wrapped$value, 0.0281383246, tolerance = 1e-6)
-  infusion <- model_normal(mean_one_compartment("infusion", 10, duration = 2), theta = c(CL = 1, V = 4))
+  infusion <- model_normal(
+    mean_one_compartment("infusion", 10, duration = 2), theta = c(CL = 1, V = 4)
+  )
   expect_closed_form(infusion, target_cmax(), ~ 5 / CL * (1 - exp(-2 * CL / V)))
 })
 

@@ -9,10 +9,16 @@ test_that("a comparison has the published efficiency of the usual schedule", {
   expect_equal(table$efficiency, c(0.24, safe$reserve$efficiency, 0), tolerance = 1e-3)
   expect_equal(table$variance[2], safe$value)
   expect_equal(table$extra_n, c(57, NA, NA))
-  expect_equal(compare_designs(list(a = usual, b = safe), criterion = "D")$efficiency[1], 0.6761, tolerance = 2e-4)
+  expect_equal(
+    compare_designs(list(a = usual, b = safe), criterion = "D")$efficiency[1],
+    0.6761,
+    tolerance = 2e-4
+  )
   builds(table)
   expect_error(compare_designs(usual = usual), "model", class = "elfving_error_input")
-  expect_error(compare_designs(safe, late = as_design(99)), "`late` measures", class = "elfving_error_input")
+  expect_error(
+    compare_designs(safe, late = as_design(99)), "`late` measures", class = "elfving_error_input"
+  )
 })
 
 test_that("a profile has the closed form of the D-efficiency", {
@@ -23,8 +29,14 @@ test_that("a profile has the closed form of the D-efficiency", {
   expect_equal(profile$efficiency, expected, tolerance = 1e-4)
   builds(profile)
   builds(efficiency_profile(d_optimal(enzyme, c(0, 10)), K = 1:3))
-  expect_error(efficiency_profile(d_optimal(enzyme, c(0, 10)), k = 1), "Did you mean", class = "elfving_error_input")
-  expect_error(efficiency_profile(d_optimal(enzyme, c(0, 10)), Vm = 0), "Vm = 0", class = "elfving_error")
+  expect_error(
+    efficiency_profile(d_optimal(enzyme, c(0, 10)), k = 1),
+    "Did you mean",
+    class = "elfving_error_input"
+  )
+  expect_error(
+    efficiency_profile(d_optimal(enzyme, c(0, 10)), Vm = 0), "Vm = 0", class = "elfving_error"
+  )
 })
 
 test_that("a parameter's name may be the start of an argument's", {
@@ -41,7 +53,9 @@ test_that("a profile is the same on two workers, with the user's own functions",
     elfving_test_rate <- function(x, v, k) v * elfving_test_share(x, k)
   })
   withr::defer(rm(list = paste0("elfving_test_", c("power", "share", "rate")), envir = globalenv()))
-  design <- c_optimal(model_normal(~ elfving_test_rate(x, Vm, K), theta = enzyme$theta), "K", c(0, 10))
+  design <- c_optimal(
+    model_normal(~ elfving_test_rate(x, Vm, K), theta = enzyme$theta), "K", c(0, 10)
+  )
   alone <- efficiency_profile(design, K = 1:4)
   old <- future::plan(future::multisession, workers = 2)
   withr::defer(future::plan(old))
@@ -60,7 +74,11 @@ test_that("random designs within the windows keep the efficiency, and the window
     efficiency <- function(x) {
       points <- design$points
       for (j in seq_along(x)) {
-        points[windows$point[j], windows$factor[j]] <- if (is.null(points$row)) x[j] else round(x[j])
+        points[windows$point[j], windows$factor[j]] <- if (is.null(points$row)) {
+          x[j]
+        } else {
+          round(x[j])
+        }
       }
       information <- information_matrix(as_design(points, design$weights), design$model)
       gradient <- as.matrix(target_gradient(design$target, design$model))
@@ -70,7 +88,10 @@ test_that("random designs within the windows keep the efficiency, and the window
         design$value / sum(gradient * solve(information, gradient))
       }
     }
-    drawn <- replicate(60, efficiency(windows$lower + rbeta(nrow(windows), 0.2, 0.2) * (windows$upper - windows$lower)))
+    drawn <- replicate(
+      60,
+      efficiency(windows$lower + rbeta(nrow(windows), 0.2, 0.2) * (windows$upper - windows$lower))
+    )
     expect_gte(min(drawn), 0.9)
     expect_lt(min(drawn), 0.96)
     builds(windows)
@@ -79,9 +100,15 @@ test_that("random designs within the windows keep the efficiency, and the window
 })
 
 test_that("designs without windows say why", {
-  expect_error(sampling_windows(c_optimal(oral(), oral_auc, c(0, 48))), "reserve", class = "elfving_error_input")
+  expect_error(
+    sampling_windows(c_optimal(oral(), oral_auc, c(0, 48))),
+    "reserve",
+    class = "elfving_error_input"
+  )
   poor <- as_design(1:3)
   expect_error(
-    sampling_windows(poor, model = enzyme, target = "K", space = c(0, 10)), "has only", class = "elfving_error_input"
+    sampling_windows(poor, model = enzyme, target = "K", space = c(0, 10)),
+    "has only",
+    class = "elfving_error_input"
   )
 })
