@@ -81,3 +81,35 @@ cpp_marginal_likelihood <- function(model, y, rule) {
     .Call(`_elfving_cpp_marginal_likelihood`, model, y, rule)
 }
 
+cpp_ode_open <- function(pointer, states, arguments, scale) {
+    invisible(.Call(`_elfving_cpp_ode_open`, pointer, states, arguments, scale))
+}
+
+cpp_ode_close <- function() {
+    invisible(.Call(`_elfving_cpp_ode_close`))
+}
+
+cpp_ode_stretch <- function(start, earliest, latest, inflow) {
+    invisible(.Call(`_elfving_cpp_ode_stretch`, start, earliest, latest, inflow))
+}
+
+cpp_ode_change <- function(elapsed, integrated) {
+    .Call(`_elfving_cpp_ode_change`, elapsed, integrated)
+}
+
+cpp_interpolate <- function(knots, stretches, path, times) {
+    .Call(`_elfving_cpp_interpolate`, knots, stretches, path, times)
+}
+
+cpp_program <- function(terms, first_inputs, links) {
+    .Call(`_elfving_cpp_program`, terms, first_inputs, links)
+}
+
+cpp_is_loaded <- function(pointer) {
+    .Call(`_elfving_cpp_is_loaded`, pointer)
+}
+
+cpp_run <- function(pointer, values, size, groups, threads) {
+    .Call(`_elfving_cpp_run`, pointer, values, size, groups, threads)
+}
+

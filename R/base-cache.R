@@ -2,17 +2,30 @@
 #' @param kind String.
 #' @param key Any object that fixes the result.
 #' @param size Number of results to keep.
+#' @param store Environment that keeps them.
 #' @noRd
-cached <- local({
-  kept <- new.env()
-  function(kind, key, size, compute) {
-    for (entry in kept[[kind]]) {
-      if (identical(entry$key, key)) {
-        return(entry$value)
-      }
+cached <- function(kind, key, size, compute, store = session_cache) {
+  for (entry in store[[kind]]) {
+    if (identical(entry$key, key)) {
+      return(entry$value)
     }
-    value <- compute()
-    kept[[kind]] <- utils::head(c(list(list(key = key, value = value)), kept[[kind]]), size)
-    value
   }
-})
+  value <- compute()
+  entries <- c(list(list(key = key, value = value)), store[[kind]])
+  store[[kind]] <- entries[seq_len(min(size, length(entries)))]
+  value
+}
+
+# For what follows from its key alone, such as a term's program.
+session_cache <- new.env(parent = emptyenv())
+
+#' A store that lasts for one call of the user's
+#'
+#' What is kept there cannot make one call's result depend on an earlier one, and a user's function
+#' cannot have changed meanwhile.
+#' @noRd
+call_cache <- function() {
+  frame <- sys.frame(user_frame())
+  if (is.null(frame$.cache)) frame$.cache <- new.env(parent = emptyenv())
+  frame$.cache
+}

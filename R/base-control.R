@@ -33,14 +33,16 @@ design_control <- function(tolerance = 1e-9, max_rounds = 40, threads = 2, max_t
   )
 }
 
-loading <- new.env()
+# The `id` of the process that loaded the package, and the `control` of the solve that is running,
+# if any.
+process <- new.env()
 
-.onLoad <- function(libname, pkgname) loading$process <- Sys.getpid()
+.onLoad <- function(libname, pkgname) process$id <- Sys.getpid()
 
 #' Forked workers already share the cores among them
 #' @noRd
 usable_threads <- function(control) {
-  if (identical(Sys.getpid(), loading$process)) control$threads %||% 2 else 1
+  if (identical(Sys.getpid(), process$id)) control$threads %||% 1 else 1
 }
 
 now <- function() proc.time()[["elapsed"]]

@@ -24,12 +24,12 @@ abort_model <- function(..., parent = NULL, envir = parent.frame()) {
 #' met
 #' @noRd
 warn_elfving <- function(kind, ..., envir = parent.frame()) {
-  frame <- sys.frame(user_frame())
+  store <- call_cache()
   key <- paste(kind, cli::format_inline(..1, .envir = envir))
-  if (key %in% frame$.warned) {
+  if (key %in% store$warned) {
     return(invisible())
   }
-  frame$.warned <- c(frame$.warned, key)
+  store$warned <- c(store$warned, key)
   cli::cli_warn(
     c(...),
     class = c(paste0("elfving_warning_", kind), "elfving_warning"), .envir = envir

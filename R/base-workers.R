@@ -2,7 +2,14 @@
 #' @param label String for the progress bar.
 #' @noRd
 map_workers <- function(items, f, label) {
-  workers <- if (requireNamespace("future.apply", quietly = TRUE)) future::nbrOfWorkers() else 1
+  # Whoever has set a plan has loaded the package future, or has left it word.
+  has_plan <- isNamespaceLoaded("future") || !is.null(getOption("future.plan")) ||
+    nzchar(Sys.getenv("R_FUTURE_PLAN"))
+  workers <- if (has_plan && requireNamespace("future.apply", quietly = TRUE)) {
+    future::nbrOfWorkers()
+  } else {
+    1
+  }
   if (workers == 1) {
     return(lapply(progress_along(items, label), function(i) f(items[[i]])))
   }

@@ -6,9 +6,8 @@
 #' @noRd
 as_term <- function(formula, arg) {
   env <- environment(formula) %||% globalenv()
-  map_functions(expand_means(right_side(formula), env), env, function(reference, called) {
-    bind_function(reference, called, env, arg)
-  })
+  bind <- function(reference, called) bind_function(reference, called, env, arg)
+  inline_functions(map_functions(expand_means(right_side(formula), env), env, bind))
 }
 
 #' Write out the calls of catalogue means, as in `log(mean_emax())`

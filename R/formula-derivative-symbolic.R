@@ -61,7 +61,7 @@ outer_derivatives <- function(expr) {
       dlogis = list(quote(-dlogis(u1) * tanh(u1 / 2))),
       qlogis = list(quote(1 / (u1 * (1 - u1)))),
       qnorm = list(quote(1 / dnorm(qnorm(u1)))),
-      I = , as.numeric = , as.double = , as.vector = , identity = , unname = , drop = , c = list(1)
+      if (called_name(expr) %in% transparent_functions) list(1)
     )
   } else {
     rules <- NULL
@@ -75,7 +75,7 @@ chain_rule <- function(outer, inner) {
   }
   moving <- !vapply(inner, identical, NA, 0)
   products <- Map(function(a, b) call("*", a, b), outer[moving], inner[moving])
-  if (any(moving)) Reduce(function(a, b) call("+", a, b), products) else 0
+  if (any(moving)) fold_call("+", products) else 0
 }
 
 # Each takes the call's arguments and says the same with simpler calls.

@@ -1,12 +1,47 @@
 #' Prepare to evaluate a term and its derivatives at some points
+#'
+#' A program does it where there is one, and R does the rest.
 #' @param expr A term.
 #' @param constants Named list of parameters and known constants.
 #' @param points Data frame; `NULL` stands for one point with no factors.
 #' @param arg String: the argument that the term came from, for errors.
-#' @return A function of a character vector of variables. It returns the term
-#'   differentiated once in each of them, as a vector with an entry for each point.
+#' @return A function of a character vector of variables. It returns the term differentiated once in
+#'   each of them, as a vector with an entry for each point. For a list of such vectors it returns a
+#'   matrix.
 #' @noRd
 term_evaluator <- function(expr, constants, points, arg) {
+  notes <- term_notes(expr)
+  in_r <- NULL
+  by_r <- function(variables) {
+    in_r <<- in_r %||% evaluator_in_r(expr, constants, points, arg)
+    in_r(variables)
+  }
+  evaluate <- function(wanted) {
+    program <- notes$program(wanted)
+    result <- if (!is.null(program)) run_program(program, constants, points, arg)[[1]]
+    if (is.null(result)) {
+      return(do.call(cbind, lapply(wanted, by_r)))
+    }
+    if (is.finite(sum(result))) {
+      return(result)
+    }
+    # Where the term is finite and a derivative's formula is not, differences may still find it.
+    open <- !is.finite(result) & rep(lengths(wanted) > 0, each = nrow(result))
+    if (any(open) && !anyNA(constants)) open <- open & is.finite(evaluate(list(character()))[, 1])
+    for (j in which(colSums(open) > 0)) {
+      some <- if (!is.null(points)) take_points(points, open[, j])
+      result[open[, j], j] <- evaluator_in_r(expr, constants, some, arg)(wanted[[j]])
+    }
+    result
+  }
+  function(variables = character()) {
+    if (is.list(variables)) evaluate(variables) else c(evaluate(list(variables)))
+  }
+}
+
+#' The same in R, with symbolic derivatives where there are rules, and numerical ones elsewhere
+#' @noRd
+evaluator_in_r <- function(expr, constants, points, arg) {
   all_rows <- seq_len(nrow(points) %||% 1)
   columns <- as.list(points)
   notes <- term_notes(expr)
@@ -51,27 +86,47 @@ term_evaluator <- function(expr, constants, points, arg) {
 
 #' What is worked out once for a term that is evaluated many times
 #' @return A list: whether it is `plain`, calling known functions only; whether it is `integrated`,
-#'   and so noisy; and a function that gives its `derivative` in some variables, as
-#'   `symbolic_derivative()` does.
+#'   and so noisy; a function that gives its `derivative` in some variables, as
+#'   `symbolic_derivative()` does; and one that gives the `program` for a list of such derivatives,
+#'   or `NULL`.
 #' @noRd
 term_notes <- function(expr) {
   cached("term", expr, 48, function() {
-    known <- list()
-    derivative <- function(variables) {
-      key <- paste(variables, collapse = "\n")
-      if (is.null(known[[key]])) {
-        known[[key]] <<- list(
-          Reduce(function(e, name) if (!is.null(e)) symbolic_derivative(e, name), variables, expr)
-        )
-      }
+    known <- new.env(parent = emptyenv())
+    once <- function(key, compute) {
+      if (is.null(known[[key]])) known[[key]] <- list(compute())
       known[[key]][[1]]
+    }
+    is_integrated <- ".ode_state" %in% all.names(expr)
+    derivative <- function(variables) {
+      once(paste(c("derivative", variables), collapse = "\n"), function() {
+        Reduce(
+          function(term, name) if (!is.null(term)) symbolic_derivative(term, name), variables, expr
+        )
+      })
+    }
+    program <- function(wanted) {
+      if (!is_integrated) {
+        once(rlang::hash(unname(wanted)), function() derivatives_program(expr, wanted))
+      }
     }
     list(
       plain = calls_only(expr, known_functions),
-      integrated = ".ode_state" %in% all.names(expr),
-      derivative = derivative
+      integrated = is_integrated,
+      derivative = derivative,
+      program = program
     )
   })
+}
+
+#' @param wanted List of character vectors: the variables of each derivative.
+#' @noRd
+derivatives_program <- function(expr, wanted) {
+  lowered <- lower_terms(list(expr), unlist(wanted))
+  # With nothing left for it to do, a program would only hide R's own checks of the result.
+  if (!is.null(lowered) && (is.call(lowered$terms[[1]]) || length(lowered$hoisted) == 0)) {
+    new_program(lapply(wanted, derivative_term, term = lowered$terms[[1]]), lowered$hoisted)
+  }
 }
 
 #' @param evaluator The result of `term_evaluator()`.
@@ -80,13 +135,12 @@ term_notes <- function(expr) {
 #' @return A matrix with a row for each point and a column for each variable.
 #' @noRd
 term_gradient <- function(evaluator, variables, after = character()) {
-  do.call(cbind, lapply(variables, function(name) evaluator(c(name, after))))
+  evaluator(lapply(variables, c, after))
 }
 
 has_symbolic_gradient <- function(expr, variables) {
-  is_tabled(expr) || !any(
-    vapply(variables, function(name) is.null(symbolic_derivative(expr, name)), NA)
-  )
+  !is.null(lower_terms(list(expr), variables)) ||
+    !any(vapply(variables, function(name) is.null(symbolic_derivative(expr, name)), NA))
 }
 
 #' @param columns Named list of vectors of length `n`.
@@ -157,4 +211,14 @@ is_vectorised <- function(expr, constants, columns, arg) {
     },
     elfving_error = function(error) FALSE
   )
+}
+
+#' A derivative in parameters or factors by rule alone; `NULL` if there is none
+#' @noRd
+exact_derivative <- function(expr, variables, constants, points) {
+  notes <- term_notes(expr)
+  program <- notes$program(list(variables))
+  result <- if (!is.null(program)) c(run_program(program, constants, points, "mean")[[1]])
+  derivative <- if (is.null(result)) notes$derivative(variables)
+  if (is.null(derivative)) result else evaluator_in_r(derivative, constants, points, "mean")()
 }

@@ -27,8 +27,6 @@ compared_labels <- function(terms) {
   labels
 }
 
-try_constant <- function(expr) tryCatch(eval(expr, baseenv()), error = function(error) NULL)
-
 #' The arguments of a call; for the columns of a fit or the states of an ODE, the terms that they
 #' hide
 #' @noRd

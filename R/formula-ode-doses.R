@@ -1,4 +1,7 @@
-dose_parts <- c("state", "amount", "time", "duration")
+dose_parts <- c("state", "amount", "time", "duration", "interval", "repeats")
+
+# What a blank means: a bolus, given once.
+blank_dose_parts <- c(duration = 0, interval = 0, repeats = 1)
 
 #' @return A list of the doses' `state` numbers, and of lists of terms: `amount`, `time` and
 #'   `duration`.
@@ -11,25 +14,68 @@ as_doses <- function(doses, states) {
   if (is.data.frame(doses)) doses <- read_doses(doses)
   check_names(names(doses), "doses", "data.frame(state = \"A\", amount = 100, time = c(0, 12))")
   check_known(names(doses), dose_parts, "doses", "a part of a dose")
-  doses <- utils::modifyList(
-    list(state = if (length(states) == 1) states, time = 0, duration = 0), as.list(doses)
+  defaults <- list(
+    state = if (length(states) == 1) states, time = 0, duration = 0, interval = 0, repeats = 1
   )
+  doses <- utils::modifyList(defaults, as.list(doses))
   doses <- Map(dose_entries, doses, names(doses))
   size <- max(lengths(doses))
-  if (length(doses) < 4 || !all(lengths(doses) %in% c(1, size))) {
+  if (length(doses) < length(dose_parts) || !all(lengths(doses) %in% c(1, size))) {
     abort_input(
       "{.arg doses} needs a {.code state} and an {.code amount} for each dose.",
       i = "Give one, or one each."
     )
   }
   check_known(as.character(doses$state), states, "doses", "a state in `rates`")
-  terms <- lapply(doses[dose_parts[-1]], function(x) rep_len(lapply(x, ode_term, "doses"), size))
-  if (any(unlist(Filter(is.numeric, c(terms$time, terms$duration))) < 0)) {
+  terms <- lapply(doses[c("amount", "time", "duration", "interval")], function(x) {
+    rep_len(lapply(x, ode_term, "doses"), size)
+  })
+  if (any(unlist(Filter(is.numeric, c(terms$time, terms$duration, terms$interval))) < 0)) {
     abort_input(
-      "{.arg doses} has a negative time or duration.", i = "Count the time from the first dose."
+      "{.arg doses} has a negative time, duration or interval.",
+      i = "Count the time from the first dose."
     )
   }
-  c(list(state = rep_len(match(unlist(doses$state), states), size)), terms)
+  listed <- c(list(state = rep_len(match(unlist(doses$state), states), size)), terms[1:3])
+  with_repeats(listed, terms$interval, rep_len(doses$repeats, size))
+}
+
+#' List each repeat as a dose of its own. Doses that recur for ever are marked in `recurs`, with
+#' their `period`.
+#' @param intervals,repeats Lists with an entry for each dose.
+#' @noRd
+with_repeats <- function(doses, intervals, repeats) {
+  for (count in repeats) check_repeats(count)
+  repeats <- unlist(repeats)
+  is_spaced <- !vapply(intervals, identical, NA, 0)
+  if (any(repeats > 1 & !is_spaced) || any(is_spaced) && all(repeats == 1)) {
+    abort_input(
+      "A repeated dose in {.arg doses} needs both an {.code interval} and {.code repeats}.",
+      i = "{.code repeats} is the number of doses in all, or {.code Inf} for steady state."
+    )
+  }
+  recurs <- is.infinite(repeats)
+  period <- unique(intervals[recurs])
+  if (length(period) > 1) {
+    abort_input(
+      "Doses with {.code repeats = Inf} must share one {.code interval}.",
+      i = "Take an interval that all divide, and list each dose within it."
+    )
+  }
+  rows <- rep(seq_along(repeats), replace(repeats, recurs, 1))
+  doses <- lapply(doses, `[`, rows)
+  later <- function(time, interval, before) {
+    term <- if (before == 0) time else bquote(.(time) + .(before) * .(interval))
+    if (length(all.vars(term)) == 0) as.double(eval(term, term_scope())) else term
+  }
+  doses$time <- Map(later, doses$time, intervals[rows], seq_along(rows) - match(rows, rows))
+  if (any(recurs)) c(doses, list(recurs = recurs[rows], period = period)) else doses
+}
+
+check_repeats <- function(repeats) {
+  if (!identical(repeats, Inf)) {
+    check_number(repeats, "repeats", above = 0, below = 10001, whole = TRUE)
+  }
 }
 
 #' @param x One part of all doses: a vector, a list, or a single formula.
@@ -44,7 +90,7 @@ dose_entries <- function(x, name) {
   }
   check_fault(class_fault(x, name, "doses"))
   x <- plain_column(x)
-  if (name == "duration") x[is.na(x)] <- 0
+  if (name %in% names(blank_dose_parts)) x[is.na(x)] <- blank_dose_parts[[name]]
   if (name == "state" || !is.character(x)) {
     return(as.list(x))
   }
@@ -64,11 +110,11 @@ read_doses <- function(table) {
   names(table)[known] <- tolower(names(table)[known])
   check_other_dose_columns(table[!known & !is_row_numbers(table)], names(table)[known])
   read <- read_table(table, names(table)[known], "doses")
-  # A list column holds formulas, and a blank duration is a bolus.
+  # A list column holds formulas.
   listed <- names(
     Filter(function(column) is.list(column) && !inherits(column, "POSIXlt"), as.list(table)[known])
   )
-  check_faults(attr(read, "faults"), setdiff(names(read), c(listed, "duration")))
+  check_faults(attr(read, "faults"), setdiff(names(read), c(listed, names(blank_dose_parts))))
   lapply(as.list(table)[known], function(column) column[attr(read, "rows")])
 }
 
@@ -84,7 +130,7 @@ check_other_dose_columns <- function(others, parts) {
   misspelt <- Filter(function(name) !is.null(suggest(name, lacking)), as_readable(names(others)))
   # Dosing records call repeats and infusions by these names.
   dosing <- grep(
-    "^(ii|addl|ss|rate|dur|tinf|interval)",
+    "^(ii|addl|ss|rate|dur|tinf)",
     names(others),
     ignore.case = TRUE,
     value = TRUE,

@@ -3,28 +3,131 @@
 
 state_name <- function(state, after) paste(c(paste0(".y", state), sort(after)), collapse = "_")
 
-#' The system's `rates`, `initial` values and dose `amounts`, for the states or for one derivative
-#' @param after Integer vector: the arguments to differentiate in.
-#' @return A list of lists of terms, or `NULL` if the derivative does not follow from the equations.
+#' All equations up to an order of derivative
+#' @return A list of
+#'   - `afters`: for each block of equations, the arguments that it is differentiated in;
+#'   - `names`: those of the states of all blocks;
+#'   - `program`, which gives their rates; or, if C++ cannot run them, `rates`, a list of terms;
+#'   - `timing`: the result of `system_timing()`.
 #' @noRd
-ode_equations <- function(system, after) {
-  states <- lapply(seq_along(system$rates), function(state) as.symbol(state_name(state, NULL)))
-  rates <- lapply(unname(system$rates), replace_names, stats::setNames(states, names(system$rates)))
-  equations <- list(rates = rates, initial = system$initial, amounts = system$doses$amount)
-  timing <- unlist(lapply(c(system$doses$time, system$doses$duration), all.vars))
-  for (argument in after) {
-    name <- system$arguments[argument]
-    # Where a jump moves, the solution changes in a way that these equations miss.
-    jumps <- unlist(lapply(equations$rates, jump_variables))
-    if (name %in% c(timing, jumps) || any(startsWith(as.character(jumps), ".y"))) {
-      return(NULL)
+ode_plan <- function(system, order) {
+  cached("plan", list(order, system), 12, function() {
+    states <- lapply(seq_along(system$rates), function(state) as.symbol(state_name(state, NULL)))
+    rates <- lapply(
+      unname(system$rates), replace_names, stats::setNames(states, names(system$rates))
+    )
+    afters <- smooth_derivatives(system, order)
+    lowered <- lower_terms(rates, character())
+    plan <- if (length(lowered$hoisted) == 0) {
+      list(afters = afters, program = rates_program(system, lowered$terms, afters))
+    } else {
+      rates_in_r(system, rates, afters)
     }
-    equations <- lapply(equations, lapply, total_derivative, name, argument)
-    if (any(vapply(unlist(equations, recursive = FALSE), is.null, NA))) {
-      return(NULL)
-    }
+    c(plan, list(names = block_names(system, plan$afters), timing = system_timing(system)))
+  })
+}
+
+block_names <- function(system, afters) {
+  unlist(lapply(afters, function(after) vapply(seq_along(system$rates), state_name, "", after)))
+}
+
+#' The derivatives that follow from the equations
+#'
+#' Where a jump moves, the solution changes in a way that the equations miss. A kink in the rates is
+#' a jump in their first derivatives.
+#' @return A list of integer vectors: the numbers of the arguments of each.
+#' @noRd
+smooth_derivatives <- function(system, order) {
+  states <- names(system$rates)
+  unmoved <- function(terms) {
+    moving <- unlist(lapply(terms, all.vars))
+    if (any(states %in% moving)) integer() else which(!system$arguments %in% moving)
   }
-  equations
+  timing <- c(system$doses$time, system$doses$duration, system$doses$period)
+  jumps <- do.call(c, lapply(unname(system$rates), rate_jumps, states))
+  kinks <- lapply(do.call(c, lapply(unname(system$rates), term_switches)), `[[`, "level")
+  once <- if (order > 0) unmoved(c(timing, jumps))
+  twice <- if (order > 1) unmoved(c(timing, jumps, kinks))
+  pairs <- do.call(c, lapply(twice, function(b) lapply(twice[twice <= b], c, b)))
+  c(list(integer()), as.list(once), pairs)
+}
+
+#' The parts of a rate at which it may jump
+#' @param states Character vector.
+#' @noRd
+rate_jumps <- function(expr, states) {
+  if (!is.call(expr)) {
+    return(list())
+  }
+  head <- called_name(expr)
+  parts <- unname(as.list(expr)[-1])
+  if (head == "ifelse" && branches_meet(parts, states)) {
+    parts[[1]] <- as.call(c(quote(c), as.list(parts[[1]])[-1]))
+  }
+  c(
+    if (head %in% c(stepwise_functions, "%%")) list(expr),
+    do.call(c, lapply(parts, rate_jumps, states))
+  )
+}
+
+#' Do the branches of an `ifelse()` on a state agree where its test turns, as in a guard against
+#' negative values?
+#' @param parts List of its three arguments.
+#' @noRd
+branches_meet <- function(parts, states) {
+  test <- parts[[1]]
+  state <- intersect(all.vars(test), states)[1]
+  is_plain <- all(vapply(parts, is_pointwise, NA))
+  if (length(parts) != 3 || !is_plain || is.na(state) ||
+    !called_name(test) %in% c("<", "<=", ">", ">=")) {
+    return(FALSE)
+  }
+  # An identity that holds at several arbitrary values holds everywhere.
+  names <- unique(unlist(lapply(parts, all.vars)))
+  values <- stats::setNames(asplit(0.2 + 3 * quasi_random(8, length(names)), 2), names)
+  at <- function(term, y) {
+    c(try_term(term, c(stats::setNames(list(y), state), values), term_scope()))
+  }
+  level <- call("-", test[[2]], test[[3]])
+  turn <- at(level, 0) / (at(level, 0) - at(level, 1))
+  sides <- lapply(list(test[[2]], test[[3]], parts[[2]], parts[[3]]), function(term) {
+    rep_len(at(term, turn), 8)
+  })
+  agree <- function(a, b) isTRUE(all(abs(a - b) <= sum_rounding * (1 + abs(a))))
+  agree(sides[[1]], sides[[2]]) && agree(sides[[3]], sides[[4]])
+}
+
+#' A sensitivity is one more input of the program, and the derivative of the input that it belongs
+#' to
+#' @param rates List of lowered terms.
+#' @noRd
+rates_program <- function(system, rates, afters) {
+  symbols <- function(after) lapply(block_names(system, list(after)), as.symbol)
+  links <- do.call(c, lapply(afters[-1], function(after) {
+    do.call(c, lapply(seq_along(after), function(i) {
+      Map(list, symbols(after[-i]), list(as.symbol(system$arguments[after[i]])), symbols(after))
+    }))
+  }))
+  outputs <- do.call(
+    c, lapply(afters, function(after) lapply(rates, derivative_term, system$arguments[after]))
+  )
+  inputs <- c(system$time, block_names(system, afters), system$arguments, "pi")
+  new_program(outputs, first_inputs = lapply(inputs, as.symbol), links = as.list(links))
+}
+
+#' @return A list of the `afters` for which there are rules, and their `rates`.
+#' @noRd
+rates_in_r <- function(system, rates, afters) {
+  blocks <- lapply(afters, function(after) {
+    for (argument in after) {
+      rates <- lapply(rates, total_derivative, system$arguments[argument], argument)
+      if (any(vapply(rates, is.null, NA))) {
+        return(NULL)
+      }
+    }
+    rates
+  })
+  list(afters = afters[lengths(blocks) > 0], rates = do.call(c, blocks))
 }
 
 total_derivative <- function(expr, name, argument) {
@@ -35,29 +138,11 @@ total_derivative <- function(expr, name, argument) {
   chain_rule(c(further, 1), lapply(c(states, name), symbolic_derivative, expr = expr))
 }
 
-jump_calls <- function(expr) find_calls(expr, c(stepwise_functions, "%%"))
-
-jump_variables <- function(expr) unlist(lapply(jump_calls(expr), all.vars))
-
-#' The terms with which the rates compare the bare time, at which the integrator must stop
-#' @noRd
-switching_times <- function(system) {
-  time <- as.symbol(system$time)
-  do.call(c, lapply(do.call(c, lapply(unname(system$rates), jump_calls)), function(call) {
-    sides <- as.list(call)[-1]
-    other <- Filter(
-      function(side) !any(all.vars(side) %in% c(system$time, names(system$rates))), sides
-    )
-    is_comparison <- !called_name(call) %in% c("%%", "%/%")
-    if (is_comparison && any(vapply(sides, identical, NA, time))) other
-  }))
-}
-
 #' The derivative of a call of `.ode_state()`, as `symbolic_derivative()` gives it
 #' @noRd
 ode_derivative <- function(expr, name) {
   request <- expr[[2]]
-  argument <- match(name, vapply(as.list(expr)[-(1:2)], deparse1, "")) - 1L
+  argument <- match(name, as.character(as.list(expr)[-(1:2)])) - 1L
   if (is.na(argument) || request$slope) {
     return(NULL)
   }
@@ -65,54 +150,10 @@ ode_derivative <- function(expr, name) {
     request$slope <- TRUE
   } else {
     request$after <- sort(c(request$after, argument))
-    solved <- ode_plan(request$system, length(request$after))$afters
-    if (!list(request$after) %in% solved) {
+    if (!state_name(1, request$after) %in% ode_plan(request$system, min(length(request$after), 2))$names) {
       return(NULL)
     }
   }
   expr[[2]] <- request
   expr
-}
-
-#' All equations up to an order of derivative
-#' @return As `ode_equations()`, with the `names` of the states, the `afters` of each block of them,
-#'   and a function `change` of the time and the integrated values, which needs the scope of a
-#'   solve.
-#' @noRd
-ode_plan <- function(system, order) {
-  cached("plan", list(system, order), 12, function() {
-    single <- as.list(seq_along(system$arguments))
-    pairs <- do.call(c, lapply(single, function(b) lapply(seq_len(b), c, b)))
-    afters <- c(list(integer()), if (order > 0) single, if (order > 1) pairs)
-    blocks <- lapply(afters, ode_equations, system = system)
-    afters <- afters[lengths(blocks) > 0]
-    parts <- lapply(c(rates = "rates", initial = "initial", amounts = "amounts"), function(part) {
-      do.call(c, lapply(blocks, `[[`, part))
-    })
-    names <- unlist(
-      lapply(afters, function(after) lapply(seq_along(system$rates), state_name, after))
-    )
-    c(
-      parts,
-      list(
-        names = names, afters = afters, change = change_function(parts$rates, names, system$time)
-      )
-    )
-  })
-}
-
-#' The right side for the integrator, which sees each derivative s of a state y as y + scale * s
-#'
-#' Its relative tolerance then measures s against y, and holds where s is or crosses zero. The
-#' function's environment must have the arguments, and `.base`, `.scale` and `.input`.
-#' @noRd
-change_function <- function(rates, names, time) {
-  unpack <- lapply(seq_along(names), function(i) bquote(.(as.symbol(names[i])) <- .values[.(i), ]))
-  body <- as.call(c(
-    quote(`{`), quote(.values <- (.integrated - .derived * .integrated[.base]) / .scale), unpack,
-    bquote(.rates <- .(as.call(c(quote(rbind), rates)))), quote(.rates <- c(.rates) + .input),
-    quote(list(.scale * .rates + .derived * .rates[.base]))
-  ))
-  arguments <- stats::setNames(rep(list(NULL), 3), c(time, ".integrated", ".unused"))
-  compiler::cmpfun(rlang::new_function(arguments, body, baseenv()))
 }

@@ -1,3 +1,9 @@
+# Solving a system for all the times and settings that a term asks for.
+#
+# The integrator sees each derivative s of a state y as y + scale * s. Its relative tolerance then
+# measures s against y, and holds where s is or crosses zero. Such **packed** values have a row for
+# each equation of one setting after another, and a column for each time.
+
 #' What terms call as `.ode_state()`: one state, or a derivative of it, at each point
 #' @param request List of the `system`, the `state`'s number, the arguments that it is
 #'   differentiated `after`, and whether its `slope` in time is wanted.
@@ -7,177 +13,193 @@
 ode_state <- function(request, ...) {
   system <- request$system
   values <- list(...)
-  order <- length(request$after)
-  plan <- ode_plan(system, order)
-  # A user's function may have changed since the last solve, and it may take one number only.
-  known <- system$self_contained
-  solve <- function() solve_settings(system, plan, values, request$slope, if (known) 64 else 1)
-  solved <- if (known) {
-    cached("solution", list(system, order, request$slope, values), 3, solve)
-  } else {
-    solve()
+  name <- state_name(request$state, request$after)
+  # One solve gives every state, and every derivative up to its order.
+  entry <- cached("solution", list(values, request$slope, system), 4, new.env, call_cache())
+  if (!name %in% colnames(entry$solved)) {
+    entry$solved <- solve_settings(system, length(request$after), values, request$slope)
   }
-  solved[, match(state_name(request$state, request$after), plan$names)]
+  entry$solved[, name]
 }
 
-#' Solve once for all times at each setting, and for settings with the same events together
-#' @param together Number of settings that may share a solve.
-#' @return A matrix with a row for each point, and a column for each of the plan's states.
+#' Solve once for all times at each setting, and for settings with the same breaks together
+#' @return A matrix with a row for each point, and a named column for each equation.
 #' @noRd
-solve_settings <- function(system, plan, values, slope, together) {
+solve_settings <- function(system, order, values, slope) {
   check_installed("deSolve", "differential equations")
+  plan <- ode_plan(system, order)
   n <- max(lengths(values))
-  times <- rep_len(values[[1]], n)
+  times <- rep_len(as.double(values[[1]]), n)
   arguments <- stats::setNames(values[-1], system$arguments)
   setting <- first_equal(arguments[lengths(arguments) > 1], n)
   at <- function(rows) lapply(arguments, function(x) if (length(x) > 1) x[rows] else x)
-  firsts <- unique(setting)
-  timing <- unlist(
-    lapply(c(system$doses$time, system$doses$duration, switching_times(system)), all.vars)
-  )
-  events <- first_equal(at(firsts)[unique(timing)], length(firsts))
-  batch <- stats::ave(firsts, events, FUN = function(x) (seq_along(x) - 1) %/% together)
-  result <- matrix(NaN, n, length(plan$names))
+  result <- matrix(NaN, n, length(plan$names), dimnames = list(NULL, plan$names))
   solve <- function(members) {
     rows <- which(setting %in% members & times >= 0)
     wanted <- sort(unique(times[rows]))
-    path <- integrate_system(system, plan, at(members), length(members), wanted, slope)
+    batch <- new_batch(system, plan, at(members), length(members))
+    path <- if (length(members) == 1 && !slope) {
+      from_kept_path(batch, wanted)
+    } else {
+      integrate_batch(batch, wanted, slope)
+    }
+    # One setting that fails takes the others with it.
     if (anyNA(path) && length(members) > 1) {
       return(lapply(members, solve))
     }
-    offsets <- (match(setting[rows], members) - 1) * ncol(result)
-    for (j in seq_len(ncol(result))) {
-      result[rows, j] <<- path[cbind(match(times[rows], wanted), offsets + j)]
-    }
+    path <- unpack(batch, path, slope)
+    first <- (match(setting[rows], members) - 1) * ncol(result) +
+      (match(times[rows], wanted) - 1) * nrow(path)
+    result[rows, ] <<- path[first + rep(seq_len(ncol(result)), each = length(rows))]
   }
-  lapply(split(firsts, paste(events, batch)), solve)
+  firsts <- unique(setting)
+  # A user's function may take one number only.
+  together <- if (is.null(plan$program) && !system$self_contained) 1 else 32
+  timings <- first_equal(at(firsts)[plan$timing$arguments], length(firsts))
+  for (alike in split(firsts, timings)) {
+    lapply(split(alike, (seq_along(alike) - 1) %/% together), solve)
+  }
   result
 }
 
+#' Some settings that are integrated together
 #' @param arguments Named list of vectors, of length 1 or `size`.
-#' @param size Number of settings.
-#' @param times Sorted numeric vector.
-#' @return A matrix with a row for each time, and the plan's states for one setting after another.
+#' @return A list of these arguments, and of matrices with a column for each setting: the `scale`
+#'   and the `start` of each equation, and for each dose its `amounts` in each block. Vectors with
+#'   an entry for each packed row give its state's row, the `base`; whether it is `derived`; and the
+#'   `reference` size of that setting's states.
 #' @noRd
-integrate_system <- function(system, plan, arguments, size, times, slope) {
-  scope <- list2env(arguments, parent = term_scope())
-  scope$ifelse <- recycling_ifelse
-  evaluate <- function(terms) {
-    matrix(
-      as.double(unlist(lapply(terms, function(term) rep_len(eval(term, scope), size)))),
-      ncol = size,
-      byrow = TRUE
-    )
-  }
+new_batch <- function(system, plan, arguments, size) {
   states <- length(system$rates)
-  start <- evaluate(plan$initial)
-  # The integrator sees y + scale * s. If y is the argument to the power -m, that is y (1 - m scale
-  # / argument), which vanishes for a scale of argument / m. Dividing by pi avoids every rational m.
-  sizes <- evaluate(lapply(system$arguments, function(name) {
-    x <- arguments[[name]]
-    if (is.numeric(x)) ifelse(x == 0, 1, abs(x)) / pi else 1
-  }))
-  scale <- do.call(
-    rbind, lapply(plan$afters, function(after) Reduce(`*`, asplit(sizes, 1)[after], rep(1, size)))
+  wanted <- lapply(plan$afters, function(after) system$arguments[after])
+  blocks <- function(term) {
+    if (is.numeric(term)) {
+      return(rbind(term, matrix(0, length(wanted) - 1, size), deparse.level = 0))
+    }
+    t(argument_derivatives(term, arguments, size, wanted))
+  }
+  by_state <- do.call(rbind, lapply(system$initial, blocks))
+  start <- by_state[order(rep(seq_along(wanted), states)), , drop = FALSE]
+  amounts <- system$doses$amount
+  distinct <- unique(amounts)
+  amounts <- lapply(distinct, blocks)[match(amounts, distinct)]
+  # If y is the argument to the power -m, y + scale * s is y (1 - m scale / argument), which
+  # vanishes for a scale of argument / m. Dividing by pi avoids every rational m.
+  sizes <- lapply(arguments, function(x) {
+    if (is.numeric(x)) rep_len(abs(x) + (x == 0), size) / pi else rep(1, size)
+  })
+  scale <- vapply(
+    plan$afters, function(after) Reduce(`*`, sizes[after], rep(1, size)), numeric(size)
   )
-  scope$.scale <- scale[rep(seq_along(plan$afters), each = states), , drop = FALSE]
-  scope$.base <- c((row(start) - 1) %% states + 1 + (col(start) - 1) * nrow(start))
-  scope$.derived <- c(row(start) > states) + 0
-  doses <- list(
-    state = system$doses$state, amounts = evaluate(plan$amounts),
-    start = evaluate(system$doses$time)[, 1], duration = evaluate(system$doses$duration)[, 1]
+  given <- abs(
+    rbind(start[seq_len(states), , drop = FALSE], do.call(rbind, lapply(amounts, `[`, 1, )))
   )
-  change <- plan$change
-  environment(change) <- scope
-  own_amounts <- doses$amounts[seq_along(doses$state), , drop = FALSE]
-  reference <- apply(abs(rbind(start[seq_len(states), , drop = FALSE], own_amounts)), 2, max)
-  reference <- rep(ifelse(reference > 0, reference, 1), each = nrow(start))
-  path <- NULL
-  if (all(is.finite(c(start, unlist(doses)))) && all(c(doses$start, doses$duration) >= 0)) {
-    breaks <- c(
-      0, doses$start, doses$start + doses$duration, evaluate(switching_times(system))[, 1]
-    )
-    breaks <- sort(unique(breaks[breaks >= 0]))
-    # Rounding in the rates can make the tightest absolute tolerance impossible.
-    for (floor in c(1e-30, 1e-18, 1e-14)) {
-      tried <- follow_doses(
-        change, start, doses, breaks, times, floor * reference, max(floor, 1e-24) * reference, slope
+  reference <- do.call(pmax, asplit(given, 1))
+  list(
+    system = system, plan = plan, arguments = arguments, size = size, start = start,
+    amounts = amounts,
+    scale = t(matrix(scale, size))[rep(seq_along(wanted), each = states), , drop = FALSE],
+    base = c((row(start) - 1) %% states + 1 + (col(start) - 1) * nrow(start)),
+    derived = c(row(start) > states),
+    reference = rep(ifelse(reference > 0, reference, 1), each = nrow(start))
+  )
+}
+
+#' A term in the arguments and its derivatives, with a row for each setting
+#' @param wanted List of character vectors.
+#' @noRd
+argument_derivatives <- function(term, arguments, size, wanted) {
+  used <- arguments[intersect(names(arguments), all.vars(term))]
+  varies <- lengths(used) > 1
+  # Differences, which a user's function needs, take one setting at a time.
+  if (any(varies) && is.null(term_notes(term)$program(wanted))) {
+    one <- function(i) lapply(used, function(x) x[min(i, length(x))])
+    return(
+      do.call(
+        rbind,
+        lapply(seq_len(size), function(i) term_evaluator(term, one(i), NULL, "initial")(wanted))
       )
-      if (is.null(path) || sum(is.na(tried)) < sum(is.na(path)) - ncol(path)) {
-        path <- tried
-      } else {
-        break
-      }
-      if (!anyNA(path)) break
-    }
+    )
   }
-  path %||% matrix(NaN, length(times), length(start))
+  values <- term_evaluator(
+    term, used[!varies], if (any(varies)) new_points(used[varies]), "initial"
+  )(wanted)
+  values[rep_len(seq_len(nrow(values)), size), , drop = FALSE]
 }
 
-#' Integrate from each break to the next, with the doses that start or run there
-#' @param change The plan's function, in its scope.
-#' @param atol,negligible Numeric vectors: the absolute tolerances, and the values that count as
-#'   zero.
+pack <- function(batch, values) c(batch$scale) * c(values) + batch$derived * values[batch$base]
+
+# Below these shares, of a setting's largest dose or start and of its own state, a value and a
+# derivative are only the integrator's error, which must not pass for information.
+negligible_state <- 1e-24
+negligible_derivative <- 1e-13
+
+#' @param path Packed values. Its attribute `floor` is the absolute tolerance that they were
+#'   integrated with.
 #' @noRd
-follow_doses <- function(change, start, doses, breaks, times, atol, negligible, slope) {
-  scope <- environment(change)
-  scale <- c(scope$.scale)
-  base <- scope$.base
-  derived <- scope$.derived
-  blocks <- (seq_len(nrow(doses$amounts) / max(1, length(doses$state))) - 1)
-  given <- function(shares) {
-    total <- 0 * start
-    for (i in which(shares != 0)) {
-      rows <- doses$state[i] + blocks * nrow(start) / length(blocks)
-      total[rows, ] <- total[rows, ] + shares[i] * doses$amounts[i + blocks * length(shares), ]
-    }
-    c(total)
+unpack <- function(batch, path, slope) {
+  own <- path[batch$base, , drop = FALSE]
+  values <- path - batch$derived * own
+  is_noise <- abs(values) < negligible_derivative * batch$derived * abs(own)
+  if (!slope) {
+    is_noise <- is_noise |
+      abs(path) + abs(own) < max(attr(path, "floor"), negligible_state) * batch$reference
   }
-  pack <- function(values) scale * values + derived * values[base]
-  integrated <- pack(c(start))
-  path <- matrix(NaN, length(start), length(times))
-  ends <- c(breaks[-1], Inf)
-  for (i in which(breaks <= max(times, -1))) {
-    integrated <- integrated + pack(given(doses$start == breaks[i] & doses$duration == 0))
-    running <- doses$start <= breaks[i] & doses$start + doses$duration > breaks[i]
-    scope$.input <- given(ifelse(running, 1 / doses$duration, 0))
-    here <- which(times >= breaks[i] & times < ends[i])
-    stops <- c(times[here], if (ends[i] <= max(times)) ends[i])
-    reached <- integrate_stretch(change, integrated, breaks[i], ends[i], stops, atol, nrow(start))
-    path[, here] <- reached[, seq_along(here)]
-    if (slope) for (j in here) path[, j] <- change(times[j], path[, j])[[1]]
-    integrated <- reached[, length(stops)]
-    if (anyNA(integrated)) break
-  }
-  own <- path[base, , drop = FALSE]
-  values <- path - derived * own
-  # What is only the integrator's error must not pass for information.
-  values[abs(values) < 1e-13 * derived * abs(own) | !slope & abs(path) + abs(own) < negligible] <- 0
-  t(values / scale)
+  values[which(is_noise)] <- 0
+  values / c(batch$scale)
 }
 
-#' @param stops Sorted numeric vector of times between `from` and `to`.
-#' @param block Number of equations for one setting.
-#' @return A matrix with a column for each stop.
+# So many knots lie in each factor of e of the time since a break.
+knot_density <- 100
+
+#' One setting's packed values. The path is kept, so that later rounds of a search only interpolate.
 #' @noRd
-integrate_stretch <- function(change, integrated, from, to, stops, atol, block) {
-  # Time runs from the last break, where the first steps may be far below its rounding error.
-  inside <- c(from + 4e-16 * from + 1e-300, to - 4e-16 * min(to, 1e300))
-  shifted <- function(time, integrated, unused) {
-    change(min(max(from + time, inside[1]), inside[2]), integrated)
+from_kept_path <- function(batch, times) {
+  key <- rlang::hash(list(batch$plan$names, batch$arguments))
+  kept <- cached("paths", batch$system, 4, function() new.env(parent = emptyenv()), call_cache())
+  path <- kept[[key]]
+  is_covered <- is.list(path) && max(times, 0) <= max(path$knots)
+  # Knots are not worth their cost for a few times that are asked for once.
+  if (!is_covered && (length(times) == 0 || length(times) < 100 && is.null(path))) {
+    kept[[key]] <- "seen"
+    return(integrate_batch(batch, times))
   }
-  elapsed <- unique(c(0, stops - from))
-  solved <- matrix(c(0, integrated), 1)
-  if (length(elapsed) > 1) {
-    banded <- length(integrated) > block
-    utils::capture.output(solved <- suppressWarnings(deSolve::lsoda(
-      unname(integrated), elapsed, shifted, NULL,
-      rtol = 1e-12, atol = atol, hmax = 0, maxsteps = 20000, ynames = FALSE,
-      jactype = if (banded) "bandint" else "fullint",
-      bandup = if (banded) block - 1,
-      banddown = if (banded) block - 1
-    )))
+  if (!is_covered) {
+    path <- path_knots(batch, max(times))
+    all <- sort(unique(c(times, path$knots)))
+    solved <- integrate_batch(batch, all)
+    path[c("values", "floor")] <- list(
+      solved[, match(path$knots, all), drop = FALSE], attr(solved, "floor")
+    )
+    kept$.size <- sum(kept$.size, length(path$values))
+    if (kept$.size <= most_kept_numbers) kept[[key]] <- path
+    return(structure(solved[, match(times, all), drop = FALSE], floor = path$floor))
   }
-  reached <- t(solved[match(stops - from, solved[, 1]), -1, drop = FALSE])
-  replace(reached, !is.finite(reached), NaN)
+  between <- cpp_interpolate(path$knots, path$stretches, path$values, times)
+  values <- between$values
+  allowed <- ode_noise * (abs(values) + abs(values[batch$base, , drop = FALSE])) +
+    path$floor * batch$reference
+  rough <- which(!colSums(between$errors <= allowed) %in% nrow(values))
+  if (length(rough) > 0) values[, rough] <- integrate_batch(batch, times[rough])
+  structure(values, floor = path$floor)
+}
+
+most_kept_numbers <- 3e7
+
+#' Times that crowd towards both ends of each stretch between breaks, and above all towards its
+#' start
+#' @return A list of the `knots`, and the number of the stretch of each.
+#' @noRd
+path_knots <- function(batch, last) {
+  breaks <- batch_timing(batch, last)$breaks
+  ends <- c(just_before(just_before(breaks[-1])), last)
+  usable <- which(ends > breaks & length(breaks) <= 100)
+  knots <- lapply(usable, function(i) {
+    width <- ends[i] - breaks[i]
+    span <- log1p(width / min(width / 1000, 0.01))
+    places <- sinpi(seq(0, 0.5, length.out = ceiling(knot_density * span / min(length(breaks), 4))))
+    unique(c(breaks[i] + width * expm1(span * places[-length(places)]) / expm1(span), ends[i]))
+  })
+  if (length(knots) == 0) knots <- list(last)
+  list(knots = unlist(knots), stretches = as.double(rep(seq_along(knots), lengths(knots))))
 }

@@ -4,10 +4,15 @@
 #' state, a parameter or a constant is a design factor. It needs the package deSolve.
 #'
 #' The equations start at time 0. They are integrated by `lsoda`, which switches to a stiff method
-#' where it must, together with the equations of their derivatives in the parameters. Values below
-#' 1e-24 of the largest dose or initial value count as zero. A parameter that moves a dose or a
-#' jump in the rates is differentiated numerically, which is slower. Give short pulses as `doses`:
-#' written into the rates, they are only seen where a condition compares the bare time with a value.
+#' where it must, together with the equations of their derivatives in the parameters. They run as
+#' compiled code, unless they call a function of yours that is not plain: see [model_normal()].
+#' Values below 1e-24 of the largest dose or initial value count as zero. A parameter that moves a
+#' dose or a jump in the rates is differentiated numerically, which is slower.
+#'
+#' The integration stops at each dose, at each knot of an [approxfun()], and wherever a condition on
+#' the time turns, such as `t %% 24 < 8`. If the rates use the time in another way, no step is
+#' longer than 2% of the time so far, so only a shorter pulse inside a function that is not plain
+#' can be missed.
 #'
 #' @param rates A named list of one-sided formulas: each state's rate of change.
 #' @param initial A named list of formulas or numbers: the states at time 0, before any dose. States
@@ -20,6 +25,11 @@
 #'   The last three may be numbers, or the names of parameters or factors; in a list, also formulas.
 #'   A blank `duration` is a bolus, and a sample at the time of a bolus is taken just after it.
 #'   See [tables] for what else a table may hold.
+#' @section Repeated doses:
+#' The columns `interval` and `repeats` give a dose again every `interval`, `repeats` times in all.
+#' With `repeats = Inf` it has been given for ever and goes on, so the system starts at steady
+#' state. All such doses must share one interval. A state that no rate depends on, such as an amount
+#' excreted, starts from `initial`.
 #' @param ... Must be empty.
 #' @return A one-sided formula, or a named list of them.
 #' @examplesIf requireNamespace("deSolve", quietly = TRUE)
@@ -54,8 +64,8 @@ mean_ode <- function(rates, initial, output, time = "t", doses = NULL, ...) {
       if (name %in% names(initial)) ode_term(initial[[name]], "initial") else 0
     })
   )
-  inputs <- c(system$initial, system$doses$amount, system$doses$time, system$doses$duration)
-  system$self_contained <- all(vapply(c(system$rates, inputs), is_self_contained, NA))
+  inputs <- system_terms(replace(system, "rates", list(NULL)))
+  system$self_contained <- all(vapply(system$rates, calls_only, NA, known_functions))
   given <- unlist(lapply(inputs, free_names))
   if (any(given %in% c(states, time))) {
     abort_input(
@@ -117,6 +127,14 @@ ode_formula <- function(system, output, rates) {
   if (!is.null(system$doses)) {
     label <- paste0(label, cli::pluralize(", with {length(system$doses$state)} dose{?s}"))
   }
+  if (all(system$doses$recurs %||% FALSE)) {
+    attr(formula, "steady_state") <- list(
+      time = system$time, interval = system$doses$period[[1]], continues = TRUE
+    )
+  }
+  if (!is.null(system$doses$period)) {
+    label <- paste0(label, ", recurring every ", deparse1(system$doses$period[[1]]))
+  }
   structure(formula, label = label, class = c("elfving_ode", "formula"))
 }
 
@@ -140,5 +158,6 @@ dose_landmarks <- function(system) {
 }
 
 system_terms <- function(system) {
-  c(system$rates, system$initial, system$doses$amount, system$doses$time, system$doses$duration)
+  doses <- system$doses
+  c(system$rates, system$initial, doses$amount, doses$time, doses$duration, doses$period)
 }

@@ -50,13 +50,26 @@ at_least <- function(a, b) list(state = call(">=", a, b), level = call("-", a, b
 #' @noRd
 dose_switches <- function(system) {
   doses <- system$doses
-  ends <- Map(
-    function(time, duration) if (!identical(duration, 0)) call("+", time, duration),
-    doses$time,
-    doses$duration
+  time <- as.symbol(system$time)
+  end <- function(start, duration) if (!identical(duration, 0)) call("+", start, duration)
+  ends <- Map(end, doses$time, doses$duration)
+  # A sample counts as taken at a dose's time from a little before it.
+  reached <- bquote(.(time) / .(just_before(1)))
+  at_dose <- function(start, recurs) {
+    if (recurs) {
+      own_switches(bquote(floor((.(reached) - .(start)) / .(doses$period[[1]]))))[[1]]
+    } else {
+      at_least(reached, start)
+    }
+  }
+  starts <- c(doses$time, ends)
+  given <- !vapply(starts, is.null, NA)
+  recurs <- rep_len(doses$recurs %||% FALSE, length(starts))
+  timing <- system_timing(system)
+  c(
+    unname(Map(at_dose, starts[given], recurs[given])), lapply(timing$times, at_least, a = time),
+    do.call(c, lapply(timing$switches, own_switches))
   )
-  times <- c(doses$time, Filter(Negate(is.null), ends), switching_times(system))
-  lapply(times, function(time) at_least(as.symbol(system$time), time))
 }
 
 #' The sums and logarithms within a term's nonlinear parts
@@ -86,4 +99,30 @@ centring_terms <- function(expr, name, inside = FALSE) {
     centring_terms(parts[[i]], name, inside || !is_linear[i])
   })
   unique(c(if (own) list(expr), do.call(c, below)))
+}
+
+#' Close in on each change of a step function, until only rounding lies between its two sides
+#' @param state Vectorised function.
+#' @param x Sorted numeric vector.
+#' @param most Number of changes after which the rest are left out.
+#' @return A list of `left` and `right`, and whether they are `complete`.
+#' @noRd
+locate_changes <- function(state, x, most = 3000) {
+  sections <- 32
+  grid <- cbind(x)
+  complete <- TRUE
+  # Each round gains five bits, and a number has 53.
+  for (round in 1:14) {
+    states <- matrix(state(c(grid)), nrow(grid))
+    changed <- which(states[-1, , drop = FALSE] != states[-nrow(grid), , drop = FALSE])
+    complete <- complete && length(changed) <= most
+    changed <- utils::head(changed, most)
+    left <- grid[-nrow(grid), , drop = FALSE][changed]
+    right <- grid[-1, , drop = FALSE][changed]
+    if (all(right - left <= .Machine$double.eps * pmax(abs(left), abs(right)))) break
+    grid <- rbind(
+      rep(left, each = sections) + outer((seq_len(sections) - 1) / sections, right - left), right
+    )
+  }
+  list(left = left, right = right, complete = complete)
 }

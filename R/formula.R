@@ -19,6 +19,11 @@ known_functions <- c(
   "as.numeric", "as.double", ".as_level", ".model_column", ".ode_state"
 )
 
+# These give back their one argument, as far as a term's numbers go.
+transparent_functions <- c(
+  "I", "as.numeric", "as.double", "as.vector", "identity", "unname", "drop", "c"
+)
+
 right_side <- function(formula) formula[[length(formula)]]
 
 #' Where terms are evaluated: base, stats, what fits and ODEs need, and nothing of the workspace
@@ -89,16 +94,6 @@ calls_only <- function(expr, names) {
     all(vapply(as.list(expr)[-1], calls_only, NA, names))
 }
 
-#' Does a term call nothing of the user's, not even within differential equations?
-#' @noRd
-is_self_contained <- function(expr) {
-  if (called_name(expr) == ".ode_state") {
-    return(expr[[2]]$system$self_contained)
-  }
-  !is.call(expr) || called_name(expr) %in% known_functions &&
-    all(vapply(as.list(expr)[-1], is_self_contained, NA))
-}
-
 #' @param values Named list of what replaces each variable.
 #' @noRd
 replace_names <- function(expr, values) do.call(substitute, list(expr, values))
@@ -130,4 +125,18 @@ check_formula <- function(formula, arg) {
       formula, arg, "a formula", i = "Start it with a tilde, like {.code ~ A * exp(-k * x)}."
     )
   }
+}
+
+#' `a + b + c` from `"+"` and `list(a, b, c)`
+#' @noRd
+fold_call <- function(name, terms) Reduce(function(a, b) call(name, a, b), terms)
+
+try_constant <- function(expr) tryCatch(eval(expr, baseenv()), error = function(error) NULL)
+
+#' @param values Named list.
+#' @param scope Environment.
+#' @return The value of a term, or `NULL` if it has none.
+#' @noRd
+try_term <- function(expr, values, scope) {
+  tryCatch(suppressWarnings(eval(expr, values, scope)), error = function(error) NULL)
 }

@@ -19,6 +19,9 @@
 #'   number or a string, like `dose`. The time then runs from the last dose, and past the interval
 #'   the curve is a washout.
 #' @param t A string: your name for the time.
+#' @param repeats `NULL`, or with an `interval`, the number of doses in all. The first is at time 0,
+#'   and a sample at the time of a dose is taken just after it. With `Inf` the doses have been given
+#'   for ever, and go on.
 #' @param ... Must be empty.
 #' @return A one-sided formula.
 #' @seealso [means], [targets]
@@ -30,17 +33,23 @@
 #' )
 #' @export
 mean_one_compartment <- function(route = c("bolus", "infusion", "oral"), dose = 1, duration = NULL,
-                                 interval = NULL, t = "t", ...) {
+                                 interval = NULL, t = "t", repeats = NULL, ...) {
   check_no_dots(...)
   pk_formula(
-    list(list(size = quote(1 / V), rate = quote(CL / V))), route, dose, duration, interval, t
+    list(list(size = quote(1 / V), rate = quote(CL / V))),
+    route,
+    dose,
+    duration,
+    interval,
+    t,
+    repeats
   )
 }
 
 #' @rdname mean_one_compartment
 #' @export
 mean_two_compartment <- function(route = c("bolus", "infusion", "oral"), dose = 1, duration = NULL,
-                                 interval = NULL, t = "t", ...) {
+                                 interval = NULL, t = "t", repeats = NULL, ...) {
   check_no_dots(...)
   total <- quote((CL + Q) / V1 + Q / V2)
   gap <- bquote(sqrt(.(total)^2 - 4 * CL * Q / (V1 * V2)))
@@ -50,12 +59,12 @@ mean_two_compartment <- function(route = c("bolus", "infusion", "oral"), dose = 
     list(size = bquote((.(fast) - Q / V2) / (V1 * .(gap))), rate = fast),
     list(size = bquote((Q / V2 - .(slow)) / (V1 * .(gap))), rate = slow)
   )
-  pk_formula(phases, route, dose, duration, interval, t)
+  pk_formula(phases, route, dose, duration, interval, t, repeats)
 }
 
 #' @param phases List of the `size` and `rate` of each exponential after a unit bolus.
 #' @noRd
-pk_formula <- function(phases, route, dose, duration, interval, t) {
+pk_formula <- function(phases, route, dose, duration, interval, t, repeats) {
   route <- match_choice(route, "route", c("bolus", "infusion", "oral"))
   if (is.null(duration) == (route == "infusion")) {
     abort_input(
@@ -66,40 +75,72 @@ pk_formula <- function(phases, route, dose, duration, interval, t) {
   dose <- number_or_name(dose, "dose")
   if (!is.null(duration)) duration <- number_or_name(duration, "duration")
   if (!is.null(interval)) interval <- number_or_name(interval, "interval")
-  decay <- function(k, time = quote(t)) {
-    single <- bquote(exp(-.(k) * .(time)))
-    if (is.null(interval)) single else bquote(.(single) / (1 - exp(-.(k) * .(interval))))
+  if (is.numeric(duration) && is.numeric(interval)) {
+    check_number(duration, "duration", below = interval * (1 + sum_rounding))
   }
-  infusion <- function(k) {
+  dosing <- dosing_terms(interval, repeats)
+  terms <- lapply(phases, function(phase) {
+    call("*", phase$size, route_shape(route, phase$rate, duration, interval, dosing))
+  })
+  formula <- catalogue_formula(call("*", dose, fold_call("+", terms)), t = t)
+  if (is.null(interval) || isTRUE(is.finite(repeats))) {
+    return(formula)
+  }
+  structure(
+    formula, steady_state = list(time = t, interval = interval, continues = !is.null(repeats))
+  )
+}
+
+#' @return A list of the terms for the time `since` the latest dose, and the number of doses
+#'   `before` that one.
+#' @noRd
+dosing_terms <- function(interval, repeats) {
+  if (is.null(repeats)) {
+    return(list(since = quote(t), before = if (is.null(interval)) 0 else Inf))
+  }
+  check_repeats(repeats)
+  if (is.null(interval)) {
+    abort_input("{.arg repeats} needs an {.arg interval}.", i = "Give the time between doses.")
+  }
+  # A time counts as that of a dose from a little before it, as in mean_ode().
+  passed <- bquote(floor(t / (.(interval) * .(just_before(1)))))
+  if (is.finite(repeats)) passed <- bquote(pmin(.(passed), .(repeats - 1)))
+  list(
+    since = bquote((t - .(passed) * .(interval))), before = if (is.finite(repeats)) passed else Inf
+  )
+}
+
+#' What one exponential with the rate `k` becomes
+#' @param dosing The result of `dosing_terms()`.
+#' @noRd
+route_shape <- function(route, k, duration, interval, dosing) {
+  since <- dosing$since
+  # The sum over some doses, the latest of which was `time` ago, is a geometric series.
+  decay <- function(k, time = since, doses = bquote((.(dosing$before) + 1))) {
+    single <- bquote(exp(-.(k) * .(time)))
+    if (identical(dosing$before, 0)) {
+      return(single)
+    }
+    if (!identical(dosing$before, Inf)) {
+      single <- bquote(.(single) * (1 - exp(-.(k) * .(interval) * .(doses))))
+    }
+    bquote(.(single) / (1 - exp(-.(k) * .(interval))))
+  }
+  infusion <- function() {
     running <- bquote(
-      (1 - exp(-.(k) * pmin(t, .(duration)))) * exp(-.(k) * pmax(t - .(duration), 0))
+      (1 - exp(-.(k) * pmin(.(since), .(duration)))) * exp(-.(k) * pmax(.(since) - .(duration), 0))
     )
     if (!is.null(interval)) {
-      earlier <- decay(k, bquote(t + .(interval) - .(duration)))
+      earlier <- decay(k, bquote(.(since) + .(interval) - .(duration)), dosing$before)
       running <- bquote(.(running) + (1 - exp(-.(k) * .(duration))) * .(earlier))
     }
     bquote(.(running) / (.(k) * .(duration)))
   }
-  if (is.numeric(duration) && is.numeric(interval)) {
-    check_number(duration, "duration", below = interval * (1 + sum_rounding))
-  }
-  terms <- lapply(phases, function(phase) {
-    k <- phase$rate
-    shape <- switch(route,
-      bolus = decay(k),
-      infusion = infusion(k),
-      oral = bquote(ka / (ka - .(k)) * (.(decay(k)) - .(decay(quote(ka)))))
-    )
-    call("*", phase$size, shape)
-  })
-  formula <- catalogue_formula(
-    call("*", dose, Reduce(function(a, b) call("+", a, b), terms)), t = t
+  switch(route,
+    bolus = decay(k),
+    infusion = infusion(),
+    oral = bquote(ka / (ka - .(k)) * (.(decay(k)) - .(decay(quote(ka)))))
   )
-  if (is.null(interval)) {
-    formula
-  } else {
-    structure(formula, steady_state = list(time = t, interval = interval))
-  }
 }
 
 number_or_name <- function(x, arg) {
@@ -117,7 +158,7 @@ check_washout <- function(model, settings) {
   for (response in model$responses %||% list(NULL)) {
     for (time in intersect(names(settings), model$factors)) {
       interval <- dosing_interval(model, time, c(settings, list(.response = response)))
-      if (length(interval) > 0 &&
+      if (isFALSE(attr(interval, "continues")) &&
         max(settings[[time]], na.rm = TRUE) > max(interval) * (1 + whole_rounding)) {
         warn_elfving(
           "washout",
@@ -132,16 +173,17 @@ check_washout <- function(model, settings) {
   }
 }
 
-#' The time between doses, if the mean is a catalogue's at steady state
+#' The time between doses, if the mean is at steady state
 #' @param along String: the factor that is the time.
 #' @param held Named list of the other factors' values.
-#' @return A numeric vector, or `NULL`.
+#' @return A numeric vector, whose attribute says whether the dosing `continues`; or `NULL`.
 #' @noRd
 dosing_interval <- function(model, along, held) {
   formula <- model[["mean"]] %||% model[["predictor"]]
   if (is.list(formula)) formula <- formula[[held$.response %||% 1]]
   dosing <- attr(formula, "steady_state")
   if (identical(dosing$time, along)) {
-    try_term(dosing$interval, c(as.list(model$theta), model$fixed, held), emptyenv())
+    interval <- try_term(dosing$interval, c(as.list(model$theta), model$fixed, held), term_scope())
+    if (!is.null(interval)) structure(interval, continues = isTRUE(dosing$continues))
   }
 }

@@ -46,14 +46,6 @@ freeze <- function(expr, pilot, parameters) {
   with_class_of(map_arguments(expr, freeze_argument), value)
 }
 
-#' @param values Named list.
-#' @param scope Environment.
-#' @return The value of a term, or `NULL` if it has none.
-#' @noRd
-try_term <- function(expr, values, scope) {
-  tryCatch(suppressWarnings(eval(expr, values, scope)), error = function(error) NULL)
-}
-
 #' Write into a call the knots, centres, breaks or levels that it chose from the data
 #' @param value The call's value in the pilot.
 #' @noRd

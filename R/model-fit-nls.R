@@ -118,5 +118,5 @@ with_linear_terms <- function(mean, coefficients) {
     refuse_feature("linear terms that `cbind()` does not list one by one")
   }
   products <- Map(function(name, column) call("*", as.symbol(name), column), coefficients, columns)
-  Reduce(function(a, b) call("+", a, b), products)
+  fold_call("+", products)
 }

@@ -35,41 +35,72 @@ model_glm <- function(predictor, family, theta, fixed = NULL, dispersion = 1, ..
 
 #' @export
 single_roots.elfving_model_glm <- function(model, points, theta) {
-  predictor <- model_evaluator(model, "predictor", points, theta)
-  list(
-    term_gradient(predictor, names(theta)) * root_weight(model$family, predictor()) /
-      sqrt(model$dispersion)
+  program_roots(model, points, theta, function(points) {
+    predictor <- model_evaluator(model, "predictor", points, theta)
+    weight <- root_weight(model$family, predictor()) / sqrt(model$dispersion)
+    list(term_gradient(predictor, names(theta)) * weight)
+  })
+}
+
+#' @export
+root_terms.elfving_model_glm <- function(model, terms) {
+  weight <- weight_term(model$family)
+  if (!is.null(weight)) {
+    weight <- replace_names(
+      lower_terms(list(weight), "eta")$terms[[1]], list(eta = terms$predictor)
+    )
+    weight <- call("/", weight, sqrt(model$dispersion))
+    list(
+      lapply(names(model$theta), function(name) {
+        call("*", derivative_term(terms$predictor, name), weight)
+      })
+    )
+  }
+}
+
+#' |d mu / d eta| over the standard deviation, as a term in `eta`; `NULL` for a family that is not known
+#'
+#' R's families keep the mean a little away from 0 and 1, which would credit the far tails with
+#' information that they lack. These forms hold there too.
+#' @noRd
+weight_term <- function(family) {
+  kind <- sub("^quasi(.)", "\\1", sub("\\(.*", "", family$family))
+  switch(paste(kind, family$link),
+    "binomial logit" = quote(sqrt(dlogis(eta))),
+    # Beyond 37 the normal tail underflows, and the weight is below 1e-148.
+    "binomial probit" = quote(
+      ifelse(abs(eta) > 37, 0, dnorm(eta) / sqrt(pnorm(eta) * pnorm(-eta)))
+    ),
+    # Below -40, 1 - exp(-exp(eta)) is exp(eta) to the last digit.
+    "binomial cloglog" = quote(
+      ifelse(eta < -40, exp(eta / 2), exp(eta - exp(eta) / 2) / sqrt(-expm1(-exp(eta))))
+    ),
+    "binomial log" = quote(exp(eta / 2) / sqrt(-expm1(eta))),
+    "binomial identity" = quote(1 / sqrt(eta * (1 - eta))),
+    "poisson log" = quote(exp(eta / 2)),
+    "poisson identity" = quote(1 / sqrt(eta)),
+    "Gamma log" = , "gaussian identity" = quote(1 + 0 * eta),
+    "Gamma inverse" = , "Gamma identity" = quote(1 / sqrt(eta)^2),
+    "gaussian log" = quote(exp(eta)),
+    "Negative Binomial log" = bquote(1 / sqrt(exp(-eta) + .(family$variance(1) - 1)))
   )
 }
 
-#' |d mu / d eta| over the standard deviation
-#'
-#' R's families keep the mean a little away from 0 and 1, which would credit the far
-#' tails with information that they lack. So the common links are worked in logarithms.
+#' That weight for any family
 #' @param eta Numeric vector.
 #' @noRd
 root_weight <- function(family, eta) {
-  binary <- family$family %in% c("binomial", "quasibinomial")
-  symmetric <- function(density, cdf) {
-    2 * density(eta, log = TRUE) - cdf(eta, log.p = TRUE) - cdf(-eta, log.p = TRUE)
+  term <- weight_term(family)
+  if (!is.null(term)) {
+    return(term_evaluator(term, list(), new_points(list(eta = eta)), "family")())
   }
-  log_weight <- if (binary) {
-    switch(family$link,
-      logit = stats::dlogis(eta, log = TRUE),
-      probit = ifelse(abs(eta) > 100, -Inf, symmetric(stats::dnorm, stats::pnorm)),
-      cauchit = symmetric(stats::dcauchy, stats::pcauchy),
-      cloglog = ifelse(eta < -40, eta, 2 * eta - exp(eta) - log(-expm1(-exp(eta))))
-    )
-  } else if (family$link == "log") {
-    switch(family$family, poisson = , quasipoisson = eta, Gamma = 0 * eta, gaussian = 2 * eta)
-  }
-  if (!is.null(log_weight)) {
-    return(exp(log_weight / 2))
+  if (family$link == "cauchit") {
+    return(stats::dcauchy(eta) / sqrt(stats::pcauchy(eta) * stats::pcauchy(-eta)))
   }
   unclamped <- family$link == "log"
   mean <- if (unclamped) exp(eta) else suppressWarnings(family$linkinv(eta))
   variance <- family$variance(mean)
-  variance[!(variance > 0) | family$family == "Gamma" & mean < 0] <- NaN
+  variance[!(variance > 0)] <- NaN
   abs(if (unclamped) mean else suppressWarnings(family$mu.eta(eta))) / sqrt(variance)
 }
 

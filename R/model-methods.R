@@ -66,7 +66,13 @@ update.elfving_model <- function(object, ...) {
 #' @noRd
 model_recipe <- function(model) UseMethod("model_recipe")
 
-#' The terms of format 1 are still valid as they are
+#' The terms of format 1 hold users' functions that can now be written out
 #' @export
 #' @noRd
-upgrade.elfving_model <- function(x) if (is_current(x)) x else replace(x, "format", current_format)
+migrate.elfving_model <- function(x) {
+  if (isFALSE(x$exact)) {
+    x$terms <- lapply(x$terms, inline_functions)
+    x$exact <- all(vapply(x$terms, has_symbolic_gradient, NA, names(x$theta)))
+  }
+  x
+}

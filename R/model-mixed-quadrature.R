@@ -123,7 +123,7 @@ marginal_model <- function(model, theta) {
 #' @noRd
 subject_evaluators <- function(model, theta, samples, parameters) {
   size <- length(parameters[[1]])
-  if (!is.null(model[["prefix"]])) names(samples) <- paste0(model$prefix, names(samples))
+  samples <- term_points(samples, model)
   columns <- new_points(
     c(lapply(samples, rep, each = size), lapply(parameters, rep, nrow(samples)))
   )

@@ -114,11 +114,11 @@ omega_at <- function(model, theta) {
 #'   and their `slope_gradients` and `omega_gradients`, with a matrix for each parameter.
 #' @noRd
 mixed_moments <- function(model, points, theta) {
+  effects <- random_effect_slopes(model, points, theta, curved = !identical(model$fim, "reduced"))
   moments <- model_moments.elfving_model_normal(model, points, theta)
-  informative <- !identical(model$fim, "reduced") | !names(theta) %in% all.vars(model$terms$mean)
+  informative <- informs_by_variance(model)
   moments$variance_gradient <- moments$variance_gradient %||% array(0, dim(moments$mean_gradient))
   moments$variance_gradient[, !informative] <- 0
-  effects <- random_effect_slopes(model, points, theta, curved = !identical(model$fim, "reduced"))
   none <- replace(theta, TRUE, 0)
   c(moments, list(
     slopes = effects$slopes, omega = omega_at(model, theta),
@@ -152,14 +152,14 @@ model_moments.elfving_model_mixed <- function(model, points, theta = model$theta
 random_effect_slopes <- function(model, points, theta, curved = TRUE) {
   mean <- model_evaluator(model, "mean", points, theta)
   random <- rownames(model$omega)
-  slopes <- term_gradient(mean, random)
   gradients <- lapply(random, function(name) {
     if (curved) {
       term_gradient(mean, names(theta), after = name)
     } else {
-      matrix(0, nrow(slopes), length(theta))
+      matrix(0, nrow(points), length(theta))
     }
   })
+  slopes <- term_gradient(mean, random)
   if (model$random == "lognormal") {
     typical <- c(theta, unlist(model$fixed))[random]
     for (i in seq_along(random)) {
@@ -233,4 +233,30 @@ model_assumptions.elfving_model_mixed <- function(model) {
     ),
     sentences = paste0("Information: ", describe_fim(model), "."), effects = nrow(model$omega)
   )
+}
+
+#' @export
+root_terms.elfving_model_mixed <- function(model, terms) {
+  effects <- rownames(model$omega)
+  slopes <- lapply(effects, function(name) {
+    slope <- derivative_term(terms$mean, name)
+    if (model$random == "lognormal") call("*", as.symbol(name), slope) else slope
+  })
+  # The entries of omega are numbers, or the parameters that stand for them.
+  omega <- matrix(as.list(model$omega), length(effects))
+  for (name in rownames(model$entries)) {
+    omega[[model$entries[name, 1], model$entries[name, 2]]] <- as.symbol(name)
+  }
+  pairs <- which(upper.tri(omega, diag = TRUE) & !vapply(omega, identical, NA, 0), arr.ind = TRUE)
+  between <- Map(function(i, j) {
+    bquote(.(if (i == j) 1 else 2) * .(omega[[i, j]]) * (.(slopes[[i]]) * .(slopes[[j]])))
+  }, pairs[, 1], pairs[, 2])
+  variance <- fold_call("+", c(list(terms$variance), between))
+  normal_root_terms(terms$mean, variance, names(model$theta), informs_by_variance(model))
+}
+
+#' For each parameter, whether what the variance tells of it counts
+#' @noRd
+informs_by_variance <- function(model) {
+  !identical(model$fim, "reduced") | !names(model$theta) %in% all.vars(model$terms$mean)
 }

@@ -106,8 +106,9 @@ as_variance <- function(variance) {
 #' @param part String: the name of one of the model's terms.
 #' @noRd
 model_evaluator <- function(model, part, points, theta) {
-  if (!is.null(model[["prefix"]])) names(points) <- paste0(model$prefix, names(points))
-  term_evaluator(model$terms[[part]], c(as.list(theta), model$fixed), points, part)
+  term_evaluator(
+    model$terms[[part]], c(as.list(theta), model$fixed), term_points(points, model), part
+  )
 }
 
 #' The mean and variance of one observation at each point, with their gradients
@@ -126,8 +127,9 @@ model_moments.elfving_model_normal <- function(model, points, theta = model$thet
   mean <- model_evaluator(model, "mean", points, theta)
   variance <- model_evaluator(model, "variance", points, theta)
   informative <- any(names(theta) %in% all.vars(model$terms$variance))
+  # The gradient comes first, since differential equations give the values along with it.
   list(
-    mean = mean(), mean_gradient = term_gradient(mean, names(theta)),
+    mean_gradient = term_gradient(mean, names(theta)), mean = mean(),
     variance = variance(),
     variance_gradient = if (informative) term_gradient(variance, names(theta))
   )
@@ -137,7 +139,20 @@ model_moments.elfving_model_normal <- function(model, points, theta = model$thet
 #' @export
 #' @noRd
 single_roots.elfving_model_normal <- function(model, points, theta) {
-  moments <- model_moments(model, points, theta)
+  program_roots(model, points, theta, function(points) {
+    moment_roots(model_moments(model, points, theta))
+  })
+}
+
+#' @export
+root_terms.elfving_model_normal <- function(model, terms) {
+  parameters <- names(model$theta)
+  normal_root_terms(
+    terms$mean, terms$variance, parameters, parameters %in% all.vars(terms$variance)
+  )
+}
+
+moment_roots <- function(moments) {
   variance <- moments$variance
   variance[!(variance > 0 & is.finite(variance) & is.finite(moments$mean))] <- NaN
   roots <- list(moments$mean_gradient / sqrt(variance))

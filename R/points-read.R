@@ -154,8 +154,8 @@ gap_fault <- function(column, rows, name, arg) {
 }
 
 text_fault <- function(column, name, arg) {
-  column <- column[!is.na(column)]
-  if (!is.character(column) || length(column) == 0) {
+  column <- if (is.character(column)) column[!is.na(column)]
+  if (length(column) == 0) {
     return(NULL)
   }
   shown <- as_readable(column[which.max(is.na(text_numbers(column)))])

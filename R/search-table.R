@@ -1,7 +1,9 @@
 # The search of a table of candidates. If its roots can all be held at once, one solve is enough.
 # Otherwise it is solved on some of its rows, and all of them are scanned a chunk at a time.
 
-chunk_rows <- 2^18
+# So many rows are solved at once, and longer tables are scanned in chunks that fit the cache.
+held_rows <- 2^18
+chunk_rows <- 2^15
 
 # Rows this close to the bound join the pool too, since they are likely to break the next one.
 near_bound <- 1 - 1e-6
@@ -11,12 +13,12 @@ space_search.elfving_space_finite <- function(space, criterion, control) {
   points <- space_table(space)
   is_capped <- criterion$cap < 1
   if (is_capped) points <- take_points(points, !duplicated(points))
-  # Many scenarios make each row's roots larger, and so the chunks shorter.
-  size <- max(2^11, min(chunk_rows, 2^floor(log2(8 * chunk_rows / length(criterion$sizes)))))
+  # Many scenarios make each row's roots larger, so fewer can be held.
+  size <- max(2^11, min(held_rows, 2^floor(log2(8 * held_rows / length(criterion$sizes)))))
   if (is_capped || nrow(points) <= size || model_traits(criterion$model)$listed) {
     new_search(criterion, points, function(solution, pool) solution["max_sensitivity"])
   } else {
-    chunked_search(points, criterion, control, size)
+    chunked_search(points, criterion, control, min(size, chunk_rows))
   }
 }
 
@@ -30,7 +32,6 @@ chunked_search <- function(points, criterion, control, size) {
     lapply(progress_along(starts, "Scanning the candidates"), function(i) {
       rows <- starts[i]:min(starts[i] + size - 1, n)
       chunk <- criterion$evaluate(take_points(points, rows))
-      criterion$check(chunk)
       f(chunk, rows)
     })
   }
@@ -40,12 +41,23 @@ chunked_search <- function(points, criterion, control, size) {
   first <- tryCatch(solve_on(pool), elfving_error_not_estimable = function(error) NULL)
   if (is.null(first)) {
     noise <- model_traits(criterion$model)$noise
-    spanning <- function(chunk, rows) rows[cpp_spanning_rows(carried_roots(chunk), noise)]
+    spanning <- function(chunk, rows) {
+      criterion$check(chunk)
+      rows[cpp_spanning_rows(carried_roots(chunk), noise)]
+    }
     pool <- new_points(list(row = unlist(over_chunks(spanning))))
+  } else {
+    # In a sorted table the optimum lies among the neighbours of the first solution, which saves a
+    # scan.
+    reach <- min(ceiling(4 * n / size), size %/% 8)
+    support <- pool$row[match_points(first$points, take_points(points, pool$row))]
+    near <- outer(-reach:reach, support, `+`)
+    pool <- new_points(list(row = sort(unique(c(pool$row, near[near >= 1 & near <= n])))))
   }
   above <- function(solution, pool) {
     scans <- over_chunks(function(chunk, rows) {
       scores <- criterion$sensitivity(solution$dual, chunk)
+      if (!is.finite(sum(scores))) criterion$check(chunk)
       high <- which(scores > near_bound)
       list(top = max(scores), rows = rows[utils::head(high[order(-scores[high])], size / 16)])
     })
@@ -54,10 +66,9 @@ chunked_search <- function(points, criterion, control, size) {
     is_beaten <- highest > 1 + control$tolerance / 2
     list(points = if (is_beaten) new_points(list(row = fresh)), max_sensitivity = highest)
   }
-  first_pool <- pool
   new_search(
     criterion, pool, above,
-    solve = function(pool) (if (identical(pool, first_pool)) first) %||% solve_on(pool),
+    solve = solve_on,
     join = function(pool, fresh) new_points(list(row = sort(c(pool$row, fresh$row))))
   )
 }

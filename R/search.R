@@ -9,6 +9,10 @@
 #' @return A solution, whose `max_sensitivity` is that of the whole space.
 #' @noRd
 search_space <- function(space, criterion, control) {
+  # Programs run deep within a model's methods, and may use the threads that this solve was given.
+  outer <- process$control
+  process$control <- control
+  on.exit(process$control <- outer)
   run_search(space_search(space, criterion, control), control)
 }
 

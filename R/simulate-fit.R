@@ -1,133 +1,50 @@
-# Maximum likelihood for simulated data. A likelihood is a function of the parameters, a group's
-# samples and its data. It gives the logarithm `value` and its gradient `score`.
-
-#' The log likelihood of a model
-#' @param fit String: `"marginal"` or `"linearised"`.
-#' @return A function of `theta` that gives a function of a group's samples and data.
-#' @noRd
-log_likelihood <- function(model, fit) UseMethod("log_likelihood")
-
-#' @export
-log_likelihood.elfving_model <- function(model, fit) {
-  function(theta) function(samples, y) normal_likelihood(model_moments(model, samples, theta), y)
-}
-
-#' @export
-log_likelihood.elfving_model_glm <- function(model, fit) {
-  function(theta) function(samples, y) glm_likelihood(model, theta, samples, y)
-}
-
-#' @export
-log_likelihood.elfving_model_mixed <- function(model, fit) {
-  q <- sum(diag(model$omega) > 0)
-  if (fit == "linearised" || q == 0) {
-    model$fim <- "full"
-    return(function(theta) function(samples, y) {
-      normal_likelihood(mixed_moments(model, samples, theta), y)
-    })
-  }
-  if (q > 6 || is_integrated_term(model$terms$mean) || !has_regular_omega(model, model$theta)) {
-    abort_elfving(
-      "limit",
-      paste(
-        "A marginal fit takes no differential equations, and at most six random effects with a",
-        "regular {.arg omega}."
-      ),
-      i = "Use {.code fit = \"linearised\"}."
-    )
-  }
-  rule <- product_rule(c(11, 7, 5, 3, 3, 3)[q], q, normal = TRUE)
-  function(theta) {
-    if (has_regular_omega(model, theta)) {
-      marginal <- marginal_model(model, theta)
-      function(samples, y) cpp_marginal_likelihood(marginal(samples), y, rule)
-    }
-  }
-}
-
-glm_likelihood <- function(model, theta, samples, y) {
-  family <- model$family
-  predictor <- model_evaluator(model, "predictor", samples, theta)
-  eta <- predictor()
-  mean <- suppressWarnings(family$linkinv(eta))
-  if (!all(is.finite(mean)) || !is.null(family$validmu) && !family$validmu(mean)) {
-    return(list(value = NaN))
-  }
-  weight <- nrow(y) / model$dispersion
-  slopes <- weight * (colMeans(y) - mean) * family$mu.eta(eta) / family$variance(mean)
-  list(
-    value = -sum(family$dev.resids(colMeans(y), mean, rep(weight, ncol(y)))) / 2,
-    score = colSums(slopes * term_gradient(predictor, names(theta)))
-  )
-}
-
-#' Multivariate normal samples, with the linearised variance where there are random effects
-#' @param moments The result of `model_moments()` or `mixed_moments()`.
-#' @noRd
-normal_likelihood <- function(moments, y) {
-  mixed <- !is.null(moments$slopes)
-  variance <- diag(moments$variance, ncol(y))
-  if (mixed) variance <- variance + moments$slopes %*% moments$omega %*% t(moments$slopes)
-  root <- tryCatch(chol(variance), error = function(error) NULL)
-  if (is.null(root)) {
-    return(list(value = NaN))
-  }
-  inverse <- chol2inv(root)
-  errors <- sweep(y, 2, moments$mean)
-  weighted <- errors %*% inverse
-  # The score is J'V^-1 e, and tr(excess dV).
-  excess <- (crossprod(weighted) - nrow(y) * inverse) / 2
-  score <- colSums(colSums(weighted) * moments$mean_gradient)
-  if (!is.null(moments$variance_gradient)) {
-    score <- score + colSums(diag(excess) * moments$variance_gradient)
-  }
-  if (mixed) {
-    pulled <- excess %*% moments$slopes
-    score <- score + mapply(function(slopes, omega) {
-      2 * sum(pulled %*% moments$omega * slopes) + sum(crossprod(moments$slopes, pulled) * omega)
-    }, moments$slope_gradients, moments$omega_gradients)
-  }
-  list(value = -nrow(y) * sum(log(diag(root))) - sum(weighted * errors) / 2, score = score)
-}
+# Maximum likelihood for simulated data.
 
 #' Climb the likelihood from the true values, in coordinates whose predicted errors are 1
-#' @param data List from `draw_data()`.
+#' @param theta Named numeric vector: the true values.
+#' @param likelihood Function of the parameters: see `log_likelihood()`.
 #' @param scaling Matrix S, with which the parameters are theta + S u.
 #' @return A list of the estimate `theta` and its `covariance` from the observed information; or
 #'   `NULL` if no maximum was found at which that is regular.
 #' @noRd
-fit_data <- function(experiment, data, likelihood, scaling) {
-  theta_at <- function(u) experiment$model$theta + drop(scaling %*% u)
-  compute <- function(u) {
-    of_group <- if (all(is.finite(u))) likelihood(theta_at(u))
-    parts <- if (!is.null(of_group)) {
-      Map(function(group, y) of_group(group$samples, y), experiment$groups, data)
-    }
-    value <- if (!is.null(parts)) sum(vapply(parts, `[[`, 0, "value"))
-    score <- if (isTRUE(is.finite(value))) {
-      drop(Reduce(`+`, lapply(parts, `[[`, "score")) %*% scaling)
-    }
-    if (!is.null(score) && all(is.finite(score))) list(loss = -value, slope = -score)
-  }
-  last <- NULL
+fit_data <- function(theta, likelihood, scaling) {
   # The search may stray where the model stops with an error, and recover. If it does not, the error
   # is the news.
   stopped <- NULL
-  note <- function(error) {
-    if (inherits(error, "elfving_error_evaluation")) stopped <<- error
-    NULL
+  guarded <- function(theta) {
+    tryCatch(likelihood(theta), elfving_error = function(error) {
+      if (inherits(error, "elfving_error_evaluation")) stopped <<- error
+      list(value = NaN)
+    })
   }
-  give_up <- function() if (!is.null(stopped)) stop(stopped)
+  # Guarding each step takes as long as the step, so that is left for the fits that need it.
+  fitted <- tryCatch(
+    climb_likelihood(theta, likelihood, scaling),
+    elfving_error = function(error) climb_likelihood(theta, guarded, scaling)
+  )
+  if (is.null(fitted) && !is.null(stopped)) stop(stopped)
+  fitted
+}
+
+climb_likelihood <- function(theta, likelihood, scaling) {
+  theta_at <- function(u) theta + c(scaling %*% u)
+  last <- NULL
   at <- function(u) {
     if (!identical(u, last$u)) {
-      result <- tryCatch(compute(u), elfving_error = note)
-      last <<- c(list(u = u + 0), result %||% list(loss = Inf, slope = numeric(length(u))))
+      result <- if (is.finite(sum(u))) likelihood(theta_at(u))
+      is_finite <- !is.null(result) && is.finite(result$value + sum(result$score))
+      # nlminb() overwrites its `u`, so a copy is kept.
+      last <<- if (is_finite) {
+        list(u = u + 0, loss = -result$value, slope = -c(result$score %*% scaling))
+      } else {
+        list(u = u + 0, loss = Inf, slope = numeric(length(u)))
+      }
     }
     last
   }
   start <- at(numeric(ncol(scaling)))
   if (is.infinite(start$loss)) {
-    return(give_up())
+    return(NULL)
   }
   found <- stats::nlminb(
     start$u,
@@ -137,7 +54,7 @@ fit_data <- function(experiment, data, likelihood, scaling) {
   )
   maximum <- confirm_maximum(found$par, at)
   if (is.null(maximum)) {
-    return(give_up())
+    return(NULL)
   }
   list(theta = theta_at(maximum$u), covariance = tcrossprod(scaling %*% maximum$root))
 }
@@ -163,7 +80,7 @@ confirm_maximum <- function(u, at) {
     if (!all(is.finite(vapply(near, `[[`, 0, "loss"))) || min(parts$values) <= least_curvature) {
       break
     }
-    root <- sweep(parts$vectors, 2, sqrt(parts$values), `/`)
+    root <- parts$vectors / rep(sqrt(parts$values), each = length(u))
     distance <- crossprod(root, slope)
     if (sum(distance^2) < 0.01) {
       return(list(u = u, root = root))

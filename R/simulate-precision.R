@@ -56,11 +56,9 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
   }
   if (length(targets) == 0) targets <- as_target_list(names(model$theta), model)
   scaling <- error_scaling(experiment)
-  runs <- map_workers(
-    simulation_seeds(nsim, seed),
-    simulator(experiment, log_likelihood(model, fit), scaling, targets),
-    "Simulating"
-  )
+  run <- simulator(experiment, log_likelihood(model, experiment$groups, fit), scaling, targets)
+  seeds <- simulation_seeds(nsim, seed)
+  runs <- with_seed(1, map_workers(seeds, run, "Simulating"))
   part <- function(row) {
     matrix(
       unlist(lapply(runs, `[`, row, )),
@@ -99,7 +97,7 @@ error_scaling <- function(experiment) {
 simulator <- function(experiment, likelihood, scaling, targets) {
   force(list(experiment, likelihood, scaling, targets))
   function(seed) {
-    fitted <- fit_data(experiment, draw_data(experiment, seed), likelihood, scaling)
+    fitted <- fit_data(experiment$model$theta, likelihood(draw_data(experiment, seed)), scaling)
     vapply(targets, function(target) {
       if (is.null(fitted)) {
         return(c(NA_real_, NA))

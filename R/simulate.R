@@ -38,7 +38,7 @@ simulate.elfving_design <- function(object, nsim = 1, seed = NULL, ..., model = 
       take_points(group$samples, rep(seq_len(nrow(group$samples)), group$n))
     })
   )
-  data <- lapply(seeds, function(seed) unlist(lapply(draw_data(experiment, seed), t)))
+  data <- with_seed(1, lapply(seeds, function(seed) unlist(lapply(draw_data(experiment, seed), t))))
   runs <- list(.run = rep(seq_len(sum(counts)), rep(sizes, counts)))
   structure(
     new_points(c(runs, settings, stats::setNames(data, paste0("sim_", seq_len(nsim))))),
@@ -58,7 +58,8 @@ seed_attribute <- function(seed) {
 
 #' @param problem List from `design_problem()`.
 #' @return A list of the `model`, the whole `design`, and for each of its points a group: the
-#'   `samples` that a subject gives, and the number `n` of subjects.
+#'   `samples` that a subject gives, the number `n` of subjects, and a function to `draw` their
+#'   data.
 #' @noRd
 as_experiment <- function(design, problem) {
   if (is.null(design$n)) {
@@ -78,12 +79,13 @@ as_experiment <- function(design, problem) {
   if (!model_traits(model)$costly) finite_roots(model, whole$points)
   samples <- all_samples(whole$points, model)
   groups <- lapply(seq_along(whole$weights), function(i) {
-    list(
+    group <- list(
       samples = take_points(samples$points, samples$index[i, ]),
       n = round(whole$weights[i] * whole$total)
     )
+    c(group, draw = response_sampler(model, group$samples, group$n))
   })
-  list(model = model, design = whole, groups = groups, draw = response_sampler(model))
+  list(model = model, design = whole, groups = groups)
 }
 
 #' A seed for each data set, so that it does not matter which worker draws it
@@ -104,38 +106,41 @@ with_seed <- function(seed, code) {
   )
 }
 
+#' The caller keeps the user's seed safe, with `with_seed()`: doing so for each data set would take
+#' too long
 #' @return For each group, a matrix with a row for each subject and a column for each sample.
 #' @noRd
 draw_data <- function(experiment, seed) {
-  draw <- function(group) matrix(as.double(experiment$draw(group$samples, group$n)), group$n)
-  with_seed(seed, lapply(experiment$groups, draw))
+  set.seed(seed, "Mersenne-Twister", "Inversion", "Rejection")
+  lapply(experiment$groups, function(group) matrix(as.double(group$draw()), group$n))
 }
 
-#' @return A function of some samples and a number of subjects, which draws the responses of all
+#' @param n Number of subjects who give the `samples`.
+#' @return A function that draws the responses of all
 #'   subjects to the first sample, then to the second, and so on.
 #' @noRd
-response_sampler <- function(model) UseMethod("response_sampler")
+response_sampler <- function(model, samples, n) UseMethod("response_sampler")
 
 #' @export
-response_sampler.elfving_model <- function(model) {
-  function(samples, n) {
-    draw_normal(lapply(model_moments(model, samples)[c("mean", "variance")], rep, each = n))
-  }
+response_sampler.elfving_model <- function(model, samples, n) {
+  moments <- lapply(model_moments(model, samples)[c("mean", "variance")], rep, each = n)
+  function() draw_normal(moments)
 }
 
 #' @export
-response_sampler.elfving_model_glm <- function(model) {
+response_sampler.elfving_model_glm <- function(model, samples, n) {
   draw <- family_sampler(model)
-  function(samples, n) draw(rep(model_moments(model, samples)$mean, each = n))
+  means <- rep(model_moments(model, samples)$mean, each = n)
+  function() draw(means)
 }
 
 #' @export
-response_sampler.elfving_model_mixed <- function(model) {
+response_sampler.elfving_model_mixed <- function(model, samples, n) {
   if (!any(model$omega > 0)) {
     return(NextMethod())
   }
   effects <- random_effects(model, model$theta)
-  function(samples, n) {
+  function() {
     z <- matrix(stats::rnorm(n * ncol(effects$root)), n)
     evaluators <- subject_evaluators(model, model$theta, samples, effects$parameters(z))
     draw_normal(lapply(evaluators, function(evaluator) evaluator()))

@@ -21,7 +21,7 @@ allow_for_rounding <- function(term, levels) {
     equalities <- if (listed) {
       lapply(sample[[2]], function(x) allow_for_rounding(call("==", term[[2]], x), levels))
     }
-    return(if (listed) Reduce(function(a, b) call("|", a, b), equalities) else term)
+    return(if (listed) fold_call("|", equalities) else term)
   }
   difference <- call("-", term[[2]], term[[3]])
   tie <- bquote(abs(.(difference)) < .(grid_rounding) * .(magnitude(difference, levels)))
@@ -38,7 +38,7 @@ magnitude <- function(expr, levels) {
   }
   parts <- function() lapply(as.list(expr)[-1], magnitude, levels)
   switch(called_name(expr),
-    "+" = , "-" = , "(" = , abs = Reduce(function(a, b) call("+", a, b), parts()),
+    "+" = , "-" = , "(" = , abs = fold_call("+", parts()),
     "*" = as.call(c(quote(`*`), parts())),
     "/" = call("/", magnitude(expr[[2]], levels), call("abs", expr[[3]])),
     call("abs", expr)

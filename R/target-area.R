@@ -15,7 +15,8 @@ target_accuracy <- 1e-8
 measure_area <- function(curve, target, variables) {
   trace <- trace_curve(curve, target, variables)
   integrands <- function(x) {
-    cbind(curve$at(x), do.call(cbind, lapply(variables, function(name) curve$at(x, name))))
+    slopes <- do.call(cbind, lapply(variables, function(name) curve$at(x, name)))
+    cbind(curve$at(x), slopes)
   }
   edges <- contributing_points(trace, integrands, target)
   area <- integrate_cells(integrands, edges, 100 * curve$noise)

@@ -17,16 +17,15 @@ mean_curve <- function(target, model) {
   held <- setting$held[names(setting$held) != setting$along]
   names(held) <- paste0(model[["prefix"]] %||% "", names(held), recycle0 = TRUE)
   constants <- c(as.list(model$theta), model$fixed)
-  values <- function(term, x, variables) {
-    points <- new_points(c(stats::setNames(list(x), along), lapply(held, rep, length(x))))
-    term_evaluator(term, constants, points, "mean")(variables)
+  points_at <- function(x) {
+    new_points(c(stats::setNames(list(x), along), lapply(held, rep, length(x))))
   }
   evaluate <- function(term, x, variables = character(), order = 0) {
     if (order == 0) {
-      return(values(term, x, variables))
+      return(term_evaluator(term, constants, points_at(x), "mean")(variables))
     }
-    derivative <- term_notes(term)$derivative(c(variables, rep(along, order)))
-    result <- if (is.null(derivative)) NaN * x else values(derivative, x, character())
+    result <- exact_derivative(term, c(variables, rep(along, order)), constants, points_at(x)) %||%
+      (NaN * x)
     lower <- function(x, rows) evaluate(term, x, variables, order - 1)
     for (i in which(!is.finite(result))) result[i] <- numeric_derivative(lower, x[i], 1)
     result
@@ -52,7 +51,7 @@ mean_curve <- function(target, model) {
 #' @noRd
 curve_parts <- function(term, along, parameters) {
   cached("curve", list(term, along, parameters), 4, function() {
-    is_exact <- function(name) !is.null(term_notes(term)$derivative(name))
+    is_exact <- function(name) has_symbolic_gradient(term, name)
     uses <- intersect(parameters, all.vars(term))
     list(
       switches = Filter(function(switch) along %in% all.vars(switch$level), term_switches(term)),

@@ -39,13 +39,9 @@ measured <- function(target, model, differentiate) {
   compute <- function() {
     if (differentiate) measure_with_gradient(target, model) else measure_curve(target, model)
   }
-  # A user's function may have changed since the last time.
-  known <- has_mean(model) && is_self_contained(model$terms[[1]])
-  result <- if (known) {
-    cached("measure", list(model$theta, differentiate, target, model), 8, compute)
-  } else {
-    compute()
-  }
+  result <- cached(
+    "measure", list(model$theta, differentiate, target, model), 8, compute, call_cache()
+  )
   caution <- result$caution
   if (!is.null(caution)) {
     warn_elfving(
@@ -67,7 +63,8 @@ measure_curve <- function(target, model, variables = character()) {
   result <- curve_measure(target$measure)(steady$curve, steady$target, variables)
   result$gradient <- stats::setNames(rep_len(result$gradient, length(variables)), variables)
   result$rounding <- result$rounding %||% (curve$noise * abs(result$value))
-  if (target$measure == "auc" && !is.null(curve$interval) && is.infinite(target$range[2])) {
+  if (target$measure == "auc" && isFALSE(attr(curve$interval, "continues")) &&
+    is.infinite(target$range[2])) {
     result$caution <- list(
       kind = "washout",
       cause = "is that of the washout after a last dose, since the mean is at steady state",

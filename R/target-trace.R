@@ -125,32 +125,6 @@ active_span <- function(active) {
   }
 }
 
-#' Close in on each change of a step function, until only rounding lies between its two sides
-#' @param state Vectorised function.
-#' @param x Sorted numeric vector.
-#' @param most Number of changes after which the rest are left out.
-#' @return A list of `left` and `right`, and whether they are `complete`.
-#' @noRd
-locate_changes <- function(state, x, most = 3000) {
-  sections <- 32
-  grid <- cbind(x)
-  complete <- TRUE
-  # Each round gains five bits, and a number has 53.
-  for (round in 1:14) {
-    states <- matrix(state(c(grid)), nrow(grid))
-    changed <- which(states[-1, , drop = FALSE] != states[-nrow(grid), , drop = FALSE])
-    complete <- complete && length(changed) <= most
-    changed <- utils::head(changed, most)
-    left <- grid[-nrow(grid), , drop = FALSE][changed]
-    right <- grid[-1, , drop = FALSE][changed]
-    if (all(right - left <= .Machine$double.eps * pmax(abs(left), abs(right)))) break
-    grid <- rbind(
-      rep(left, each = sections) + outer((seq_len(sections) - 1) / sections, right - left), right
-    )
-  }
-  list(left = left, right = right, complete = complete)
-}
-
 #' The curve's derivatives in some parameters at one point
 #' @noRd
 point_gradient <- function(curve, x, variables, order = 0) {

@@ -130,7 +130,9 @@ formula_target <- function(formula, model) {
 #' @noRd
 function_target <- function(fn, model) {
   theta <- as.call(c(quote(c), sapply(names(model$theta), as.symbol)))
-  new_target("formula", "the target function", term = as.call(list(portable(fn), theta)))
+  new_target(
+    "formula", "the target function", term = inline_functions(as.call(list(portable(fn), theta)))
+  )
 }
 
 #' The target at the guesses; `NA` if the model has none

@@ -11,6 +11,7 @@ mean_one_compartment(
   duration = NULL,
   interval = NULL,
   t = "t",
+  repeats = NULL,
   ...
 )
 
@@ -20,6 +21,7 @@ mean_two_compartment(
   duration = NULL,
   interval = NULL,
   t = "t",
+  repeats = NULL,
   ...
 )
 }
@@ -35,6 +37,9 @@ number or a string, like \code{dose}. The time then runs from the last dose, and
 the curve is a washout.}
 
 \item{t}{A string: your name for the time.}
+
+\item{repeats}{\code{NULL}, or with an \code{interval}, the number of doses in all. The first is at time 0, and a sample at
+the time of a dose is taken just after it. With \code{Inf} the doses have been given for ever, and go on.}
 
 \item{...}{Must be empty.}
 }

@@ -264,6 +264,98 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_ode_open
+void cpp_ode_open(SEXP pointer, int states, SEXP arguments, SEXP scale);
+RcppExport SEXP _elfving_cpp_ode_open(SEXP pointerSEXP, SEXP statesSEXP, SEXP argumentsSEXP, SEXP scaleSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< int >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type arguments(argumentsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
+    cpp_ode_open(pointer, states, arguments, scale);
+    return R_NilValue;
+END_RCPP
+}
+// cpp_ode_close
+void cpp_ode_close();
+RcppExport SEXP _elfving_cpp_ode_close() {
+BEGIN_RCPP
+    cpp_ode_close();
+    return R_NilValue;
+END_RCPP
+}
+// cpp_ode_stretch
+void cpp_ode_stretch(double start, double earliest, double latest, SEXP inflow);
+RcppExport SEXP _elfving_cpp_ode_stretch(SEXP startSEXP, SEXP earliestSEXP, SEXP latestSEXP, SEXP inflowSEXP) {
+BEGIN_RCPP
+    Rcpp::traits::input_parameter< double >::type start(startSEXP);
+    Rcpp::traits::input_parameter< double >::type earliest(earliestSEXP);
+    Rcpp::traits::input_parameter< double >::type latest(latestSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type inflow(inflowSEXP);
+    cpp_ode_stretch(start, earliest, latest, inflow);
+    return R_NilValue;
+END_RCPP
+}
+// cpp_ode_change
+Rcpp::NumericMatrix cpp_ode_change(SEXP elapsed, SEXP integrated);
+RcppExport SEXP _elfving_cpp_ode_change(SEXP elapsedSEXP, SEXP integratedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type elapsed(elapsedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type integrated(integratedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ode_change(elapsed, integrated));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_interpolate
+Rcpp::List cpp_interpolate(SEXP knots, SEXP stretches, SEXP path, SEXP times);
+RcppExport SEXP _elfving_cpp_interpolate(SEXP knotsSEXP, SEXP stretchesSEXP, SEXP pathSEXP, SEXP timesSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type knots(knotsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type stretches(stretchesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type path(pathSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type times(timesSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_interpolate(knots, stretches, path, times));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_program
+Rcpp::List cpp_program(const Rcpp::List& terms, const Rcpp::List& first_inputs, const Rcpp::List& links);
+RcppExport SEXP _elfving_cpp_program(SEXP termsSEXP, SEXP first_inputsSEXP, SEXP linksSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type terms(termsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type first_inputs(first_inputsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type links(linksSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_program(terms, first_inputs, links));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_is_loaded
+bool cpp_is_loaded(SEXP pointer);
+RcppExport SEXP _elfving_cpp_is_loaded(SEXP pointerSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_is_loaded(pointer));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_run
+SEXP cpp_run(SEXP pointer, const Rcpp::List& values, int size, int groups, int threads);
+RcppExport SEXP _elfving_cpp_run(SEXP pointerSEXP, SEXP valuesSEXP, SEXP sizeSEXP, SEXP groupsSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< int >::type groups(groupsSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_run(pointer, values, size, groups, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 3},
@@ -286,10 +378,20 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_single_sample_information", (DL_FUNC) &_elfving_cpp_single_sample_information, 2},
     {"_elfving_cpp_schedule_information", (DL_FUNC) &_elfving_cpp_schedule_information, 3},
     {"_elfving_cpp_marginal_likelihood", (DL_FUNC) &_elfving_cpp_marginal_likelihood, 3},
+    {"_elfving_cpp_ode_open", (DL_FUNC) &_elfving_cpp_ode_open, 4},
+    {"_elfving_cpp_ode_close", (DL_FUNC) &_elfving_cpp_ode_close, 0},
+    {"_elfving_cpp_ode_stretch", (DL_FUNC) &_elfving_cpp_ode_stretch, 4},
+    {"_elfving_cpp_ode_change", (DL_FUNC) &_elfving_cpp_ode_change, 2},
+    {"_elfving_cpp_interpolate", (DL_FUNC) &_elfving_cpp_interpolate, 4},
+    {"_elfving_cpp_program", (DL_FUNC) &_elfving_cpp_program, 3},
+    {"_elfving_cpp_is_loaded", (DL_FUNC) &_elfving_cpp_is_loaded, 1},
+    {"_elfving_cpp_run", (DL_FUNC) &_elfving_cpp_run, 5},
     {NULL, NULL, 0}
 };
 
+void register_rates(DllInfo* dll);
 RcppExport void R_init_elfving(DllInfo *dll) {
     R_registerRoutines(dll, NULL, CallEntries, NULL, NULL);
     R_useDynamicSymbols(dll, FALSE);
+    register_rates(dll);
 }

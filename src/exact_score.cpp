@@ -44,6 +44,18 @@ Vector variance_after(const ExactProblem& problem, const ExactNode& node,
   if (problem.determinant) b = orthonormal_basis(b);
   const Index k = problem.k;
   Vector left(problem.costs.size());
+  if (k == 1 && !problem.determinant) {
+    // With one root, a is a row of numbers, and all candidates go at once.
+    const Matrix a = (b.transpose() * g).array().rowwise() /
+                     (1 + g.colwise().squaredNorm().array());
+    left = a.colwise().squaredNorm();
+    for (Index j = 0; j < b.cols(); ++j) {
+      left += ((g * a.row(j).asDiagonal()).colwise() - b.col(j))
+                  .colwise()
+                  .squaredNorm();
+    }
+    return left;
+  }
   Matrix gram(k, k);
   Matrix a(k, b.cols());
   Eigen::LLT<Matrix> small(k);
@@ -119,6 +131,11 @@ Scored scored(const ExactProblem& problem, const Counts& counts) {
 }
 
 Vector variance_left(const ExactProblem& problem, const Counts& counts) {
+  if (problem.nodes.size() == 1) {
+    return variance_after(problem, problem.nodes[0], counts) *
+           std::exp(problem.mixture.offsets(0)) /
+           ridge_variance(problem, counts);
+  }
   Matrix losses(count(problem.nodes), problem.costs.size());
   for (Index j = 0; j < losses.rows(); ++j)
     losses.row(j) =

@@ -1,0 +1,273 @@
+# Integrating one batch of settings, from break to break, with deSolve's `lsoda`.
+
+ode_tolerance <- 1e-12
+
+# Absolute tolerances, as shares of a setting's largest dose or start. Rounding in the rates can
+# make the tightest impossible, and then the next is tried.
+ode_floors <- c(1e-30, 1e-18, 1e-14)
+
+#' @param batch The result of `new_batch()`.
+#' @param times Sorted numeric vector.
+#' @param slope Logical: give the rates, and not the values?
+#' @return Packed values, `NaN` where the integration does not reach, with the attribute `floor`.
+#' @noRd
+integrate_batch <- function(batch, times, slope = FALSE) {
+  path <- structure(matrix(NaN, length(batch$start), length(times)), floor = 0)
+  timing <- batch_timing(batch, max(times, 0))
+  if (length(times) == 0 || !timing$is_valid) {
+    return(path)
+  }
+  rates <- open_rates(batch)
+  on.exit(cpp_ode_close())
+  if (timing$is_periodic) {
+    times <- times - timing$doses$period * floor(times / just_before(timing$doses$period))
+  }
+  for (floor in ode_floors) {
+    follow <- function(start, times, slope = FALSE) {
+      follow_breaks(batch, rates, timing, start, pmax(times, 0), floor, slope)
+    }
+    start <- pack(batch, batch$start)
+    if (!is.null(timing$doses$period)) start <- steady_start(batch, rates, start, floor)
+    tried <- structure(follow(start, times, slope), floor = floor)
+    # A looser tolerance is worth having only if it reaches more than one time further.
+    if (floor == ode_floors[1] || sum(is.na(tried)) < sum(is.na(path)) - nrow(path)) {
+      path <- tried
+    } else {
+      break
+    }
+    if (!anyNA(path)) break
+  }
+  path
+}
+
+#' @param last Number: the last time of interest.
+#' @param recurring Logical: leave out the doses that do not recur?
+#' @return A list of the batch's `doses` and `breaks`; whether they are numbers that make sense,
+#'   `is_valid`; and whether the solution `is_periodic`.
+#' @noRd
+batch_timing <- function(batch, last, recurring = FALSE) {
+  system <- batch$system
+  arguments <- lapply(batch$arguments, `[`, 1)
+  value <- function(terms) {
+    vapply(terms, function(term) as.double(eval(term, arguments, term_scope())), 0)
+  }
+  timing <- batch$plan$timing
+  is_periodic <- !is.null(system$doses$period) && all(system$doses$recurs) &&
+    length(sink_states(system)) == 0 &&
+    !system$time %in% unlist(lapply(system$rates, all.vars))
+  if (is_periodic) last <- min(last, value(system$doses$period))
+  doses <- timed_doses(system$doses, value, last)
+  is_valid <- all(is.finite(c(batch$start, unlist(batch$amounts), unlist(doses)))) &&
+    all(c(value(system$doses$time), doses$duration) >= 0)
+  if (is_valid && recurring) {
+    doses[1:3] <- lapply(doses[1:3], `[`, system$doses$recurs[doses$source])
+  }
+  breaks <- if (is_valid) find_breaks(timing, doses, arguments, system$time, last) else 0
+  list(doses = doses, breaks = breaks, is_valid = is_valid, is_periodic = is_periodic)
+}
+
+#' The states that no rate depends on, such as an amount excreted. They have no steady state.
+#' @noRd
+sink_states <- function(system) {
+  which(!names(system$rates) %in% unlist(lapply(system$rates, all.vars)))
+}
+
+#' The packed values just before time 0, when the recurring doses have been given for ever
+#'
+#' They are the fixed point of one period's integration. Anderson's method finds it: of the last few
+#' results, take the mixture whose changes cancel best. For linear equations that ends after as many
+#' steps as they have rates.
+#' @noRd
+steady_start <- function(batch, rates, start, floor) {
+  system <- batch$system
+  period <- batch_timing(batch, 0)$doses$period
+  timing <- batch_timing(batch, period, recurring = TRUE)
+  # The dose at the period's end belongs to the next period.
+  timing$breaks <- timing$breaks[!timing$breaks >= just_before(period) | is.na(timing$breaks)]
+  is_sink <- ((seq_along(start) - 1) %% length(system$rates) + 1) %in% sink_states(system)
+  values <- start
+  results <- changes <- NULL
+  for (step in 1:200) {
+    result <- replace(
+      c(follow_breaks(batch, rates, timing, values, period, floor)), is_sink, start[is_sink]
+    )
+    size <- abs(result) + abs(result[batch$base]) + max(floor, negligible_state) * batch$reference
+    if (anyNA(result) || all(abs(result - values) <= ode_noise * size)) {
+      return(result)
+    }
+    recent <- function(old, new) cbind(new, old)[, seq_len(min(step, 12)), drop = FALSE]
+    changes <- recent(changes, result - values)
+    results <- recent(results, result)
+    values <- if (step < 3) result else anderson_mixture(results, changes / size)
+    # A mixture that takes a state below zero has overshot.
+    if (any((values < 0 & result >= 0)[!batch$derived])) values <- result
+  }
+  NaN * start
+}
+
+#' @param results,changes Matrices with the latest in the first column.
+#' @noRd
+anderson_mixture <- function(results, changes) {
+  weights <- qr.coef(qr(changes[, 1] - changes[, -1], tol = 1e-9), changes[, 1])
+  results[, 1] - c((results[, 1] - results[, -1]) %*% replace(weights, is.na(weights), 0))
+}
+
+#' Integrate from each break to the next, with the doses that start or run there
+#' @param start Packed vector.
+#' @noRd
+follow_breaks <- function(batch, rates, timing, start, times, floor, slope = FALSE) {
+  doses <- timing$doses
+  breaks <- timing$breaks
+  ends <- c(breaks[-1], Inf)
+  edges <- just_before(breaks[!is.na(breaks)])
+  stretch <- findInterval(times, edges)
+  first <- findInterval(doses$start, edges)
+  after <- findInterval(doses$start + doses$duration, edges)
+  # A dose that starts or ends beyond the last break does so after every time of interest.
+  is_later <- function(time) just_before(time) > max(breaks, na.rm = TRUE)
+  first[is_later(doses$start)] <- Inf
+  after[is_later(doses$start + doses$duration)] <- Inf
+  path <- matrix(NaN, length(start), length(times))
+  values <- start
+  for (i in seq_len(max(stretch))) {
+    if (is.na(ends[i]) || anyNA(values)) break
+    # An infusion too short to tell its end from its start is a bolus.
+    values <- values + pack(batch, dosed(batch, doses, which(first == i & after == i), 1))
+    running <- which(first <= i & after > i)
+    rates$begin(breaks[i], ends[i], dosed(batch, doses, running, 1 / doses$duration[running]))
+    here <- which(stretch == i)
+    elapsed <- pmax(c(times[here], if (i < max(stretch)) ends[i]) - breaks[i], 0)
+    longest_step <- if (batch$plan$timing$forced) (breaks[i] + max(elapsed)) / 500 else 0
+    reached <- integrate_stretch(rates, values, elapsed, floor * batch$reference, longest_step)
+    values <- reached[, length(elapsed)]
+    reached <- reached[, seq_along(here), drop = FALSE]
+    path[, here] <- if (slope) rates$change(elapsed[seq_along(here)], reached) else reached
+  }
+  path
+}
+
+#' What some doses add to each equation
+#' @param chosen Integer vector: their positions in `doses`.
+#' @param shares Numeric vector: the share of each that is given.
+#' @noRd
+dosed <- function(batch, doses, chosen, shares) {
+  total <- 0 * batch$start
+  shares <- rep_len(shares, length(chosen))
+  for (i in seq_along(chosen)) {
+    source <- doses$source[chosen[i]]
+    rows <- seq(batch$system$doses$state[source], nrow(total), length(batch$system$rates))
+    total[rows, ] <- total[rows, ] + shares[i] * batch$amounts[[source]]
+  }
+  total
+}
+
+#' @param elapsed Numeric vector of times since the stretch began, where the first steps may be far
+#'   below the rounding error of the time itself.
+#' @return Packed values.
+#' @noRd
+integrate_stretch <- function(rates, start, elapsed, absolute, longest_step) {
+  stops <- sort(unique(c(0, elapsed)))
+  band <- if (length(start) > rates$block) rates$block - 1
+  attempt <- function(stops) {
+    tryCatch(
+      deSolve::lsoda(
+        start, stops, rates$func, NULL,
+        dllname = rates$dllname, initfunc = NULL, rtol = ode_tolerance, atol = absolute,
+        tcrit = max(stops),
+        hmax = longest_step, maxsteps = 20000, ynames = FALSE,
+        jactype = if (is.null(band)) "fullint" else "bandint", bandup = band, banddown = band
+      ),
+      # Asked to go on from where it has failed, lsoda stops with an error of its own, and keeps
+      # nothing.
+      simpleError = function(error) if (rates$failed_in_r()) stop(error)
+    )
+  }
+  solved <- matrix(c(0, start), 1)
+  if (length(stops) > 1) {
+    utils::capture.output(solved <- suppressWarnings(longest_success(attempt, stops)) %||% solved)
+  }
+  reached <- t(solved[match(elapsed, solved[, 1]), -1, drop = FALSE])
+  replace(reached, !is.finite(reached), NaN)
+}
+
+#' The result of `attempt()` for the most first stops for which it has one, by bisection
+#' @noRd
+longest_success <- function(attempt, stops) {
+  best <- attempt(stops)
+  bounds <- c(if (is.null(best)) 1 else length(stops), length(stops))
+  while (diff(bounds) > 1) {
+    middle <- sum(bounds) %/% 2
+    result <- attempt(stops[seq_len(middle)])
+    bounds[1 + is.null(result)] <- middle
+    best <- result %||% best
+  }
+  best
+}
+
+#' The right side of a batch
+#' @return A list of the `func` and `dllname` for `lsoda`; the `block` of equations that its
+#'   Jacobian must span; and the functions `begin(from, to, inflow)` for a stretch,
+#'   `change(elapsed, values)` and `failed_in_r()`.
+#' @noRd
+open_rates <- function(batch) {
+  program <- batch$plan$program
+  if (is.null(program)) {
+    return(rates_by_r(batch))
+  }
+  arguments <- do.call(
+    rbind, lapply(c(batch$arguments, pi), function(x) rep_len(as.double(x), batch$size))
+  )
+  states <- length(batch$system$rates)
+  cpp_ode_open(program_pointer(program), states, arguments, batch$scale)
+  list(
+    # A derivative's equations have the Jacobian of the states' own, and the rest of theirs matters
+    # little.
+    func = "elfving_rates", dllname = "elfving", block = states, change = cpp_ode_change,
+    begin = function(from, to, inflow) {
+      inside <- within_stretch(from, to)
+      cpp_ode_stretch(from, inside[1], inside[2], inflow)
+    },
+    failed_in_r = function() FALSE
+  )
+}
+
+#' The first and the last time that the rates are shown, so that no switch turns within the stretch
+#' @noRd
+within_stretch <- function(from, to) {
+  c(from * (1 + 2 * time_rounding) + tiny, to * (1 - 2 * time_rounding))
+}
+
+rates_by_r <- function(batch) {
+  plan <- batch$plan
+  scope <- list2env(c(batch$arguments, ifelse = recycling_ifelse), parent = term_scope())
+  unpacking <- lapply(seq_along(plan$names), function(i) {
+    bquote(.(as.symbol(plan$names[i])) <- .values[.(i), ])
+  })
+  rows <- lapply(plan$rates, function(rate) bquote(rep_len(.(rate), .(batch$size))))
+  body <- as.call(c(quote(`{`), unpacking, as.call(c(quote(rbind), rows))))
+  rates_at <- rlang::new_function(
+    stats::setNames(list(NULL, NULL), c(batch$system$time, ".values")), body, scope
+  )
+  stretch <- NULL
+  is_running <- FALSE
+  change <- function(elapsed, packed, unused) {
+    values <- (packed - batch$derived * packed[batch$base]) / batch$scale
+    is_running <<- TRUE
+    rates <- rates_at(
+      min(max(stretch$from + elapsed, stretch$inside[1]), stretch$inside[2]), values
+    )
+    is_running <<- FALSE
+    list(pack(batch, rates + stretch$inflow))
+  }
+  list(
+    func = change, block = nrow(batch$start), failed_in_r = function() is_running,
+    begin = function(from, to, inflow) {
+      stretch <<- list(from = from, inside = within_stretch(from, to), inflow = inflow)
+    },
+    change = function(elapsed, values) {
+      vapply(
+        seq_along(elapsed), function(j) change(elapsed[j], values[, j])[[1]], numeric(nrow(values))
+      )
+    }
+  )
+}

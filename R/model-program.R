@@ -1,0 +1,130 @@
+# A model whose terms C++ can run has its roots as one program. Searches run that on numbers, and
+# proofs on intervals.
+
+#' The roots as lowered terms
+#' @param terms The model's terms, lowered.
+#' @return A list of k lists, each with a term for each parameter; or `NULL`.
+#' @noRd
+root_terms <- function(model, terms) UseMethod("root_terms")
+
+#' @export
+root_terms.elfving_model <- function(model, terms) NULL
+
+#' @return The program whose outputs are the roots, with their number as `groups`; or `NULL`.
+#' @noRd
+root_program <- function(model) {
+  shape <- list(
+    model$terms,
+    names(model$theta),
+    class(model),
+    model[c("omega", "fim", "random", "family", "dispersion")]
+  )
+  cached("roots", shape, 8, function() {
+    variables <- c(names(model$theta), rownames(model[["omega"]]))
+    is_integrated <- any(vapply(model$terms, is_integrated_term, NA))
+    lowered <- if (has_mean(model) && !is_integrated) lower_terms(model$terms, variables)
+    roots <- if (!is.null(lowered)) root_terms(model, lowered$terms)
+    if (!is.null(roots)) {
+      list2env(list(groups = length(roots)), new_program(do.call(c, roots), lowered$hoisted))
+    }
+  })
+}
+
+#' The roots from the model's program, where it has one and that gives numbers; else from `in_r()`
+#' @param in_r Function of points.
+#' @noRd
+program_roots <- function(model, points, theta, in_r) {
+  program <- root_program(model)
+  roots <- if (!is.null(program)) {
+    constants <- c(as.list(theta), model$fixed)
+    run_program(
+      program, constants, term_points(points, model), names(model$terms)[1], program$groups
+    )
+  }
+  if (is.null(roots)) {
+    return(in_r(points))
+  }
+  # Where a derivative's formula fails, differences may still find it.
+  open <- if (!cpp_all_finite(roots)) which(!has_finite_roots(carry_roots(list(), roots)))
+  if (length(open) > 0) {
+    again <- in_r(take_points(carry_roots(points, NULL), open))
+    for (l in seq_len(min(length(roots), length(again)))) roots[[l]][open, ] <- again[[l]]
+  }
+  roots
+}
+
+#' Points under the names that the model's terms have for their factors
+#' @noRd
+term_points <- function(points, model) {
+  if (!is.null(model[["prefix"]])) names(points) <- paste0(model$prefix, names(points))
+  points
+}
+
+#' Equation (2.10), as terms
+#' @param informative Logical vector: the parameters of which the variance tells.
+#' @noRd
+normal_root_terms <- function(mean, variance, parameters, informative) {
+  # The zeros make the roots NaN where the mean or the variance is not finite.
+  spread <- bquote(sqrt(.(variance)) + (0 * .(mean) + 0 * .(variance)))
+  over <- function(term, divisor) {
+    function(name) call("*", derivative_term(term, name), call("/", 1, divisor))
+  }
+  of_mean <- lapply(parameters, over(mean, spread))
+  of_variance <- lapply(parameters, over(variance, bquote(sqrt(2) * .(variance))))
+  if (any(informative)) {
+    list(of_mean, replace(of_variance, !informative, list(0)))
+  } else {
+    list(of_mean)
+  }
+}
+
+#' One of a model's terms at fixed points, for a fit that tries many values of the parameters
+#' @param part String: the term's name.
+#' @return A function of `theta`. It gives a matrix of the term's values, and then its gradient.
+#' @noRd
+part_function <- function(model, part, points) {
+  wanted <- c(list(character()), as.list(names(model$theta)))
+  program <- term_notes(model$terms[[part]])$program(wanted)
+  carefully <- function(theta) model_evaluator(model, part, points, theta)(wanted)
+  if (is.null(program) || length(program$hoisted) > 0) {
+    return(carefully)
+  }
+  values <- c(
+    term_points(points, model), as.list(model$theta), model$fixed, pi = pi
+  )[program$inputs]
+  own <- match(program$inputs, names(model$theta))
+  changing <- which(!is.na(own))
+  own <- own[changing]
+  size <- nrow(points)
+  function(theta) {
+    values[changing] <- theta[own]
+    result <- cpp_run(program_pointer(program), values, size, 1L, 1L)[[1]]
+    if (!is.null(result) && is.finite(sum(result))) result else carefully(theta)
+  }
+}
+
+#' The same for `model_moments()`
+#' @noRd
+moments_function <- function(model, points) UseMethod("moments_function")
+
+#' @export
+moments_function.elfving_model <- function(model, points) {
+  function(theta) model_moments(model, points, theta)
+}
+
+#' @export
+moments_function.elfving_model_normal <- function(model, points) {
+  mean_at <- part_function(model, "mean", points)
+  is_known <- !any(names(model$theta) %in% all.vars(model$terms$variance))
+  variance_at <- if (!is_known) part_function(model, "variance", points)
+  known <- if (is_known) model_evaluator(model, "variance", points, model$theta)()
+  function(theta) {
+    mean <- mean_at(theta)
+    variance <- if (!is_known) variance_at(theta)
+    list(
+      mean = mean[, 1], mean_gradient = mean[, -1, drop = FALSE],
+      variance = if (is_known) known else variance[, 1],
+      variance_gradient = variance[, -1, drop = FALSE]
+    )
+  }
+}

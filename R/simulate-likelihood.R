@@ -1,0 +1,140 @@
+#' The log likelihood of an experiment
+#' @param groups List from `as_experiment()`.
+#' @param fit String: `"marginal"` or `"linearised"`.
+#' @return A function of the result of `draw_data()`. That gives a function of `theta`, whose result
+#'   is a list of the logarithm `value`, up to a constant, and its gradient `score`.
+#' @noRd
+log_likelihood <- function(model, groups, fit) UseMethod("log_likelihood")
+
+#' Independent normal samples, of which the number, the mean and the sum of squares at each setting
+#' tell all
+#' @export
+#' @noRd
+log_likelihood.elfving_model <- function(model, groups, fit) {
+  pooled <- pooled_samples(groups)
+  n <- pooled$n
+  moments_at <- moments_function(model, pooled$samples)
+  function(data) {
+    means <- unlist(lapply(data, colMeans))
+    squares <- unlist(lapply(data, function(y) colSums((y - rep(colMeans(y), each = nrow(y)))^2)))
+    function(theta) {
+      moments <- moments_at(theta)
+      variance <- moments$variance
+      if (anyNA(variance) || any(variance <= 0)) {
+        return(list(value = NaN))
+      }
+      errors <- means - moments$mean
+      misfit <- (squares + n * errors^2) / variance
+      score <- (n * errors / variance) %*% moments$mean_gradient
+      if (!is.null(moments$variance_gradient)) {
+        score <- score + ((misfit - n) / (2 * variance)) %*% moments$variance_gradient
+      }
+      list(value = -sum(n * log(variance) + misfit) / 2, score = c(score))
+    }
+  }
+}
+
+#' @return A list of the `samples` of all groups, and the number `n` of measurements of each.
+#' @noRd
+pooled_samples <- function(groups) {
+  list(
+    samples = Reduce(bind_points, lapply(groups, `[[`, "samples")),
+    n = unlist(lapply(groups, function(group) rep(group$n, nrow(group$samples))))
+  )
+}
+
+#' @export
+log_likelihood.elfving_model_glm <- function(model, groups, fit) {
+  pooled <- pooled_samples(groups)
+  family <- model$family
+  weights <- pooled$n / model$dispersion
+  predictor_at <- part_function(model, "predictor", pooled$samples)
+  function(data) {
+    means <- unlist(lapply(data, colMeans))
+    function(theta) {
+      predictor <- predictor_at(theta)
+      eta <- predictor[, 1]
+      mean <- suppressWarnings(family$linkinv(eta))
+      if (!all(is.finite(mean)) || !is.null(family$validmu) && !family$validmu(mean)) {
+        return(list(value = NaN))
+      }
+      slopes <- weights * (means - mean) * family$mu.eta(eta) / family$variance(mean)
+      list(
+        value = -sum(family$dev.resids(means, mean, weights)) / 2,
+        score = c(slopes %*% predictor)[-1]
+      )
+    }
+  }
+}
+
+#' @export
+log_likelihood.elfving_model_mixed <- function(model, groups, fit) {
+  q <- sum(diag(model$omega) > 0)
+  if (fit == "linearised" || q == 0) {
+    model$fim <- "full"
+    linearised <- function(theta) {
+      function(samples, y) linearised_likelihood(mixed_moments(model, samples, theta), y)
+    }
+    return(summed_over_groups(groups, linearised))
+  }
+  if (q > 6 || is_integrated_term(model$terms$mean) || !has_regular_omega(model, model$theta)) {
+    abort_elfving(
+      "limit",
+      paste(
+        "A marginal fit takes no differential equations, and at most six random effects with a",
+        "regular {.arg omega}."
+      ),
+      i = "Use {.code fit = \"linearised\"}."
+    )
+  }
+  rule <- product_rule(c(11, 7, 5, 3, 3, 3)[q], q, normal = TRUE)
+  summed_over_groups(groups, function(theta) {
+    if (has_regular_omega(model, theta)) {
+      marginal <- marginal_model(model, theta)
+      function(samples, y) cpp_marginal_likelihood(marginal(samples), y, rule)
+    }
+  })
+}
+
+#' @param at Function of `theta`. It gives a function of one group's samples and data, or `NULL` if
+#'   there is none.
+#' @noRd
+summed_over_groups <- function(groups, at) {
+  force(groups)
+  force(at)
+  function(data) {
+    function(theta) {
+      of_group <- at(theta)
+      parts <- if (!is.null(of_group)) {
+        Map(function(group, y) of_group(group$samples, y), groups, data)
+      }
+      value <- if (!is.null(parts)) sum(vapply(parts, `[[`, 0, "value")) else NaN
+      list(value = value, score = if (is.finite(value)) Reduce(`+`, lapply(parts, `[[`, "score")))
+    }
+  }
+}
+
+#' Multivariate normal samples, with the linearised variance
+#' @param moments The result of `mixed_moments()`.
+#' @noRd
+linearised_likelihood <- function(moments, y) {
+  variance <- diag(moments$variance, ncol(y))
+  variance <- variance + moments$slopes %*% moments$omega %*% t(moments$slopes)
+  root <- tryCatch(chol(variance), error = function(error) NULL)
+  if (is.null(root)) {
+    return(list(value = NaN))
+  }
+  inverse <- chol2inv(root)
+  errors <- sweep(y, 2, moments$mean)
+  weighted <- errors %*% inverse
+  # The score is J'V^-1 e, and tr(excess dV).
+  excess <- (crossprod(weighted) - nrow(y) * inverse) / 2
+  score <- colSums(colSums(weighted) * moments$mean_gradient)
+  pulled <- excess %*% moments$slopes
+  through_effects <- function(slopes, omega) {
+    2 * sum(pulled %*% moments$omega * slopes) + sum(crossprod(moments$slopes, pulled) * omega)
+  }
+  score <- score + colSums(diag(excess) * moments$variance_gradient) +
+    mapply(through_effects, moments$slope_gradients, moments$omega_gradients)
+  list(value = -nrow(y) * sum(log(diag(root))) - sum(weighted * errors) / 2, score = score)
+}

@@ -1,0 +1,79 @@
+// The routine that deSolve calls, and the state that it needs.
+#include <R_ext/Rdynload.h>
+
+#include <array>
+#include <memory>
+
+#include "bindings.h"
+#include "interpolate.h"
+#include "ode_rates.h"
+
+namespace {
+
+using elfving::to_r;
+using elfving::view;
+
+// The system that is being integrated. It never calls R, so there is only one.
+std::unique_ptr<elfving::Rates>& current() {
+  static std::unique_ptr<elfving::Rates> rates;
+  return rates;
+}
+
+// Fortran calls this, so it neither throws nor allocates.
+void elfving_rates(const int* size, const double* time, const double* values,
+                   double* change, const double* /* outputs */,
+                   const int* /* counts */) noexcept {
+  if (current()) {
+    (*current())(*time, values, change);
+  } else {
+    std::fill_n(change, *size, elfving::kNaN);
+  }
+}
+
+}  // namespace
+
+// [[Rcpp::init]]
+void register_rates(DllInfo* dll) {
+  // By way of void (*)(), which any function may be cast to.
+  const auto routine = reinterpret_cast<void (*)()>(&elfving_rates);
+  static const std::array<R_CMethodDef, 2> routines{
+      {{"elfving_rates", reinterpret_cast<DL_FUNC>(routine), 6, nullptr},
+       {nullptr, nullptr, 0, nullptr}}};
+  R_registerRoutines(dll, routines.data(), nullptr, nullptr, nullptr);
+  R_useDynamicSymbols(dll, FALSE);
+}
+
+// R keeps the program alive until it has called cpp_ode_close().
+// [[Rcpp::export(rng = false)]]
+void cpp_ode_open(SEXP pointer, int states, SEXP arguments, SEXP scale) {
+  current() =
+      std::make_unique<elfving::Rates>(*Rcpp::XPtr<elfving::Program>(pointer),
+                                       states, view(arguments), view(scale));
+}
+
+// [[Rcpp::export(rng = false)]]
+void cpp_ode_close() { current().reset(); }
+
+// [[Rcpp::export(rng = false)]]
+void cpp_ode_stretch(double start, double earliest, double latest,
+                     SEXP inflow) {
+  current()->begin_stretch(start, earliest, latest, view(inflow));
+}
+
+// The rates at some times, each with its column of `integrated`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_ode_change(SEXP elapsed, SEXP integrated) {
+  const elfving::MatrixView values = view(integrated);
+  elfving::Matrix change(values.rows(), values.cols());
+  for (elfving::Index j = 0; j < values.cols(); ++j)
+    (*current())(view(elapsed)(j), values.col(j).data(), change.col(j).data());
+  return to_r(change);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_interpolate(SEXP knots, SEXP stretches, SEXP path, SEXP times) {
+  const elfving::Interpolated result = elfving::interpolate(
+      view(knots), view(stretches), view(path), view(times));
+  return Rcpp::List::create(Rcpp::Named("values") = to_r(result.values),
+                            Rcpp::Named("errors") = to_r(result.errors));
+}

@@ -1,0 +1,154 @@
+// From R's calls to programs, and running those. R/formula-program.R has
+// reduced the calls to the functions that are known here.
+#include <string>
+#include <unordered_map>
+
+#include "bindings.h"
+#include "machine.h"
+
+namespace {
+
+using elfving::Index;
+using elfving::Node;
+using elfving::Op;
+
+const std::unordered_map<std::string, Op>& operations() {
+  static const std::unordered_map<std::string, Op> table{
+      {"sqrt", Op::kSqrt},
+      {"exp", Op::kExp},
+      {"expm1", Op::kExpm1},
+      {"log", Op::kLog},
+      {"log1p", Op::kLog1p},
+      {"sin", Op::kSin},
+      {"cos", Op::kCos},
+      {"tan", Op::kTan},
+      {"sinh", Op::kSinh},
+      {"cosh", Op::kCosh},
+      {"tanh", Op::kTanh},
+      {"asin", Op::kAsin},
+      {"acos", Op::kAcos},
+      {"atan", Op::kAtan},
+      {"gamma", Op::kGamma},
+      {"lgamma", Op::kLgamma},
+      {"pnorm", Op::kPnorm},
+      {"dnorm", Op::kDnorm},
+      {"qnorm", Op::kQnorm},
+      {"plogis", Op::kPlogis},
+      {"dlogis", Op::kDlogis},
+      {"abs", Op::kAbs},
+      {"sign", Op::kSign},
+      {"floor", Op::kFloor},
+      {"ceiling", Op::kCeiling},
+      {"!", Op::kNot},
+      {"+", Op::kAdd},
+      {"-", Op::kSubtract},
+      {"*", Op::kMultiply},
+      {"/", Op::kDivide},
+      {".times", Op::kTimes},
+      {"%%", Op::kModulo},
+      {"%/%", Op::kQuotient},
+      {"psigamma", Op::kPsigamma},
+      {"pmax", Op::kMax},
+      {"pmin", Op::kMin},
+      {"<", Op::kLess},
+      {"<=", Op::kLessEqual},
+      {"==", Op::kEqual},
+      {"&", Op::kAnd},
+      {"|", Op::kOr},
+      {"^", Op::kPower},
+      {"ifelse", Op::kSelect}};
+  return table;
+}
+
+class Translator {
+ public:
+  Node translate(SEXP term) {
+    if (TYPEOF(term) != SYMSXP && TYPEOF(term) != LANGSXP)
+      return builder.constant(Rf_asReal(term));
+    // R shares the parts that a term repeats, so each is read once.
+    const auto known = nodes_.find(term);
+    if (known != nodes_.end()) return known->second;
+    if (TYPEOF(term) == SYMSXP) names.emplace_back(CHAR(PRINTNAME(term)));
+    const Node node =
+        TYPEOF(term) == SYMSXP ? builder.input() : translate_call(term);
+    nodes_[term] = node;
+    return node;
+  }
+
+  elfving::ProgramBuilder builder;
+  std::vector<std::string> names;  // of the inputs
+
+ private:
+  Node translate_call(SEXP call) {
+    const std::string name = CHAR(PRINTNAME(CAR(call)));
+    std::vector<Node> operands;
+    for (SEXP rest = CDR(call); rest != R_NilValue; rest = CDR(rest))
+      operands.push_back(translate(CAR(rest)));
+    if (name == "(") return operands[0];
+    if (name == "-" && operands.size() == 1)
+      return builder.add(Op::kNegate, operands[0]);
+    operands.resize(3, elfving::ProgramBuilder::kZero);
+    if (name == ".d") return builder.derivative(operands[0], operands[1]);
+    return builder.add(operations().at(name), operands[0], operands[1],
+                       operands[2]);
+  }
+
+  std::unordered_map<SEXP, Node> nodes_;
+};
+
+}  // namespace
+
+// `links` lists triples of symbols: an input, a variable, and the input that is
+// the derivative of the first in the second.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_program(const Rcpp::List& terms, const Rcpp::List& first_inputs,
+                       const Rcpp::List& links) {
+  Translator translator;
+  for (SEXP input : first_inputs) translator.translate(input);
+  for (const Rcpp::List link : links) {
+    const Node input = translator.translate(link[0]);
+    const Node variable = translator.translate(link[1]);
+    translator.builder.link(input, variable, translator.translate(link[2]));
+  }
+  std::vector<Node> outputs;
+  for (SEXP term : terms) outputs.push_back(translator.translate(term));
+  const Rcpp::XPtr<elfving::Program> program(
+      new elfving::Program(translator.builder.finish(outputs)));
+  return Rcpp::List::create(
+      Rcpp::Named("pointer") = program,
+      Rcpp::Named("inputs") = translator.names,
+      Rcpp::Named("size") = static_cast<int>(program->instructions.size()));
+}
+
+// [[Rcpp::export(rng = false)]]
+bool cpp_is_loaded(SEXP pointer) {
+  return R_ExternalPtrAddr(pointer) != nullptr;
+}
+
+// The outputs as `groups` matrices of equal width, with a row for each of
+// `size` settings; or NULL if some input is not numbers.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_run(SEXP pointer, const Rcpp::List& values, int size, int groups,
+             int threads) {
+  const elfving::Program& program = *Rcpp::XPtr<elfving::Program>(pointer);
+  std::vector<Rcpp::NumericVector> kept;
+  std::vector<elfving::Column> inputs;
+  for (SEXP value : values) {
+    const R_xlen_t length = Rf_xlength(value);
+    if (!Rf_isNumeric(value) || (length != 1 && length != size))
+      return R_NilValue;
+    kept.emplace_back(value);
+    inputs.push_back({kept.back().begin(), length != 1});
+  }
+  const auto width = static_cast<int>(program.outputs.size()) / groups;
+  Rcpp::List result(groups);
+  std::vector<double*> outputs;
+  for (int group = 0; group < groups; ++group) {
+    Rcpp::NumericMatrix matrix = Rcpp::no_init(size, width);
+    result[group] = matrix;
+    for (Index j = 0; j < width; ++j)
+      outputs.push_back(matrix.begin() + j * size);
+  }
+  elfving::evaluate(program, inputs, size, outputs, threads);
+  return result;
+}

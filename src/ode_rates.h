@@ -1,0 +1,41 @@
+// The right side of a system of differential equations and of its
+// sensitivities, for several settings at once.
+#ifndef ELFVING_ODE_RATES_H_
+#define ELFVING_ODE_RATES_H_
+
+#include "machine.h"
+#include "types.h"
+
+namespace elfving {
+
+// The equations come in blocks as long as the system: the states, and then
+// their derivatives. The integrator sees a derivative s of a state y as
+// y + scale s, and one setting's equations after another's.
+class Rates {
+ public:
+  // The program's inputs are the time, the equations' values and then the
+  // arguments. Each matrix has a column for each setting.
+  Rates(const Program& program, Index states, const Matrix& arguments,
+        Matrix scale);
+
+  // Time is counted from `start`, and the program sees it kept between
+  // `earliest` and `latest`. `inflow` is added to the rates.
+  void begin_stretch(double start, double earliest, double latest,
+                     const Matrix& inflow);
+
+  void operator()(double elapsed, const double* integrated, double* change);
+
+ private:
+  Machine<double> machine_;
+  Index states_;
+  Matrix scale_;
+  Matrix inverse_scale_;
+  Matrix inflow_;
+  double start_ = 0;
+  double earliest_ = 0;
+  double latest_ = kInfinity;
+};
+
+}  // namespace elfving
+
+#endif  // ELFVING_ODE_RATES_H_
