@@ -81,8 +81,8 @@ cpp_marginal_likelihood <- function(model, y, rule) {
     .Call(`_elfving_cpp_marginal_likelihood`, model, y, rule)
 }
 
-cpp_ode_open <- function(pointer, states, arguments, scale) {
-    invisible(.Call(`_elfving_cpp_ode_open`, pointer, states, arguments, scale))
+cpp_ode_open <- function(pointer, jacobian, states, arguments, scale) {
+    invisible(.Call(`_elfving_cpp_ode_open`, pointer, jacobian, states, arguments, scale))
 }
 
 cpp_ode_close <- function() {
@@ -111,5 +111,17 @@ cpp_is_loaded <- function(pointer) {
 
 cpp_run <- function(pointer, values, size, groups, threads) {
     .Call(`_elfving_cpp_run`, pointer, values, size, groups, threads)
+}
+
+cpp_sum_of_squares <- function(roots, outer, shared, constants) {
+    .Call(`_elfving_cpp_sum_of_squares`, roots, outer, shared, constants)
+}
+
+cpp_prove <- function(pointer, lower, upper, levels, bound, most_boxes, seconds) {
+    .Call(`_elfving_cpp_prove`, pointer, lower, upper, levels, bound, most_boxes, seconds)
+}
+
+cpp_enclose <- function(pointer, lower, upper) {
+    .Call(`_elfving_cpp_enclose`, pointer, lower, upper)
 }
 

@@ -55,9 +55,10 @@ assess_design <- function(design, model = NULL, target = NULL, space = NULL, cri
 #' @return A list of that `optimum`, and the functions `evaluate(points)`,
 #'   `efficiency(points, weights)`, which is quick and looks at the nodes alone, and
 #'   `score(points, weights)`.
+#' @inheritParams problem_optimum
 #' @noRd
-new_yardstick <- function(problem) {
-  optimum <- problem_optimum(problem)
+new_yardstick <- function(problem, rivals = problem$points) {
+  optimum <- problem_optimum(problem, rivals)
   solution <- problem_solution(optimum$problem)
   best <- least_value(optimum$problem)
   problem <- without_reserve(optimum$problem)

@@ -29,13 +29,13 @@ compare_designs <- function(..., model = NULL, target = NULL, space = NULL, crit
   problem <- design_problem(
     first, model, target, space, changes = list(cost = cost, prior = prior, robust = robust)
   )
-  yardstick <- new_yardstick(problem)
-  scores <- Map(function(design, name) {
-    points <- given_points(design, problem$model, problem$space, name)
-    points <- widen_schedules(points, space_factors(problem$space))
+  points <- Map(function(design, name) {
+    points <- widen_schedules(given_points(design, problem$model, problem$space, name), space_factors(problem$space))
     check_in_space(points, problem$space, name)
-    yardstick$score(points, design$weights)
+    points
   }, designs, names(designs))
+  yardstick <- new_yardstick(problem, Reduce(bind_points, points))
+  scores <- Map(function(points, design) yardstick$score(points, design$weights), points, designs)
   efficiency <- vapply(scores, `[[`, 0, "efficiency", USE.NAMES = FALSE)
   n <- vapply(designs, function(design) sum(design$n %||% NA_integer_), 0L, USE.NAMES = FALSE)
   table <- data.frame(

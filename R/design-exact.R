@@ -145,7 +145,7 @@ exact_planner <- function(problem, step) {
     spend = spend,
     least_value = best$least_value,
     parameters = length(problem$model$theta),
-    spread = ceiling(1 / cap),
+    spread = ceiling(1 / cap), solution = problem_solution(best$problem),
     proviso = if (cap == 1 && is.null(constraints$reserve)) {
       ""
     } else {
@@ -168,6 +168,10 @@ best_shares <- function(problem, step) {
   reserved <- problem$constraints$reserve$design$points
   support <- if (is.null(reserved)) solution$points else bind_points(solution$points, reserved)
   candidates <- exact_candidates(problem, support, step)
+  again <- if (is.null(problem[["seeds"]])) unrefuted(problem, candidates)
+  if (!is.null(again[["seeds"]])) {
+    return(best_shares(again, step))
+  }
   # On a grid of steps, the best shares may lie elsewhere than beside the optimum's.
   start <- if (is.null(step)) {
     solution

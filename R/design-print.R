@@ -140,35 +140,24 @@ describe_precision <- function(design) {
 certified_gap <- 1e-6
 
 describe_proof <- function(design) {
-  bound <- format_bound(design$efficiency)
-  reachable <- relax_tolerance(design_control(), design)$tolerance
-  such <- if (isTRUE(design[["safe"]]$reserve > 0)) "such " else ""
+  is_proved <- design$proof == "proved"
+  bound <- format_bound(if (is_proved) design$proved_efficiency else design$efficiency)
+  caveat <- if (!is_proved) paste0(" That bound rests on the search, and is not proved: ", design$why_searched, ".")
   if (!is.null(design$n)) {
-    sprintf(
-      "Efficiency: at least %s of the best %sdesign in shares, which counts cannot beat.",
-      bound,
-      such
-    )
-  } else if (design$efficiency >= 1 - certified_gap && rests_on_search(design$space)) {
-    sprintf(
-      paste(
-        "No better design was found in this space (%s). Efficiency is at least %s, a bound that",
-        "rests on the search."
-      ),
-      format(design$space), bound
-    )
-  } else if (design$efficiency >= 1 - max(certified_gap, 100 * reachable)) {
-    sprintf(
-      "Certified: no %sdesign in this space (%s) is better. Efficiency is at least %s.",
-      if (length(design[["constraints"]]) > 0) "such " else "", format(design$space), bound
-    )
-  } else {
-    sprintf(
-      "Not shown to be optimal: in this space (%s) its efficiency is at least %s.",
-      format(design$space),
-      bound
-    )
+    such <- if (isTRUE(design[["safe"]]$reserve > 0)) "such " else ""
+    return(paste0("Efficiency: at least ", bound, " of the best ", such, "design in shares, which counts cannot beat.", caveat))
   }
+  such <- if (length(design[["constraints"]]) > 0) "such " else ""
+  reachable <- relax_tolerance(design_control(), design)$tolerance
+  space <- paste0("in this space (", format(design$space), ")")
+  verdict <- if (design$efficiency < 1 - max(certified_gap, 100 * reachable)) {
+    paste0("Not shown to be optimal: ", space, " its efficiency")
+  } else if (is_proved) {
+    paste0("Certified: no ", such, "design ", space, " is better. Efficiency")
+  } else {
+    paste0("No better ", such, "design was found ", space, ". Efficiency")
+  }
+  paste0(verdict, " is at least ", bound, ".", caveat)
 }
 
 #' @param uncertain Character vector: the names that a prior covers.

@@ -52,7 +52,7 @@ integration_error <- function(problem, points, shares, losses) {
       return(1)
     }
     if (time_left(problem$control) > 0) {
-      at_nodes(function(model) least_value(local_problem(problem, model)))
+      at_nodes(function(model) least_at_node(problem, model))
     } else {
       NaN
     }
@@ -104,12 +104,7 @@ describe_prior <- function(design) {
   }
   error <- design[["integration_error"]]
   c(
-    paragraph0(
-      "Prior: ",
-      format(prior),
-      ".",
-      if (searches_range(design)) " The worst case rests on a search of it."
-    ),
+    paragraph0("Prior: ", format(prior), "."),
     if (prior$kind != "draws" && !is.null(error)) {
       paragraph0(
         "The prior was replaced by ", nrow(design$nodes), " nodes. ",

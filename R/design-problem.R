@@ -117,9 +117,10 @@ exacting_problem <- function(problem) {
 
 #' The best design for a problem: the one that it has kept, or else a new one
 #' @return A list of the `design`, and the `problem`, which may have gained nodes.
+#' @param rivals Data frame: the points of the designs that will be measured against it.
 #' @noRd
-problem_optimum <- function(problem) {
-  problem <- complete_problem(exacting_problem(problem))
+problem_optimum <- function(problem, rivals) {
+  problem <- unrefuted(complete_problem(exacting_problem(problem)), rivals)
   fields <- problem$cache$solution$fields
   if (is.null(fields)) {
     solved <- solve_problem(problem)

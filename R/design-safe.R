@@ -103,7 +103,8 @@ as_safe_design <- function(result, problem, planner_for) {
   design$safe <- list(
     reserve = share, efficiency = against(own), avoids_kinks = result$avoids_kinks
   )
-  design$efficiency <- against(share)
+  efficiency <- against(share)
+  design <- with_proof(replace(design, "efficiency", efficiency), planner_for(share)$solution, efficiency)
   if (result$avoids_kinks) {
     design$constraints$others <- problem$constraints$others
     design$solution <- NULL

@@ -167,15 +167,13 @@ dosed <- function(batch, doses, chosen, shares) {
 #' @noRd
 integrate_stretch <- function(rates, start, elapsed, absolute, longest_step) {
   stops <- sort(unique(c(0, elapsed)))
-  band <- if (length(start) > rates$block) rates$block - 1
   attempt <- function(stops) {
     tryCatch(
       deSolve::lsoda(
         start, stops, rates$func, NULL,
-        dllname = rates$dllname, initfunc = NULL, rtol = ode_tolerance, atol = absolute,
-        tcrit = max(stops),
-        hmax = longest_step, maxsteps = 20000, ynames = FALSE,
-        jactype = if (is.null(band)) "fullint" else "bandint", bandup = band, banddown = band
+        rtol = ode_tolerance, atol = absolute, tcrit = max(stops), hmax = longest_step, maxsteps = 20000,
+        jacfunc = rates$jacobian, jactype = rates$jactype, bandup = rates$band, banddown = rates$band,
+        dllname = rates$dllname, initfunc = NULL, ynames = FALSE
       ),
       # Asked to go on from where it has failed, lsoda stops with an error of its own, and keeps
       # nothing.
@@ -205,9 +203,7 @@ longest_success <- function(attempt, stops) {
 }
 
 #' The right side of a batch
-#' @return A list of the `func` and `dllname` for `lsoda`; the `block` of equations that its
-#'   Jacobian must span; and the functions `begin(from, to, inflow)` for a stretch,
-#'   `change(elapsed, values)` and `failed_in_r()`.
+#' @return A list of the arguments that tell `lsoda` of it, and of the functions `begin(from, to, inflow)` for a stretch, `change(elapsed, values)` and `failed_in_r()`.
 #' @noRd
 open_rates <- function(batch) {
   program <- batch$plan$program
@@ -218,11 +214,10 @@ open_rates <- function(batch) {
     rbind, lapply(c(batch$arguments, pi), function(x) rep_len(as.double(x), batch$size))
   )
   states <- length(batch$system$rates)
-  cpp_ode_open(program_pointer(program), states, arguments, batch$scale)
+  cpp_ode_open(program_pointer(program), program_pointer(batch$plan$jacobian), states, arguments, batch$scale)
   list(
-    # A derivative's equations have the Jacobian of the states' own, and the rest of theirs matters
-    # little.
-    func = "elfving_rates", dllname = "elfving", block = states, change = cpp_ode_change,
+    func = "elfving_rates", jacobian = "elfving_jacobian", dllname = "elfving",
+    jactype = "bandusr", band = states - 1, change = cpp_ode_change,
     begin = function(from, to, inflow) {
       inside <- within_stretch(from, to)
       cpp_ode_stretch(from, inside[1], inside[2], inflow)
@@ -260,7 +255,8 @@ rates_by_r <- function(batch) {
     list(pack(batch, rates + stretch$inflow))
   }
   list(
-    func = change, block = nrow(batch$start), failed_in_r = function() is_running,
+    func = change, jactype = if (batch$size > 1) "bandint" else "fullint", band = if (batch$size > 1) nrow(batch$start) - 1,
+    failed_in_r = function() is_running,
     begin = function(from, to, inflow) {
       stretch <<- list(from = from, inside = within_stretch(from, to), inflow = inflow)
     },

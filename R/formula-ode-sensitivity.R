@@ -7,7 +7,7 @@ state_name <- function(state, after) paste(c(paste0(".y", state), sort(after)), 
 #' @return A list of
 #'   - `afters`: for each block of equations, the arguments that it is differentiated in;
 #'   - `names`: those of the states of all blocks;
-#'   - `program`, which gives their rates; or, if C++ cannot run them, `rates`, a list of terms;
+#'   - `program`, which gives their rates, and `jacobian`; or, if C++ cannot run them, `rates`, a list of terms;
 #'   - `timing`: the result of `system_timing()`.
 #' @noRd
 ode_plan <- function(system, order) {
@@ -19,7 +19,7 @@ ode_plan <- function(system, order) {
     afters <- smooth_derivatives(system, order)
     lowered <- lower_terms(rates, character())
     plan <- if (length(lowered$hoisted) == 0) {
-      list(afters = afters, program = rates_program(system, lowered$terms, afters))
+      c(list(afters = afters), rates_programs(system, lowered$terms, afters))
     } else {
       rates_in_r(system, rates, afters)
     }
@@ -101,7 +101,7 @@ branches_meet <- function(parts, states) {
 #' to
 #' @param rates List of lowered terms.
 #' @noRd
-rates_program <- function(system, rates, afters) {
+rates_programs <- function(system, rates, afters) {
   symbols <- function(after) lapply(block_names(system, list(after)), as.symbol)
   links <- do.call(c, lapply(afters[-1], function(after) {
     do.call(c, lapply(seq_along(after), function(i) {
@@ -112,7 +112,12 @@ rates_program <- function(system, rates, afters) {
     c, lapply(afters, function(after) lapply(rates, derivative_term, system$arguments[after]))
   )
   inputs <- c(system$time, block_names(system, afters), system$arguments, "pi")
-  new_program(outputs, first_inputs = lapply(inputs, as.symbol), links = as.list(links))
+  inputs <- lapply(inputs, as.symbol)
+  slopes <- do.call(c, lapply(block_names(system, afters[1]), function(state) lapply(rates, derivative_term, state)))
+  list(
+    program = new_program(outputs, first_inputs = inputs, links = as.list(links)),
+    jacobian = new_program(slopes, first_inputs = inputs)
+  )
 }
 
 #' @return A list of the `afters` for which there are rules, and their `rates`.
@@ -150,7 +155,8 @@ ode_derivative <- function(expr, name) {
     request$slope <- TRUE
   } else {
     request$after <- sort(c(request$after, argument))
-    if (!state_name(1, request$after) %in% ode_plan(request$system, min(length(request$after), 2))$names) {
+    plan <- ode_plan(request$system, min(length(request$after), 2))
+    if (!state_name(1, request$after) %in% plan$names) {
       return(NULL)
     }
   }

@@ -135,9 +135,7 @@ program_pointer <- function(program) {
 #' @return A list of matrices with a row for each point, or `NULL` if some input is not numbers.
 #' @noRd
 run_program <- function(program, constants, points, arg, groups = 1) {
-  hoisted <- if (length(program$hoisted) > 0) {
-    lapply(program$hoisted, function(term) evaluator_in_r(term, constants, points, arg)())
-  }
+  hoisted <- hoisted_values(program$hoisted, constants, points, arg)
   values <- c(hoisted, points, constants, pi = pi)[program$inputs]
   cpp_run(
     program_pointer(program), values, point_count(points), groups, usable_threads(process$control)
@@ -150,4 +148,8 @@ point_count <- function(points) if (is.null(points)) 1L else length(.subset2(poi
 #' @noRd
 derivative_term <- function(term, variables) {
   Reduce(function(term, name) call(".d", term, as.symbol(name)), variables, term)
+}
+
+hoisted_values <- function(hoisted, constants, points, arg = "model") {
+  if (length(hoisted) > 0) lapply(hoisted, function(term) evaluator_in_r(term, constants, points, arg)())
 }

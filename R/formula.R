@@ -32,9 +32,10 @@ term_scope <- local({
   scope <- NULL
   function() {
     if (is.null(scope)) {
-      scope <<- list2env(mget(getNamespaceExports("stats"), asNamespace("stats"), inherits = TRUE),
-        parent = baseenv()
-      )
+      # Unlike mget(), this loads a function only when it is used.
+      names <- getNamespaceExports("stats")
+      scope <<- new.env(parent = baseenv())
+      importIntoEnv(scope, names, asNamespace("stats"), names)
       scope$.as_level <- as_level
       scope$.model_column <- model_column
       scope$.ode_state <- ode_state

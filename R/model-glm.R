@@ -43,7 +43,7 @@ single_roots.elfving_model_glm <- function(model, points, theta) {
 }
 
 #' @export
-root_terms.elfving_model_glm <- function(model, terms) {
+root_terms.elfving_model_glm <- function(model, terms, along = FALSE) {
   weight <- weight_term(model$family)
   if (!is.null(weight)) {
     weight <- replace_names(
@@ -51,14 +51,14 @@ root_terms.elfving_model_glm <- function(model, terms) {
     )
     weight <- call("/", weight, sqrt(model$dispersion))
     list(
-      lapply(names(model$theta), function(name) {
+      lapply(if (along) ".along" else names(model$theta), function(name) {
         call("*", derivative_term(terms$predictor, name), weight)
       })
     )
   }
 }
 
-#' |d mu / d eta| over the standard deviation, as a term in `eta`; `NULL` for a family that is not known
+#' |d mu / d eta| over the standard deviation, as a term in `eta`; `NULL` for an unknown family
 #'
 #' R's families keep the mean a little away from 0 and 1, which would credit the far tails with
 #' information that they lack. These forms hold there too.

@@ -236,7 +236,7 @@ model_assumptions.elfving_model_mixed <- function(model) {
 }
 
 #' @export
-root_terms.elfving_model_mixed <- function(model, terms) {
+root_terms.elfving_model_mixed <- function(model, terms, along = FALSE) {
   effects <- rownames(model$omega)
   slopes <- lapply(effects, function(name) {
     slope <- derivative_term(terms$mean, name)
@@ -252,11 +252,21 @@ root_terms.elfving_model_mixed <- function(model, terms) {
     bquote(.(if (i == j) 1 else 2) * .(omega[[i, j]]) * (.(slopes[[i]]) * .(slopes[[j]])))
   }, pairs[, 1], pairs[, 2])
   variance <- fold_call("+", c(list(terms$variance), between))
-  normal_root_terms(terms$mean, variance, names(model$theta), informs_by_variance(model))
+  normal_root_terms(terms$mean, variance, model, along)
 }
 
-#' For each parameter, whether what the variance tells of it counts
-#' @noRd
-informs_by_variance <- function(model) {
+#' @export
+informs_by_variance.elfving_model_mixed <- function(model) {
   !identical(model$fim, "reduced") | !names(model$theta) %in% all.vars(model$terms$mean)
+}
+
+#' @export
+unbounded_reason.elfving_model_mixed <- function(model) {
+  if (uses_quadrature(model)) {
+    "a quadrature cannot be bounded"
+  } else if (!is.null(model$responses)) {
+    "responses that share random effects cannot be bounded"
+  } else {
+    NextMethod()
+  }
 }

@@ -145,11 +145,8 @@ single_roots.elfving_model_normal <- function(model, points, theta) {
 }
 
 #' @export
-root_terms.elfving_model_normal <- function(model, terms) {
-  parameters <- names(model$theta)
-  normal_root_terms(
-    terms$mean, terms$variance, parameters, parameters %in% all.vars(terms$variance)
-  )
+root_terms.elfving_model_normal <- function(model, terms, along = FALSE) {
+  normal_root_terms(terms$mean, terms$variance, model, along)
 }
 
 moment_roots <- function(moments) {

@@ -3,12 +3,14 @@
 
 #' The roots as lowered terms
 #' @param terms The model's terms, lowered.
+#' @param along Logical: differentiate in one direction, and not in each parameter? The name `.along` then stands
+#'   for that direction, and `.along_variance` for its part in the parameters that `informs_by_variance()`.
 #' @return A list of k lists, each with a term for each parameter; or `NULL`.
 #' @noRd
-root_terms <- function(model, terms) UseMethod("root_terms")
+root_terms <- function(model, terms, along = FALSE) UseMethod("root_terms")
 
 #' @export
-root_terms.elfving_model <- function(model, terms) NULL
+root_terms.elfving_model <- function(model, terms, along = FALSE) NULL
 
 #' @return The program whose outputs are the roots, with their number as `groups`; or `NULL`.
 #' @noRd
@@ -61,22 +63,28 @@ term_points <- function(points, model) {
 }
 
 #' Equation (2.10), as terms
-#' @param informative Logical vector: the parameters of which the variance tells.
+#' @inheritParams root_terms
 #' @noRd
-normal_root_terms <- function(mean, variance, parameters, informative) {
+normal_root_terms <- function(mean, variance, model, along) {
+  informative <- informs_by_variance(model)
+  parameters <- names(model$theta)
   # The zeros make the roots NaN where the mean or the variance is not finite.
   spread <- bquote(sqrt(.(variance)) + (0 * .(mean) + 0 * .(variance)))
   over <- function(term, divisor) {
     function(name) call("*", derivative_term(term, name), call("/", 1, divisor))
   }
-  of_mean <- lapply(parameters, over(mean, spread))
-  of_variance <- lapply(parameters, over(variance, bquote(sqrt(2) * .(variance))))
-  if (any(informative)) {
-    list(of_mean, replace(of_variance, !informative, list(0)))
-  } else {
-    list(of_mean)
-  }
+  of_mean <- lapply(if (along) ".along" else parameters, over(mean, spread))
+  of_variance <- lapply(if (along) ".along_variance" else parameters, over(variance, bquote(sqrt(2) * .(variance))))
+  if (!along) of_variance[!informative] <- list(0)
+  if (any(informative)) list(of_mean, of_variance) else list(of_mean)
 }
+
+#' For each parameter, whether the variance tells of it, and that counts
+#' @noRd
+informs_by_variance <- function(model) UseMethod("informs_by_variance")
+
+#' @export
+informs_by_variance.elfving_model <- function(model) names(model$theta) %in% all.vars(model$terms$variance)
 
 #' One of a model's terms at fixed points, for a fit that tries many values of the parameters
 #' @param part String: the term's name.
@@ -126,5 +134,18 @@ moments_function.elfving_model_normal <- function(model, points) {
       variance = if (is_known) known else variance[, 1],
       variance_gradient = variance[, -1, drop = FALSE]
     )
+  }
+}
+
+#' Why a model's roots cannot be bounded, as the end of a sentence; `NULL` if nothing speaks against it
+#' @noRd
+unbounded_reason <- function(model) UseMethod("unbounded_reason")
+
+#' @export
+unbounded_reason.elfving_model <- function(model) {
+  if (!has_mean(model)) {
+    "the model's information is not given by formulas"
+  } else if (any(vapply(model$terms, is_integrated_term, NA))) {
+    "differential equations cannot be bounded"
   }
 }

@@ -15,6 +15,7 @@
 # * `certify(solution)`: the `certificate`, and the `weights` that it describes.
 # * `cap`: the largest weight that a point may have. Below 1, `max_sensitivity` is the
 #   highest average that such weights can give.
+# * `table_scorer()`: see that function.
 # * `scenarios`, and the `mixture` that combines them.
 # * `gradient`: a matrix of the scenarios' targets, one above another.
 
@@ -27,6 +28,7 @@ problem_criterion <- function(problem) {
       problem_source(problem, scenarios), scenarios, mixture$temperature %||% 1,
       largest_weight(problem$constraints)
     )
+    base$table_scorer <- function() table_scorer(problem, scenarios)
     is_plain <- !is_several(problem$target) && base$cap == 1 && is.null(mixture)
     (
       if (is_plain) criterion_c else criterion_several

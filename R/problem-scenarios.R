@@ -95,7 +95,7 @@ as_nodes <- function(problem, rule) {
   nodes <- over_values(problem$model, rule$values, function(model) {
     list(
       gradient = as.matrix(checked_gradient(problem$target, model)),
-      offset = if (is_relative(problem)) -log(least_value(local_problem(problem, model))) else 0
+      offset = if (is_relative(problem)) -log(least_at_node(problem, model)) else 0
     )
   })
   temperature <- if (is_maximin(problem)) 0 else if (is_determinant(problem$target)) Inf else 1

@@ -21,8 +21,36 @@ problem_control <- function(problem) relax_tolerance(problem$control, problem)
 #' @noRd
 problem_solution <- function(problem) {
   cached_in(problem, "solution", function() {
-    search_space(problem$space, problem_criterion(problem), problem_control(problem))
+    search_space(
+      problem$space, problem_criterion(problem), problem_control(problem), problem_prover(problem), problem[["seeds"]]
+    )
   })
+}
+
+# A point's sensitivity may be this far above the bound for no other reason than that its digits were rounded.
+refuting_excess <- 5e-3
+
+#' The problem, solved again if some of these points show that its search missed a peak
+#' @param points Data frame of points in its space.
+#' @noRd
+unrefuted <- function(problem, points) {
+  solution <- problem_solution(problem)
+  if (!is.null(solution$proved_sensitivity)) {
+    return(problem)
+  }
+  points <- carry_roots(points, NULL)
+  scores <- problem_criterion(problem)$sensitivity(solution$dual, points)
+  higher <- which(is.finite(scores) & scores > solution$max_sensitivity * (1 + refuting_excess))
+  if (length(higher) == 0) {
+    return(problem)
+  }
+  warn_elfving(
+    "refuted",
+    "The search for the best design had missed {describe_point(points, higher[which.max(scores[higher])])}, and is run again from there.",
+    i = "Its bound was not proved, because {solution$why_searched}.",
+    i = "A design that was found earlier for this problem may not be the best."
+  )
+  vary_problem(problem, seeds = take_points(points, utils::head(higher[order(-scores[higher])], 200)))
 }
 
 #' The criterion of a problem's best design, for a problem that another one refers to

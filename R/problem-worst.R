@@ -55,7 +55,7 @@ worst_values <- function(problem, points, shares, losses) {
     over_values(problem$model, within_ranges(rbind(u), ranges), function(model) {
       min(
         log(
-          local_value(problem, model, points, shares) / least_value(local_problem(problem, model))
+          local_value(problem, model, points, shares) / least_at_node(problem, model)
         ),
         hopeless_loss
       )

@@ -8,6 +8,7 @@
 # | `constraints` | the same, checked: see R/problem-constraints.R |
 # | `control` | the search's settings and its deadline, which every nested solve shares |
 # | `points` | those of the design that is being judged, if there is one |
+# | `seeds` | points that its search is to start from, if any |
 # | `cache` | what has been worked out: its scenarios, its criterion, its solution |
 #
 # It is changed only by `vary_problem()` and `vary_constraints()`, which empty the cache.
@@ -99,6 +100,13 @@ without_reserve <- function(problem) {
 #' @noRd
 local_problem <- function(problem, model = problem$model, target = problem$target) {
   vary_problem(without_prior(without_reserve(problem)), model = model, target = target)
+}
+
+#' The least value of a problem for one node of its prior. There are too many to prove each.
+#' @noRd
+least_at_node <- function(problem, model) {
+  local <- local_problem(problem, model)
+  least_value(vary_problem(local, control = replace(local$control, "proof_boxes", 0)))
 }
 
 portable_settings <- function(settings, space) {

@@ -26,7 +26,8 @@ space_search.elfving_space_interval <- function(space, criterion, control) {
   }
   join <- function(pool, points) {
     pool <- bind_points(pool, criterion$evaluate(points))
-    take_points(pool, order(pool[[1]]))
+    sorted <- order(pool[[1]])
+    take_points(pool, sorted[c(TRUE, diff(pool[[1]][sorted]) > 0)])
   }
   new_search(
     criterion, interval_pool(range, at, criterion), above,

@@ -31,10 +31,10 @@ chunked_search <- function(points, criterion, control, size) {
   over_chunks <- function(f) {
     lapply(progress_along(starts, "Scanning the candidates"), function(i) {
       rows <- starts[i]:min(starts[i] + size - 1, n)
-      chunk <- criterion$evaluate(take_points(points, rows))
-      f(chunk, rows)
+      f(take_points(points, rows), rows)
     })
   }
+  scorer <- if (!is.null(criterion$table_scorer)) criterion$table_scorer()
   # The pool is a list of row numbers.
   solve_on <- function(pool) criterion$solve(take_points(points, pool$row))
   pool <- new_points(list(row = spread_rows(n, size / 2)))
@@ -42,8 +42,7 @@ chunked_search <- function(points, criterion, control, size) {
   if (is.null(first)) {
     noise <- model_traits(criterion$model)$noise
     spanning <- function(chunk, rows) {
-      criterion$check(chunk)
-      rows[cpp_spanning_rows(carried_roots(chunk), noise)]
+      rows[cpp_spanning_rows(carried_roots(with_finite_roots(criterion, chunk)), noise)]
     }
     pool <- new_points(list(row = unlist(over_chunks(spanning))))
   } else {
@@ -55,11 +54,16 @@ chunked_search <- function(points, criterion, control, size) {
     pool <- new_points(list(row = sort(unique(c(pool$row, near[near >= 1 & near <= n])))))
   }
   above <- function(solution, pool) {
+    quickly <- if (!is.null(scorer)) scorer(solution$dual$direction)
     scans <- over_chunks(function(chunk, rows) {
-      scores <- criterion$sensitivity(solution$dual, chunk)
-      if (!is.finite(sum(scores))) criterion$check(chunk)
-      high <- which(scores > near_bound)
-      list(top = max(scores), rows = rows[utils::head(high[order(-scores[high])], size / 16)])
+      scores <- if (!is.null(quickly)) quickly(chunk)
+      top <- if (!is.null(scores)) max(scores)
+      if (!isTRUE(is.finite(top))) {
+        scores <- criterion$sensitivity(solution$dual, with_finite_roots(criterion, chunk))
+        top <- max(scores)
+      }
+      high <- if (top > near_bound) which(scores > near_bound) else integer()
+      list(top = top, rows = rows[utils::head(high[order(-scores[high])], size / 16)])
     })
     highest <- max(vapply(scans, `[[`, 0, "top"))
     fresh <- setdiff(unlist(lapply(scans, `[[`, "rows")), pool$row)

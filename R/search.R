@@ -6,20 +6,28 @@
 #' @param space An `elfving_space`.
 #' @param criterion List of functions: see R/problem-criterion.R.
 #' @param control The result of `start_clock()`.
+#' @param prover See `search_and_prove()`.
+#' @param seeds Data frame of further points to start from, or `NULL`.
 #' @return A solution, whose `max_sensitivity` is that of the whole space.
 #' @noRd
-search_space <- function(space, criterion, control) {
+search_space <- function(space, criterion, control, prover = list(), seeds = NULL) {
   # Programs run deep within a model's methods, and may use the threads that this solve was given.
   outer <- process$control
   process$control <- control
   on.exit(process$control <- outer)
-  run_search(space_search(space, criterion, control), control)
+  search <- c(space_search(space, criterion, control), list(ranges = space_ranges(space)))
+  if (!is.null(seeds)) search$pool <- search$join(search$pool, seeds)
+  state <- search_and_prove(search, prover, criterion, control)
+  solution <- search$tidy(state$solution, state$pool)
+  # Every point of a table has been scored, which is proof enough.
+  if (!is.null(space_table(space))) solution$proved_sensitivity <- solution$max_sensitivity
+  solution
 }
 
 #' @param search The result of `new_search()`.
+#' @return A list of the last `solution` and `pool`.
 #' @noRd
-run_search <- function(search, control) {
-  pool <- search$pool
+refine_pool <- function(search, pool, control) {
   tick <- progress_ticker("Searching the space")
   for (round in seq_len(control$max_rounds)) {
     solution <- search$solve(pool)
@@ -29,7 +37,7 @@ run_search <- function(search, control) {
     pool <- search$join(pool, above$points)
     tick()
   }
-  search$tidy(solution, pool)
+  list(solution = solution, pool = pool)
 }
 
 #' How a space is searched

@@ -109,9 +109,6 @@ space_candidates.elfving_space_box <- function(space, model) {
 #' @export
 is_permitted.elfving_space_box <- function(space, points) meets_conditions(space$limits, points)
 
-#' @export
-rests_on_search.elfving_space_box <- function(space) FALSE
-
 #' A Gauss-Legendre rule of at most 100,000 points
 #' @export
 #' @noRd
@@ -128,4 +125,12 @@ averaging_rule.elfving_space_box <- function(space, model) {
   kept <- is_permitted(space, points)
   if (!any(kept)) abort_no_room()
   list(points = take_points(points, kept), weights = weights[kept])
+}
+
+# With more factors, a proof takes millions of boxes.
+most_proved_factors <- 4
+
+#' @export
+unproved_reason.elfving_space_box <- function(space) {
+  if (length(space$ranges) > most_proved_factors) "there are too many continuous factors for a proof"
 }

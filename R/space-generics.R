@@ -99,9 +99,9 @@ drawn_space.elfving_space <- function(space, model, points) {
   new_space("finite", points = take_points(table, !duplicated(table)))
 }
 
-#' Should a design say that its bound is only as good as the search?
+#' Why intervals cannot cover a space, as the end of a sentence; `NULL` if they can
 #' @noRd
-rests_on_search <- function(space) UseMethod("rests_on_search")
+unproved_reason <- function(space) UseMethod("unproved_reason")
 
 #' @export
-rests_on_search.elfving_space <- function(space) is.null(space_table(space))
+unproved_reason.elfving_space <- function(space) "this kind of space can only be searched"

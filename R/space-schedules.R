@@ -255,3 +255,6 @@ sample_space.elfving_space_schedules <- function(space) {
     new_space("box", ranges = space$ranges, levels = levels)
   }
 }
+
+#' @export
+unproved_reason.elfving_space_schedules <- function(space) "there are too many schedules to list"

@@ -19,6 +19,10 @@ measure_area <- function(curve, target, variables) {
     cbind(curve$at(x), slopes)
   }
   edges <- contributing_points(trace, integrands, target)
+  if (curve$parts$integrated) {
+    # Between its breaks such a curve has no surprises, and each value takes longer.
+    edges <- edges[seq_along(edges) %% 8 == 1 | edges %in% c(trace$left, trace$right, max(edges))]
+  }
   area <- integrate_cells(integrands, edges, 100 * curve$noise)
   if (!is.finite(area$value[1])) {
     abort_curve(target, "the mean is not finite throughout", "Narrow its range.")

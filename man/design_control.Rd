@@ -9,6 +9,7 @@ design_control(
   max_rounds = 40,
   threads = 2,
   max_time = Inf,
+  proof_boxes = NULL,
   ...
 )
 }
@@ -25,6 +26,9 @@ the same for any number. A forked process, as under \code{mclapply()}, uses one.
 covers every solve that the problem needs, such as a reserve's or those at a prior's nodes.
 Each still makes one pass over the space, which its bound needs. A design keeps the setting for
 later calls.}
+
+\item{proof_boxes}{A whole number: into how many boxes a continuous space may be cut to prove the bound. By
+default, as many as take about a second. With 0 there is no proof, and the bound rests on the search.}
 
 \item{...}{Must be empty.}
 }

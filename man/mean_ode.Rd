@@ -33,21 +33,23 @@ The result can stand wherever a formula for a mean can. As there, every name tha
 state, a parameter or a constant is a design factor. It needs the package deSolve.
 }
 \details{
-The equations start at time 0. They are integrated by \code{lsoda}, which switches to a stiff method where it must,
-together with the equations of their derivatives in the parameters. They run as compiled code, unless they call a
-function of yours that is not plain: see \code{\link[=model_normal]{model_normal()}}. Values below 1e-24 of the largest dose or initial
-value count as zero. A parameter that moves a dose or a jump in the rates is differentiated numerically, which
-is slower.
+The equations start at time 0. They are integrated by \code{lsoda}, which switches to a stiff method
+where it must, together with the equations of their derivatives in the parameters. They run as
+compiled code, unless they call a function of yours that is not plain: see \code{\link[=model_normal]{model_normal()}}.
+Values below 1e-24 of the largest dose or initial value count as zero. A parameter that moves a
+dose or a jump in the rates is differentiated numerically, which is slower.
 
-The integration stops at each dose, at each knot of an \code{\link[=approxfun]{approxfun()}}, and wherever a condition on the time turns,
-such as \code{t \%\% 24 < 8}. If the rates use the time in another way, no step is longer than 2\% of the time so far,
-so only a shorter pulse inside a function that is not plain can be missed.
+The integration stops at each dose, at each knot of an \code{\link[=approxfun]{approxfun()}}, and wherever a condition on
+the time turns, such as \code{t \%\% 24 < 8}. If the rates use the time in another way, no step is
+longer than 2\% of the time so far, so only a shorter pulse inside a function that is not plain
+can be missed.
 }
 \section{Repeated doses}{
 
-The columns \code{interval} and \code{repeats} give a dose again every \code{interval}, \code{repeats} times in all. With
-\code{repeats = Inf} it has been given for ever and goes on, so the system starts at steady state. All such doses
-must share one interval. A state that no rate depends on, such as an amount excreted, starts from \code{initial}.
+The columns \code{interval} and \code{repeats} give a dose again every \code{interval}, \code{repeats} times in all.
+With \code{repeats = Inf} it has been given for ever and goes on, so the system starts at steady
+state. All such doses must share one interval. A state that no rate depends on, such as an amount
+excreted, starts from \code{initial}.
 }
 
 \examples{

@@ -38,8 +38,9 @@ the curve is a washout.}
 
 \item{t}{A string: your name for the time.}
 
-\item{repeats}{\code{NULL}, or with an \code{interval}, the number of doses in all. The first is at time 0, and a sample at
-the time of a dose is taken just after it. With \code{Inf} the doses have been given for ever, and go on.}
+\item{repeats}{\code{NULL}, or with an \code{interval}, the number of doses in all. The first is at time 0,
+and a sample at the time of a dose is taken just after it. With \code{Inf} the doses have been given
+for ever, and go on.}
 
 \item{...}{Must be empty.}
 }

@@ -265,14 +265,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_ode_open
-void cpp_ode_open(SEXP pointer, int states, SEXP arguments, SEXP scale);
-RcppExport SEXP _elfving_cpp_ode_open(SEXP pointerSEXP, SEXP statesSEXP, SEXP argumentsSEXP, SEXP scaleSEXP) {
+void cpp_ode_open(SEXP pointer, SEXP jacobian, int states, SEXP arguments, SEXP scale);
+RcppExport SEXP _elfving_cpp_ode_open(SEXP pointerSEXP, SEXP jacobianSEXP, SEXP statesSEXP, SEXP argumentsSEXP, SEXP scaleSEXP) {
 BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type jacobian(jacobianSEXP);
     Rcpp::traits::input_parameter< int >::type states(statesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type arguments(argumentsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
-    cpp_ode_open(pointer, states, arguments, scale);
+    cpp_ode_open(pointer, jacobian, states, arguments, scale);
     return R_NilValue;
 END_RCPP
 }
@@ -356,6 +357,47 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_sum_of_squares
+SEXP cpp_sum_of_squares(SEXP roots, SEXP outer, int shared, SEXP constants);
+RcppExport SEXP _elfving_cpp_sum_of_squares(SEXP rootsSEXP, SEXP outerSEXP, SEXP sharedSEXP, SEXP constantsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type roots(rootsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type outer(outerSEXP);
+    Rcpp::traits::input_parameter< int >::type shared(sharedSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type constants(constantsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sum_of_squares(roots, outer, shared, constants));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_prove
+Rcpp::List cpp_prove(SEXP pointer, SEXP lower, SEXP upper, SEXP levels, double bound, double most_boxes, double seconds);
+RcppExport SEXP _elfving_cpp_prove(SEXP pointerSEXP, SEXP lowerSEXP, SEXP upperSEXP, SEXP levelsSEXP, SEXP boundSEXP, SEXP most_boxesSEXP, SEXP secondsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type upper(upperSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type levels(levelsSEXP);
+    Rcpp::traits::input_parameter< double >::type bound(boundSEXP);
+    Rcpp::traits::input_parameter< double >::type most_boxes(most_boxesSEXP);
+    Rcpp::traits::input_parameter< double >::type seconds(secondsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_prove(pointer, lower, upper, levels, bound, most_boxes, seconds));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_enclose
+Rcpp::NumericMatrix cpp_enclose(SEXP pointer, SEXP lower, SEXP upper);
+RcppExport SEXP _elfving_cpp_enclose(SEXP pointerSEXP, SEXP lowerSEXP, SEXP upperSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type lower(lowerSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type upper(upperSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_enclose(pointer, lower, upper));
+    return rcpp_result_gen;
+END_RCPP
+}
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 3},
@@ -378,7 +420,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_single_sample_information", (DL_FUNC) &_elfving_cpp_single_sample_information, 2},
     {"_elfving_cpp_schedule_information", (DL_FUNC) &_elfving_cpp_schedule_information, 3},
     {"_elfving_cpp_marginal_likelihood", (DL_FUNC) &_elfving_cpp_marginal_likelihood, 3},
-    {"_elfving_cpp_ode_open", (DL_FUNC) &_elfving_cpp_ode_open, 4},
+    {"_elfving_cpp_ode_open", (DL_FUNC) &_elfving_cpp_ode_open, 5},
     {"_elfving_cpp_ode_close", (DL_FUNC) &_elfving_cpp_ode_close, 0},
     {"_elfving_cpp_ode_stretch", (DL_FUNC) &_elfving_cpp_ode_stretch, 4},
     {"_elfving_cpp_ode_change", (DL_FUNC) &_elfving_cpp_ode_change, 2},
@@ -386,6 +428,9 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_program", (DL_FUNC) &_elfving_cpp_program, 3},
     {"_elfving_cpp_is_loaded", (DL_FUNC) &_elfving_cpp_is_loaded, 1},
     {"_elfving_cpp_run", (DL_FUNC) &_elfving_cpp_run, 5},
+    {"_elfving_cpp_sum_of_squares", (DL_FUNC) &_elfving_cpp_sum_of_squares, 4},
+    {"_elfving_cpp_prove", (DL_FUNC) &_elfving_cpp_prove, 7},
+    {"_elfving_cpp_enclose", (DL_FUNC) &_elfving_cpp_enclose, 3},
     {NULL, NULL, 0}
 };
 

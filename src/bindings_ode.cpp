@@ -1,4 +1,4 @@
-// The routine that deSolve calls, and the state that it needs.
+// The routines that deSolve calls, and the state that they need.
 #include <R_ext/Rdynload.h>
 
 #include <array>
@@ -19,7 +19,7 @@ std::unique_ptr<elfving::Rates>& current() {
   return rates;
 }
 
-// Fortran calls this, so it neither throws nor allocates.
+// Fortran calls these two, so they neither throw nor allocate.
 void elfving_rates(const int* size, const double* time, const double* values,
                    double* change, const double* /* outputs */,
                    const int* /* counts */) noexcept {
@@ -30,14 +30,27 @@ void elfving_rates(const int* size, const double* time, const double* values,
   }
 }
 
+void elfving_jacobian(const int* /* size */, const double* time,
+                      const double* values, const int* /* below */,
+                      const int* /* above */, double* bands, const int* height,
+                      const double* /* outputs */,
+                      const int* /* counts */) noexcept {
+  if (current()) current()->jacobian(*time, values, bands, *height);
+}
+
+// By way of void (*)(), which any function may be cast to.
+template <typename Function>
+DL_FUNC as_routine(Function* function) {
+  return reinterpret_cast<DL_FUNC>(reinterpret_cast<void (*)()>(function));
+}
+
 }  // namespace
 
 // [[Rcpp::init]]
 void register_rates(DllInfo* dll) {
-  // By way of void (*)(), which any function may be cast to.
-  const auto routine = reinterpret_cast<void (*)()>(&elfving_rates);
-  static const std::array<R_CMethodDef, 2> routines{
-      {{"elfving_rates", reinterpret_cast<DL_FUNC>(routine), 6, nullptr},
+  static const std::array<R_CMethodDef, 3> routines{
+      {{"elfving_rates", as_routine(&elfving_rates), 6, nullptr},
+       {"elfving_jacobian", as_routine(&elfving_jacobian), 9, nullptr},
        {nullptr, nullptr, 0, nullptr}}};
   R_registerRoutines(dll, routines.data(), nullptr, nullptr, nullptr);
   R_useDynamicSymbols(dll, FALSE);
@@ -45,9 +58,11 @@ void register_rates(DllInfo* dll) {
 
 // R keeps the program alive until it has called cpp_ode_close().
 // [[Rcpp::export(rng = false)]]
-void cpp_ode_open(SEXP pointer, int states, SEXP arguments, SEXP scale) {
+void cpp_ode_open(SEXP pointer, SEXP jacobian, int states, SEXP arguments,
+                  SEXP scale) {
   current() =
       std::make_unique<elfving::Rates>(*Rcpp::XPtr<elfving::Program>(pointer),
+                                       *Rcpp::XPtr<elfving::Program>(jacobian),
                                        states, view(arguments), view(scale));
 }
 

@@ -5,26 +5,55 @@
 namespace elfving {
 namespace {
 
-std::vector<bool> varying_inputs(const Program& program) {
+std::vector<bool> varying_inputs(const Program& program, Index equations) {
   std::vector<bool> varying(program.inputs.size());
-  std::fill_n(varying.begin(), 1 + program.outputs.size(), true);
+  std::fill_n(varying.begin(), 1 + equations, true);
   return varying;
 }
 
 }  // namespace
 
-Rates::Rates(const Program& program, Index states, const Matrix& arguments,
-             Matrix scale)
-    : machine_(program, varying_inputs(program), scale.cols()),
+Rates::Rates(const Program& program, const Program& jacobian, Index states,
+             const Matrix& arguments, Matrix scale)
+    : machine_(program, varying_inputs(program, scale.rows()), scale.cols()),
+      jacobian_(jacobian, varying_inputs(jacobian, scale.rows()), scale.cols()),
       states_(states),
       scale_(std::move(scale)),
       inverse_scale_(scale_.cwiseInverse()),
       inflow_(Matrix::Zero(scale_.rows(), scale_.cols())) {
-  for (Index i = 0; i < arguments.rows(); ++i) {
-    double* values = machine_.input(1 + scale_.rows() + i);
-    for (Index s = 0; s < scale_.cols(); ++s) values[s] = arguments(i, s);
+  for (Machine<double>* machine : {&machine_, &jacobian_}) {
+    for (Index i = 0; i < arguments.rows(); ++i) {
+      double* values = machine->input(1 + scale_.rows() + i);
+      for (Index s = 0; s < scale_.cols(); ++s) values[s] = arguments(i, s);
+    }
+    machine->prepare(false);
   }
-  machine_.prepare(false);
+}
+
+void Rates::set_time(Machine<double>& machine, double elapsed) const {
+  std::fill_n(machine.input(0), scale_.cols(),
+              std::min(std::max(start_ + elapsed, earliest_), latest_));
+}
+
+void Rates::jacobian(double elapsed, const double* integrated, double* bands,
+                     Index height) {
+  const Index equations = scale_.rows();
+  const Index settings = scale_.cols();
+  set_time(jacobian_, elapsed);
+  for (Index i = 0; i < states_; ++i) {
+    for (Index s = 0; s < settings; ++s)
+      jacobian_.input(1 + i)[s] = integrated[s * equations + i];
+  }
+  jacobian_.run(settings);
+  for (Index column = 0; column < equations * settings; ++column) {
+    const Index j = column % states_;
+    for (Index i = 0; i < states_; ++i) {
+      const double slope =
+          jacobian_.output(j * states_ + i)[column / equations];
+      bands[column * height + states_ - 1 + i - j] =
+          std::isfinite(slope) ? slope : 0;
+    }
+  }
 }
 
 void Rates::begin_stretch(double start, double earliest, double latest,
@@ -41,11 +70,10 @@ void Rates::operator()(double elapsed, const double* integrated,
   const Index settings = scale_.cols();
   const MatrixView packed(integrated, equations, settings);
   Eigen::Map<Matrix> result(change, equations, settings);
-  std::fill_n(machine_.input(0), settings,
-              std::min(std::max(start_ + elapsed, earliest_), latest_));
-  for (Index i = 0; i < equations; ++i) {
+  set_time(machine_, elapsed);
+  for (Index i = 0, own = 0; i < equations;
+       ++i, own = own + 1 == states_ ? 0 : own + 1) {
     double* values = machine_.input(1 + i);
-    const Index own = i % states_;
     for (Index s = 0; s < settings; ++s) {
       values[s] = i == own
                       ? packed(i, s)
@@ -53,9 +81,9 @@ void Rates::operator()(double elapsed, const double* integrated,
     }
   }
   machine_.run(settings);
-  for (Index i = 0; i < equations; ++i) {
+  for (Index i = 0, own = 0; i < equations;
+       ++i, own = own + 1 == states_ ? 0 : own + 1) {
     const double* rates = machine_.output(i);
-    const Index own = i % states_;
     for (Index s = 0; s < settings; ++s) {
       const double rate = rates[s] + inflow_(i, s);
       result(i, s) = i == own ? rate : result(own, s) + scale_(i, s) * rate;

@@ -13,10 +13,11 @@ namespace elfving {
 // y + scale s, and one setting's equations after another's.
 class Rates {
  public:
-  // The program's inputs are the time, the equations' values and then the
-  // arguments. Each matrix has a column for each setting.
-  Rates(const Program& program, Index states, const Matrix& arguments,
-        Matrix scale);
+  // The programs' inputs are the time, the equations' values and then the
+  // arguments. `jacobian` gives the derivatives of the states' rates in one
+  // state after another. Each matrix has a column for each setting.
+  Rates(const Program& program, const Program& jacobian, Index states,
+        const Matrix& arguments, Matrix scale);
 
   // Time is counted from `start`, and the program sees it kept between
   // `earliest` and `latest`. `inflow` is added to the rates.
@@ -25,8 +26,18 @@ class Rates {
 
   void operator()(double elapsed, const double* integrated, double* change);
 
+  // Writes the Jacobian by diagonals, as LAPACK stores bands, with `height`
+  // rows and the main one in row states - 1. Every block has the states' own
+  // Jacobian. What ties it to earlier blocks is left out, which only slows
+  // Newton's method.
+  void jacobian(double elapsed, const double* integrated, double* bands,
+                Index height);
+
  private:
+  void set_time(Machine<double>& machine, double elapsed) const;
+
   Machine<double> machine_;
+  Machine<double> jacobian_;
   Index states_;
   Matrix scale_;
   Matrix inverse_scale_;

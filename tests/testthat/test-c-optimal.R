@@ -90,9 +90,8 @@ test_that("chunks give the optimum of the whole table", {
   for (case in list(list(paper_enzyme(), "K"), list(spike, "b"))) {
     whole <- c_optimal(case[[1]], case[[2]], points)
     criterion <- problem_criterion(design_problem(whole))
-    found <- run_search(
-      chunked_search(points, criterion, design_control(), size = 512), design_control()
-    )
+    search <- chunked_search(points, criterion, design_control(), size = 512)
+    found <- refine_pool(search, search$pool, design_control())$solution
     expect_equal(criterion$value(found$points, found$weights, found$dual), whole$value)
     expect_lte(found$max_sensitivity, 1 + 1e-9)
   }

@@ -1,0 +1,78 @@
+// Bindings of the sensitivity as a program, and of its proof.
+#include "bindings.h"
+#include "interval.h"
+#include "machine.h"
+#include "proof.h"
+
+namespace {
+
+using elfving::Index;
+using elfving::Node;
+using elfving::Op;
+using elfving::Program;
+using elfving::to_r;
+using elfving::view;
+
+const Program& as_program(SEXP pointer) {
+  return *Rcpp::XPtr<Program>(pointer);
+}
+
+const char* verdict_name(elfving::Verdict verdict) {
+  if (verdict == elfving::Verdict::kProved) return "proved";
+  return verdict == elfving::Verdict::kRefuted ? "refuted" : "undecided";
+}
+
+}  // namespace
+
+// The sum of the squared outputs of `roots` is the first input of `outer`. Both
+// take the `shared` inputs next. Each column of `constants` fills the rest of
+// the inputs of `roots`, and adds its squares to the sum.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_sum_of_squares(SEXP roots, SEXP outer, int shared, SEXP constants) {
+  elfving::ProgramBuilder builder;
+  std::vector<Node> inputs(shared);
+  for (Node& input : inputs) input = builder.input();
+  const elfving::MatrixView values = view(constants);
+  Node sum = elfving::ProgramBuilder::kZero;
+  for (Index column = 0; column < values.cols(); ++column) {
+    std::vector<Node> arguments = inputs;
+    for (Index i = 0; i < values.rows(); ++i)
+      arguments.push_back(builder.constant(values(i, column)));
+    for (const Node root : builder.call(as_program(roots), arguments))
+      sum = builder.add(Op::kAdd, sum, builder.add(Op::kSquare, root));
+  }
+  inputs.insert(inputs.begin(), sum);
+  return Rcpp::XPtr<Program>(
+      new Program(builder.finish(builder.call(as_program(outer), inputs))));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_prove(SEXP pointer, SEXP lower, SEXP upper, SEXP levels,
+                     double bound, double most_boxes, double seconds) {
+  const elfving::Proof proof = elfving::prove(
+      {as_program(pointer), view(lower), view(upper), view(levels), bound},
+      static_cast<Index>(most_boxes), elfving::interrupt_poll(seconds));
+  return Rcpp::List::create(
+      Rcpp::Named("verdict") = verdict_name(proof.verdict),
+      Rcpp::Named("boxes") = static_cast<double>(proof.boxes),
+      Rcpp::Named("points") = to_r(proof.points),
+      Rcpp::Named("radii") = to_r(proof.radii),
+      Rcpp::Named("levels") = to_r(proof.levels),
+      Rcpp::Named("highest") = proof.highest);
+}
+
+// The two ends of each output, for inputs between `lower` and `upper`.
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_enclose(SEXP pointer, SEXP lower, SEXP upper) {
+  const Program& program = as_program(pointer);
+  elfving::Machine<elfving::Interval> machine(
+      program, std::vector<bool>(program.inputs.size(), true), 1);
+  for (Index i = 0; i < elfving::count(program.inputs); ++i)
+    *machine.input(i) = {view(lower)(i), view(upper)(i)};
+  machine.prepare(true);
+  machine.run(1);
+  elfving::Matrix ends(2, elfving::count(program.outputs));
+  for (Index j = 0; j < ends.cols(); ++j)
+    ends.col(j) << machine.output(j)->low, machine.output(j)->high;
+  return to_r(ends);
+}
