@@ -14,8 +14,9 @@
 #'   covers every solve that the problem needs, such as a reserve's or those at a prior's nodes.
 #'   Each still makes one pass over the space, which its bound needs. A design keeps the setting for
 #'   later calls.
-#' @param proof_boxes A whole number: into how many boxes a continuous space may be cut to prove the bound. By
-#'   default, as many as take about a second. With 0 there is no proof, and the bound rests on the search.
+#' @param proof_boxes A whole number: into how many boxes a continuous space may be cut to prove the
+#'   bound. By default, as many as take about a second. With 0 there is no proof, and the bound
+#'   rests on the search.
 #' @seealso [limits]
 #' @param ... Must be empty.
 #' @return A list of class `elfving_control`.
@@ -23,13 +24,16 @@
 #' model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))
 #' c_optimal(model, "k", c(0, 24), control = design_control(tolerance = 1e-4))
 #' @export
-design_control <- function(tolerance = 1e-9, max_rounds = 40, threads = 2, max_time = Inf, proof_boxes = NULL, ...) {
+design_control <- function(tolerance = 1e-9, max_rounds = 40, threads = 2, max_time = Inf,
+                           proof_boxes = NULL, ...) {
   check_no_dots(...)
   check_number(tolerance, "tolerance", above = 0, below = 1)
   check_number(max_rounds, "max_rounds", above = 0, below = 1e6, whole = TRUE)
   check_number(threads, "threads", above = 0, below = 257, whole = TRUE)
   if (!identical(max_time, Inf)) check_number(max_time, "max_time", above = 0)
-  control <- list(tolerance = tolerance, max_rounds = max_rounds, threads = threads, max_time = max_time)
+  control <- list(
+    tolerance = tolerance, max_rounds = max_rounds, threads = threads, max_time = max_time
+  )
   if (!is.null(proof_boxes)) {
     check_number(proof_boxes, "proof_boxes", above = -1, below = 2e7, whole = TRUE)
     control$proof_boxes <- as.double(proof_boxes)

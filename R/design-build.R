@@ -69,7 +69,8 @@ scored_design <- function(problem, score, weights, efficiency) {
   with_proof(design, problem_solution(problem), efficiency)
 }
 
-#' The design with the fields `proof` and `proved_efficiency`, and the reason if it was only searched
+#' The design with the fields `proof` and `proved_efficiency`, and the reason if it was only
+#' searched
 #' @param efficiency Number: the bound of the search.
 #' @noRd
 with_proof <- function(design, solution, efficiency) {
@@ -77,7 +78,11 @@ with_proof <- function(design, solution, efficiency) {
   # On a table the designs are all covered, but not the values of the parameters.
   is_proved <- !is.null(proved) && !searches_range(design)
   design$proof <- if (is_proved) "proved" else "searched"
-  design$proved_efficiency <- if (is_proved) min(1, efficiency * solution$max_sensitivity / proved) else NA_real_
+  design$proved_efficiency <- if (is_proved) {
+    min(1, efficiency * solution$max_sensitivity / proved)
+  } else {
+    NA_real_
+  }
   design$why_searched <- if (!is_proved) solution$why_searched
   design
 }

@@ -30,7 +30,9 @@ compare_designs <- function(..., model = NULL, target = NULL, space = NULL, crit
     first, model, target, space, changes = list(cost = cost, prior = prior, robust = robust)
   )
   points <- Map(function(design, name) {
-    points <- widen_schedules(given_points(design, problem$model, problem$space, name), space_factors(problem$space))
+    points <- widen_schedules(
+      given_points(design, problem$model, problem$space, name), space_factors(problem$space)
+    )
     check_in_space(points, problem$space, name)
     points
   }, designs, names(designs))

@@ -92,7 +92,17 @@ refined_hull <- function(roots, axes) {
     vertices <- mirrored(rbind(vertices[hull$rows, ], beyond[outside, ]))
   }
   faces <- if (!is.null(hull$faces)) matrix(match(hull$faces, hull$rows), ncol = 3)
-  list(vertices = vertices[hull$rows, , drop = FALSE], faces = faces)
+  vertices <- vertices[hull$rows, , drop = FALSE]
+  if (ncol(axes) == 2) {
+    # Of vertices that are nearly in line, rounding may keep one and not its mirror image.
+    angles <- atan2(vertices %*% axes[, 2], vertices %*% axes[, 1])
+    # The cut is turned a little, since vertices often lie on an axis.
+    angles <- (angles - 0.1) %% (2 * pi)
+    upper <- which(angles < pi)
+    half <- vertices[upper[order(angles[upper])], , drop = FALSE]
+    vertices <- rbind(half, -half)
+  }
+  list(vertices = vertices, faces = faces)
 }
 
 #' @param points Matrix of one to three columns, whose hull surrounds the origin.

@@ -142,10 +142,21 @@ certified_gap <- 1e-6
 describe_proof <- function(design) {
   is_proved <- design$proof == "proved"
   bound <- format_bound(if (is_proved) design$proved_efficiency else design$efficiency)
-  caveat <- if (!is_proved) paste0(" That bound rests on the search, and is not proved: ", design$why_searched, ".")
+  caveat <- if (!is_proved) {
+    paste0(" That bound rests on the search, and is not proved: ", design$why_searched, ".")
+  }
   if (!is.null(design$n)) {
     such <- if (isTRUE(design[["safe"]]$reserve > 0)) "such " else ""
-    return(paste0("Efficiency: at least ", bound, " of the best ", such, "design in shares, which counts cannot beat.", caveat))
+    return(
+      paste0(
+        "Efficiency: at least ",
+        bound,
+        " of the best ",
+        such,
+        "design in shares, which counts cannot beat.",
+        caveat
+      )
+    )
   }
   such <- if (length(design[["constraints"]]) > 0) "such " else ""
   reachable <- relax_tolerance(design_control(), design)$tolerance

@@ -104,7 +104,9 @@ as_safe_design <- function(result, problem, planner_for) {
     reserve = share, efficiency = against(own), avoids_kinks = result$avoids_kinks
   )
   efficiency <- against(share)
-  design <- with_proof(replace(design, "efficiency", efficiency), planner_for(share)$solution, efficiency)
+  design <- with_proof(
+    replace(design, "efficiency", efficiency), planner_for(share)$solution, efficiency
+  )
   if (result$avoids_kinks) {
     design$constraints$others <- problem$constraints$others
     design$solution <- NULL

@@ -94,10 +94,10 @@ function_argument <- function(expr, env) {
 function_names <- function(expr, env) {
   names <- character()
   map_functions(expr, env, function(reference, called) {
-    names <<- union(names, free_names(reference))
+    names <<- c(names, free_names(reference))
     reference
   })
-  names
+  unique(names)
 }
 
 #' The free names of an expression that stand for no function

@@ -53,7 +53,7 @@ outer_derivatives <- function(expr) {
   slots <- paste0("u", seq_along(arguments))
   if (is_tabled_call(expr)) {
     outline <- as.call(c(expr[[1]], lapply(slots, as.symbol)))
-    rules <- lapply(slots, function(slot) stats::D(outline, slot))
+    rules <- lapply(slots, stats::D, expr = outline)
   } else if (length(arguments) == 1) {
     rules <- switch(called_name(expr),
       abs = list(quote(sign(u1))),

@@ -100,9 +100,8 @@ term_notes <- function(expr) {
     is_integrated <- ".ode_state" %in% all.names(expr)
     derivative <- function(variables) {
       once(paste(c("derivative", variables), collapse = "\n"), function() {
-        Reduce(
-          function(term, name) if (!is.null(term)) symbolic_derivative(term, name), variables, expr
-        )
+        earlier <- if (length(variables) == 1) expr else derivative(variables[-length(variables)])
+        if (!is.null(earlier)) symbolic_derivative(earlier, variables[length(variables)])
       })
     }
     program <- function(wanted) {

@@ -174,6 +174,7 @@ assigned_names <- function(code) {
 #' @param last Term: the value of the statement before.
 #' @noRd
 plain_statements <- function(statements, scope, depth, last = NULL) {
+  force(last) # even a value that is not used must be plain, or it may have effects
   if (length(statements) == 0) {
     return(last %||% not_plain())
   }

@@ -4,7 +4,7 @@ ode_tolerance <- 1e-12
 
 # Absolute tolerances, as shares of a setting's largest dose or start. Rounding in the rates can
 # make the tightest impossible, and then the next is tried.
-ode_floors <- c(1e-30, 1e-18, 1e-14)
+ode_floors <- c(1e-30, 1e-18, 1e-14, 1e-12)
 
 #' @param batch The result of `new_batch()`.
 #' @param times Sorted numeric vector.
@@ -30,11 +30,10 @@ integrate_batch <- function(batch, times, slope = FALSE) {
     if (!is.null(timing$doses$period)) start <- steady_start(batch, rates, start, floor)
     tried <- structure(follow(start, times, slope), floor = floor)
     # A looser tolerance is worth having only if it reaches more than one time further.
-    if (floor == ode_floors[1] || sum(is.na(tried)) < sum(is.na(path)) - nrow(path)) {
-      path <- tried
-    } else {
-      break
-    }
+    is_better <- floor == ode_floors[1] || sum(is.na(tried)) < sum(is.na(path)) - nrow(path) || !anyNA(tried)
+    if (is_better) path <- tried
+    # A jump from zero, hidden in a user's function, may take the loosest to get past.
+    if (!is_better && !batch$plan$timing$forced) break
     if (!anyNA(path)) break
   }
   path
@@ -171,8 +170,10 @@ integrate_stretch <- function(rates, start, elapsed, absolute, longest_step) {
     tryCatch(
       deSolve::lsoda(
         start, stops, rates$func, NULL,
-        rtol = ode_tolerance, atol = absolute, tcrit = max(stops), hmax = longest_step, maxsteps = 20000,
-        jacfunc = rates$jacobian, jactype = rates$jactype, bandup = rates$band, banddown = rates$band,
+        rtol = ode_tolerance, atol = absolute, tcrit = max(stops), hmax = longest_step,
+        maxsteps = 20000,
+        jacfunc = rates$jacobian, jactype = rates$jactype, bandup = rates$band,
+        banddown = rates$band,
         dllname = rates$dllname, initfunc = NULL, ynames = FALSE
       ),
       # Asked to go on from where it has failed, lsoda stops with an error of its own, and keeps
@@ -203,7 +204,8 @@ longest_success <- function(attempt, stops) {
 }
 
 #' The right side of a batch
-#' @return A list of the arguments that tell `lsoda` of it, and of the functions `begin(from, to, inflow)` for a stretch, `change(elapsed, values)` and `failed_in_r()`.
+#' @return A list of the arguments that tell `lsoda` of it, and of the functions
+#'   `begin(from, to, inflow)` for a stretch, `change(elapsed, values)` and `failed_in_r()`.
 #' @noRd
 open_rates <- function(batch) {
   program <- batch$plan$program
@@ -214,7 +216,9 @@ open_rates <- function(batch) {
     rbind, lapply(c(batch$arguments, pi), function(x) rep_len(as.double(x), batch$size))
   )
   states <- length(batch$system$rates)
-  cpp_ode_open(program_pointer(program), program_pointer(batch$plan$jacobian), states, arguments, batch$scale)
+  cpp_ode_open(
+    program_pointer(program), program_pointer(batch$plan$jacobian), states, arguments, batch$scale
+  )
   list(
     func = "elfving_rates", jacobian = "elfving_jacobian", dllname = "elfving",
     jactype = "bandusr", band = states - 1, change = cpp_ode_change,
@@ -255,7 +259,9 @@ rates_by_r <- function(batch) {
     list(pack(batch, rates + stretch$inflow))
   }
   list(
-    func = change, jactype = if (batch$size > 1) "bandint" else "fullint", band = if (batch$size > 1) nrow(batch$start) - 1,
+    func = change,
+    jactype = if (batch$size > 1) "bandint" else "fullint",
+    band = if (batch$size > 1) nrow(batch$start) - 1,
     failed_in_r = function() is_running,
     begin = function(from, to, inflow) {
       stretch <<- list(from = from, inside = within_stretch(from, to), inflow = inflow)

@@ -1,13 +1,16 @@
 # Forward sensitivities. The derivative of state 2 in arguments 1 and 3 is a further state,
 # named .y2_1_3, whose equation is the total derivative of that of .y2_1.
 
-state_name <- function(state, after) paste(c(paste0(".y", state), sort(after)), collapse = "_")
+#' @param after Sorted integer vector.
+#' @noRd
+state_name <- function(state, after) paste(c(paste0(".y", state), after), collapse = "_")
 
 #' All equations up to an order of derivative
 #' @return A list of
 #'   - `afters`: for each block of equations, the arguments that it is differentiated in;
 #'   - `names`: those of the states of all blocks;
-#'   - `program`, which gives their rates, and `jacobian`; or, if C++ cannot run them, `rates`, a list of terms;
+#'   - `program`, which gives their rates, and `jacobian`; or, if C++ cannot run them, `rates`, a
+#'     list of terms;
 #'   - `timing`: the result of `system_timing()`.
 #' @noRd
 ode_plan <- function(system, order) {
@@ -28,7 +31,8 @@ ode_plan <- function(system, order) {
 }
 
 block_names <- function(system, afters) {
-  unlist(lapply(afters, function(after) vapply(seq_along(system$rates), state_name, "", after)))
+  endings <- vapply(afters, function(after) paste(c("", after), collapse = "_"), "")
+  paste0(".y", seq_along(system$rates), rep(endings, each = length(system$rates)))
 }
 
 #' The derivatives that follow from the equations
@@ -113,7 +117,9 @@ rates_programs <- function(system, rates, afters) {
   )
   inputs <- c(system$time, block_names(system, afters), system$arguments, "pi")
   inputs <- lapply(inputs, as.symbol)
-  slopes <- do.call(c, lapply(block_names(system, afters[1]), function(state) lapply(rates, derivative_term, state)))
+  slopes <- do.call(
+    c, lapply(block_names(system, afters[1]), function(state) lapply(rates, derivative_term, state))
+  )
   list(
     program = new_program(outputs, first_inputs = inputs, links = as.list(links)),
     jacobian = new_program(slopes, first_inputs = inputs)
@@ -138,7 +144,7 @@ rates_in_r <- function(system, rates, afters) {
 total_derivative <- function(expr, name, argument) {
   states <- grep("^\\.y[0-9_]+$", all.vars(expr), value = TRUE)
   further <- lapply(strsplit(substring(states, 3), "_"), function(numbers) {
-    as.symbol(state_name(numbers[1], c(as.integer(numbers[-1]), argument)))
+    as.symbol(state_name(numbers[1], sort(c(as.integer(numbers[-1]), argument))))
   })
   chain_rule(c(further, 1), lapply(c(states, name), symbolic_derivative, expr = expr))
 }
@@ -154,7 +160,7 @@ ode_derivative <- function(expr, name) {
   if (argument == 0) {
     request$slope <- TRUE
   } else {
-    request$after <- sort(c(request$after, argument))
+    request$after <- append(request$after, argument, sum(request$after <= argument))
     plan <- ode_plan(request$system, min(length(request$after), 2))
     if (!state_name(1, request$after) %in% plan$names) {
       return(NULL)

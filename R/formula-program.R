@@ -151,5 +151,7 @@ derivative_term <- function(term, variables) {
 }
 
 hoisted_values <- function(hoisted, constants, points, arg = "model") {
-  if (length(hoisted) > 0) lapply(hoisted, function(term) evaluator_in_r(term, constants, points, arg)())
+  if (length(hoisted) > 0) {
+    lapply(hoisted, function(term) evaluator_in_r(term, constants, points, arg)())
+  }
 }

@@ -48,13 +48,14 @@ term_scope <- local({
 #' @noRd
 free_names <- function(expr) {
   if (!is.call(expr)) {
-    return(if (is.symbol(expr)) setdiff(as.character(expr), "") else character())
+    return(if (is.symbol(expr) && nzchar(expr)) as.character(expr) else character())
   }
   parts <- if (is.call(expr[[1]])) as.list(expr) else as.list(expr)[-1]
   head <- called_name(expr)
   if (head %in% c("$", "@")) parts <- parts[1]
   if (head %in% c("::", ":::")) parts <- list()
-  setdiff(as.character(unlist(lapply(parts, free_names))), local_names(expr))
+  names <- unique(as.character(unlist(lapply(parts, free_names))))
+  names[!names %in% local_names(expr)]
 }
 
 #' The names that a function or a block in braces defines for itself

@@ -140,7 +140,10 @@ linear_predictor <- function(fit, parts, pilot) {
   )
   theta <- fit$coefficients
   aliases <- lapply(paste0(factor_prefix, factors), as.symbol)
-  column <- function(j) as.call(c(quote(.model_column), list(recipe, j), aliases))
+  plain <- lapply(
+    plain_columns(recipe, length(theta)), replace_names, stats::setNames(aliases, factors)
+  )
+  column <- function(j) plain[[j]] %||% as.call(c(quote(.model_column), list(recipe, j), aliases))
   products <- lapply(seq_along(theta), function(j) {
     call("*", as.symbol(names(theta)[j]), column(j + 1))
   })

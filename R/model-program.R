@@ -3,8 +3,9 @@
 
 #' The roots as lowered terms
 #' @param terms The model's terms, lowered.
-#' @param along Logical: differentiate in one direction, and not in each parameter? The name `.along` then stands
-#'   for that direction, and `.along_variance` for its part in the parameters that `informs_by_variance()`.
+#' @param along Logical: differentiate in one direction, and not in each parameter? The name
+#'   `.along` then stands for that direction, and `.along_variance` for its part in the parameters
+#'   that `informs_by_variance()`.
 #' @return A list of k lists, each with a term for each parameter; or `NULL`.
 #' @noRd
 root_terms <- function(model, terms, along = FALSE) UseMethod("root_terms")
@@ -74,7 +75,9 @@ normal_root_terms <- function(mean, variance, model, along) {
     function(name) call("*", derivative_term(term, name), call("/", 1, divisor))
   }
   of_mean <- lapply(if (along) ".along" else parameters, over(mean, spread))
-  of_variance <- lapply(if (along) ".along_variance" else parameters, over(variance, bquote(sqrt(2) * .(variance))))
+  of_variance <- lapply(
+    if (along) ".along_variance" else parameters, over(variance, bquote(sqrt(2) * .(variance)))
+  )
   if (!along) of_variance[!informative] <- list(0)
   if (any(informative)) list(of_mean, of_variance) else list(of_mean)
 }
@@ -84,7 +87,9 @@ normal_root_terms <- function(mean, variance, model, along) {
 informs_by_variance <- function(model) UseMethod("informs_by_variance")
 
 #' @export
-informs_by_variance.elfving_model <- function(model) names(model$theta) %in% all.vars(model$terms$variance)
+informs_by_variance.elfving_model <- function(model) {
+  names(model$theta) %in% all.vars(model$terms$variance)
+}
 
 #' One of a model's terms at fixed points, for a fit that tries many values of the parameters
 #' @param part String: the term's name.
@@ -137,7 +142,8 @@ moments_function.elfving_model_normal <- function(model, points) {
   }
 }
 
-#' Why a model's roots cannot be bounded, as the end of a sentence; `NULL` if nothing speaks against it
+#' Why a model's roots cannot be bounded, as the end of a sentence; `NULL` if nothing speaks against
+#' it
 #' @noRd
 unbounded_reason <- function(model) UseMethod("unbounded_reason")
 

@@ -22,7 +22,7 @@ read_table <- function(x, factors, arg) {
   columns <- lapply(factors, function(name) plain_column(x[[name]]))
   rows <- seq_len(nrow(x))
   # In a lone column, a blank is a missing value and not an empty row.
-  if (anyNA(columns, recursive = TRUE) && length(x) > 1) {
+  if (length(x) > 1 && any(vapply(columns, anyNA, NA))) {
     rows <- which(!Reduce(`&`, lapply(x, function(column) is.na(plain_column(column)))))
     columns <- lapply(columns, `[`, rows)
     if (length(rows) == 0) {
@@ -144,7 +144,9 @@ class_fault <- function(column, name, arg) {
 #' @param rows Integer vector: where the entries stand in the user's table.
 #' @noRd
 gap_fault <- function(column, rows, name, arg) {
-  if (anyNA(column) || is.numeric(column) && any(is.infinite(c(min(column), max(column))))) {
+  # A finite sum shows in one pass that all is well.
+  is_suspect <- if (is.double(column)) !is.finite(sum(column)) else anyNA(column)
+  if (is_suspect && any(is.na(column) | is.infinite(column))) {
     row <- rows[which.max(is.na(column) | is.infinite(column))]
     new_fault(
       paste("{.code {name}} is missing or infinite in row", row, "of {.arg {arg}}."),

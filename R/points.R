@@ -23,7 +23,8 @@ take_rows <- function(roots, rows) {
 
 take_points <- function(points, rows) {
   roots <- carried_roots(points)
-  carry_roots(new_points(lapply(points, `[`, rows)), if (!is.null(roots)) take_rows(roots, rows))
+  taken <- new_points(lapply(unclass(points), `[`, rows))
+  if (is.null(roots)) taken else carry_roots(taken, take_rows(roots, rows))
 }
 
 bind_points <- function(first, second) {

@@ -96,5 +96,11 @@ observation_shares <- function(points, weights, constraints) {
 bundle_cost_term <- function(constraints) {
   cost <- replace_names(constraints[["cost"]] %||% 1, list(.samples = 1))
   reserve <- constraints$reserve
-  if (is.null(reserve)) cost else bquote(.(1 - reserve$share) * .(cost) + .(reserve$share * mean_cost(reserve$design, constraints)))
+  if (is.null(reserve)) {
+    cost
+  } else {
+    bquote(
+      .(1 - reserve$share) * .(cost) + .(reserve$share * mean_cost(reserve$design, constraints))
+    )
+  }
 }

@@ -1,12 +1,13 @@
-# The sensitivity of a dual as a program in the factors. Intervals can bound that on a whole box, and it
-# scores a long table without the roots ever being stored.
+# The sensitivity of a dual as a program in the factors. Intervals can bound that on a whole box,
+# and it scores a long table without the roots ever being stored.
 
-#' @param settings Character vector: the factors that are inputs of the program. Those that it cannot take as they
-#'   are, such as labels, reach it through hoisted terms.
-#' @param conditions List of terms: a space's `where`.
-#' @return A list with the `reason` why there is no program. Or else a list of the names of its `inputs`, its
-#'   `hoisted` terms, and a function from a direction to its `pointer`. Its outputs are those of a `Claim` in
-#'   src/proof.h.
+#' @param settings Character vector: the factors that are inputs of the program. Those that it
+#'   cannot take as they are, such as labels, reach it through hoisted terms.
+#' @param conditions List of terms that are true in the space. Without any, the sensitivity is the
+#'   only output.
+#' @return A list with the `reason` why there is no program. Or else a list of the names of its
+#'   `inputs`, its `hoisted` terms, and a function from a direction to its `pointer`. Its outputs
+#'   are those of a `Claim` in src/proof.h.
 #' @noRd
 sensitivity_program <- function(problem, scenarios, settings, conditions = list()) {
   model <- problem$model
@@ -15,7 +16,9 @@ sensitivity_program <- function(problem, scenarios, settings, conditions = list(
     return(list(reason = "a constraint changes the information in a way that cannot be bounded"))
   }
   prefixed <- paste0(model[["prefix"]], settings)
-  in_model_names <- function(term) replace_names(term, stats::setNames(lapply(prefixed, as.symbol), settings))
+  in_model_names <- function(term) {
+    replace_names(term, stats::setNames(lapply(prefixed, as.symbol), settings))
+  }
   others <- lapply(c(list(bundle_cost_term(constraints)), unname(conditions)), in_model_names)
   own <- directional_roots(model, others, prior_names(constraints$prior))
   if (!is.null(own$reason)) {
@@ -31,20 +34,37 @@ sensitivity_program <- function(problem, scenarios, settings, conditions = list(
   own_share <- 1 - sum(unlist(lapply(parts, `[[`, "weights")))
   p <- length(model$theta)
   pointer <- function(direction) {
-    directions <- lapply(seq_along(scenarios), function(j) as.matrix(direction)[(j - 1) * p + seq_len(p), , drop = FALSE])
-    constants <- Map(function(scenario, h) rbind(matrix(c(values(scenario$model), pi), nrow(h) + length(model$fixed) + 1, ncol(h)), sqrt(own_share) * h), scenarios, directions)
-    fixed_part <- sum(unlist(Map(function(rows, h) if (!is.null(rows)) (rows %*% h)^2, committed, directions)))
+    directions <- lapply(seq_along(scenarios), function(j) {
+      as.matrix(direction)[(j - 1) * p + seq_len(p), , drop = FALSE]
+    })
+    constants <- Map(
+      function(scenario, h) {
+        rbind(
+          matrix(c(values(scenario$model), pi), nrow(h) + length(model$fixed) + 1, ncol(h)),
+          sqrt(own_share) * h
+        )
+      },
+      scenarios,
+      directions
+    )
+    fixed_part <- sum(
+      unlist(Map(function(rows, h) if (!is.null(rows)) (rows %*% h)^2, committed, directions))
+    )
     outer <- programs$outer(fixed_part)
-    cpp_sum_of_squares(program_pointer(programs$roots), program_pointer(outer), length(inputs), do.call(cbind, constants))
+    cpp_sum_of_squares(
+      program_pointer(programs$roots), program_pointer(outer), length(inputs),
+      do.call(cbind, constants)
+    )
   }
   list(inputs = inputs, hoisted = own$hoisted, pointer = pointer)
 }
 
-#' The roots along a direction in the parameters. Differentiating along it first keeps intervals narrow.
+#' The roots along a direction in the parameters. Differentiating along it first keeps intervals
+#' narrow.
 #' @param others List of further terms, which share the roots' hoisted parts.
 #' @param uncertain Character vector: the constants that differ between scenarios.
-#' @return A list of the lowered `roots` and `others`, the `hoisted` terms and the `informative` parameters; or of a
-#'   `reason`.
+#' @return A list of the lowered `roots` and `others`, the `hoisted` terms and the `informative`
+#'   parameters; or of a `reason`.
 #' @noRd
 directional_roots <- function(model, others, uncertain) {
   reason <- unbounded_reason(model)
@@ -52,43 +72,67 @@ directional_roots <- function(model, others, uncertain) {
     return(list(reason = reason))
   }
   for_response <- function(label) lapply(model$terms, replace_names, list(.response = label))
-  responses <- if (is.null(model$responses)) list(model$terms) else lapply(model$responses, for_response)
+  responses <- if (is.null(model$responses)) {
+    list(model$terms)
+  } else {
+    lapply(model$responses, for_response)
+  }
   variables <- c(names(model$theta), rownames(model[["omega"]]), uncertain)
   lowered <- lower_terms(c(others, do.call(c, responses)), variables)
   if (is.null(lowered)) {
     return(list(reason = opaque_reason))
   }
   terms <- split(lowered$terms[-seq_along(others)], rep(seq_along(responses), lengths(responses)))
-  roots <- unlist(lapply(terms, function(terms) root_terms(model, terms, along = TRUE)), use.names = FALSE)
+  roots <- unlist(
+    lapply(terms, function(terms) root_terms(model, terms, along = TRUE)), use.names = FALSE
+  )
   if (is.null(roots)) {
     return(list(reason = "the model's information is not given by formulas"))
   }
-  list(roots = roots, others = lowered$terms[seq_along(others)], hoisted = lowered$hoisted, informative = informs_by_variance(model))
+  list(
+    roots = roots,
+    others = lowered$terms[seq_along(others)],
+    hoisted = lowered$hoisted,
+    informative = informs_by_variance(model)
+  )
 }
 
 opaque_reason <- "a formula calls a function that cannot be bounded"
 
 #' @param own The result of `directional_roots()`, whose first other term is the cost.
 #' @param inputs,constants,parameters Character vectors.
-#' @return A list of the program of the `roots`, and of a function from the committed observations' part of the
-#'   sensitivity to the `outer` program.
+#' @return A list of the program of the `roots`, and of a function from the committed observations'
+#'   part of the sensitivity to the `outer` program.
 #' @noRd
 claim_programs <- function(own, inputs, constants, parameters) {
   symbols <- function(names) lapply(names, as.symbol)
   direction <- symbols(paste0(".direction", seq_along(parameters)))
-  link <- function(variable, which) Map(list, symbols(parameters)[which], list(variable), direction[which])
-  links <- c(link(quote(.along), TRUE), if (any(own$informative)) link(quote(.along_variance), own$informative))
+  link <- function(variable, which) {
+    Map(list, symbols(parameters)[which], list(variable), direction[which])
+  }
+  links <- c(
+    link(quote(.along), TRUE),
+    if (any(own$informative)) link(quote(.along_variance), own$informative)
+  )
   # Without pi of the user's, the last constant is R's.
   constants <- c(constants, if ("pi" %in% c(constants, inputs)) ".unused" else "pi")
   conditions <- own$others[-1]
   outer <- function(fixed_part) {
     outputs <- c(
-      call("/", call("+", quote(.squares), fixed_part), own$others[[1]]), fold_call("&", c(1, conditions)),
+      call("/", call("+", quote(.squares), fixed_part), own$others[[1]]),
+      if (length(conditions) > 0) fold_call("&", conditions),
       do.call(c, lapply(conditions, inequalities))
     )
-    new_program(lapply(outputs, replace_names, list(pi = pi)), first_inputs = symbols(c(".squares", inputs)))
+    new_program(
+      lapply(outputs, replace_names, list(pi = pi)), first_inputs = symbols(c(".squares", inputs))
+    )
   }
-  list(roots = new_program(own$roots, first_inputs = c(symbols(c(inputs, constants)), direction), links = links), outer = outer)
+  list(
+    roots = new_program(
+      own$roots, first_inputs = c(symbols(c(inputs, constants)), direction), links = links
+    ),
+    outer = outer
+  )
 }
 
 #' @param condition A lowered term.
@@ -102,8 +146,9 @@ inequalities <- function(condition) {
 }
 
 #' What `search_space()` needs to prove a bound on the problem's space
-#' @return A list with the `reason` why it cannot. Or else with a function `bound(direction, bound, reach, boxes)`.
-#'   That gives the `verdict`, and any `points` that are above the bound with the `highest` of their scores.
+#' @return A list with the `reason` why it cannot. Or else with a function
+#'   `bound(direction, bound, reach, boxes)`. That gives the `verdict`, and any `points` that are
+#'   above the bound with the `highest` of their scores.
 #' @noRd
 problem_prover <- function(problem) {
   space <- problem$space
@@ -121,7 +166,10 @@ problem_prover <- function(problem) {
   continuous <- names(space_ranges(space))
   levels <- space_settings(space)
   numeric_levels <- Filter(Negate(is.character), as.list(levels))
-  program <- sensitivity_program(problem, problem_criterion(problem)$scenarios, c(continuous, names(numeric_levels)), space$limits)
+  program <- sensitivity_program(
+    problem, problem_criterion(problem)$scenarios, c(continuous, names(numeric_levels)),
+    c(TRUE, space$limits)
+  )
   if (!is.null(program$reason)) {
     return(program)
   }
@@ -130,17 +178,28 @@ problem_prover <- function(problem) {
     return(list(reason = opaque_reason))
   }
   at_levels <- if (!is.null(levels)) c(levels, term_points(levels, model))
-  steady <- c(numeric_levels, hoisted_values(program$hoisted, as.list(c(model$theta, model$fixed)), if (!is.null(levels)) new_points(at_levels)))
+  steady <- c(
+    numeric_levels,
+    hoisted_values(
+      program$hoisted,
+      as.list(c(model$theta, model$fixed)),
+      if (!is.null(levels)) new_points(at_levels)
+    )
+  )
   steady <- matrix(as.double(unlist(steady)), length(steady), point_count(levels), byrow = TRUE)
   bound <- function(direction, bound, reach, boxes = problem$control$proof_boxes %||% -1) {
     ends <- vapply(reach, as.double, numeric(2))
-    result <- cpp_prove(program$pointer(direction), ends[1, ], ends[2, ], steady, bound, boxes, time_left(problem$control))
+    result <- cpp_prove(
+      program$pointer(direction), ends[1, ], ends[2, ], steady, bound, boxes,
+      time_left(problem$control)
+    )
     c(result[c("verdict", "highest", "boxes")], list(points = found_points(result, space)))
   }
   list(bound = bound)
 }
 
-#' The points that a proof has found above the bound, and the middles of their boxes' faces as neighbours
+#' The points that a proof has found above the bound, and the middles of their boxes' faces as
+#' neighbours
 #' @noRd
 found_points <- function(result, space) {
   if (length(result$levels) == 0) {
@@ -149,9 +208,17 @@ found_points <- function(result, space) {
   ranges <- space_ranges(space)
   moves <- rbind(0, diag(length(ranges)), -diag(length(ranges)))
   owner <- rep(seq_along(result$levels), each = nrow(moves))
-  x <- t(result$points)[owner, , drop = FALSE] + t(result$radii)[owner, , drop = FALSE] * moves[rep_len(seq_len(nrow(moves)), length(owner)), , drop = FALSE]
-  columns <- lapply(seq_along(ranges), function(j) pmin(pmax(x[, j], ranges[[j]][1]), ranges[[j]][2]))
-  points <- new_points(c(stats::setNames(columns, names(ranges)), lapply(space_settings(space), `[`, result$levels[owner])))
+  x <- t(result$points)[owner, , drop = FALSE] + t(result$radii)[owner, , drop = FALSE] *
+    moves[rep_len(seq_len(nrow(moves)), length(owner)), , drop = FALSE]
+  columns <- lapply(seq_along(ranges), function(j) {
+    pmin(pmax(x[, j], ranges[[j]][1]), ranges[[j]][2])
+  })
+  points <- new_points(
+    c(
+      stats::setNames(columns, names(ranges)),
+      lapply(space_settings(space), `[`, result$levels[owner])
+    )
+  )
   take_points(points, is_permitted(space, points) & !duplicated(points))
 }
 
@@ -171,8 +238,11 @@ table_scorer <- function(problem, scenarios) {
       pointer <- program$pointer(direction)
       function(points) {
         both <- if (length(program$hoisted) > 0) new_points(c(points, term_points(points, model)))
-        values <- c(as.list(points)[numbers], hoisted_values(program$hoisted, as.list(c(model$theta, model$fixed)), both))
-        cpp_run(pointer, values, nrow(points), 2L, 1L)[[1]]
+        values <- c(
+          as.list(points)[numbers],
+          hoisted_values(program$hoisted, as.list(c(model$theta, model$fixed)), both)
+        )
+        cpp_run(pointer, values, nrow(points), 1L, usable_threads(problem$control))[[1]]
       }
     }
   }

@@ -22,12 +22,14 @@ problem_control <- function(problem) relax_tolerance(problem$control, problem)
 problem_solution <- function(problem) {
   cached_in(problem, "solution", function() {
     search_space(
-      problem$space, problem_criterion(problem), problem_control(problem), problem_prover(problem), problem[["seeds"]]
+      problem$space, problem_criterion(problem), problem_control(problem), problem_prover(problem),
+      problem[["seeds"]]
     )
   })
 }
 
-# A point's sensitivity may be this far above the bound for no other reason than that its digits were rounded.
+# A point's sensitivity may be this far above the bound for no other reason than that its digits
+# were rounded.
 refuting_excess <- 5e-3
 
 #' The problem, solved again if some of these points show that its search missed a peak
@@ -46,11 +48,16 @@ unrefuted <- function(problem, points) {
   }
   warn_elfving(
     "refuted",
-    "The search for the best design had missed {describe_point(points, higher[which.max(scores[higher])])}, and is run again from there.",
+    paste(
+      "The search for the best design had missed",
+      "{describe_point(points, higher[which.max(scores[higher])])}, and is run again from there."
+    ),
     i = "Its bound was not proved, because {solution$why_searched}.",
     i = "A design that was found earlier for this problem may not be the best."
   )
-  vary_problem(problem, seeds = take_points(points, utils::head(higher[order(-scores[higher])], 200)))
+  vary_problem(
+    problem, seeds = take_points(points, utils::head(higher[order(-scores[higher])], 200))
+  )
 }
 
 #' The criterion of a problem's best design, for a problem that another one refers to

@@ -1,5 +1,6 @@
-# A search can miss a narrow peak of the sensitivity. So where it can be done, its bound is then proved with
-# interval arithmetic. If that finds points above the bound, they join the pool and the search goes on.
+# A search can miss a narrow peak of the sensitivity. So where it can be done, its bound is then
+# proved with interval arithmetic. If that finds points above the bound, they join the pool and the
+# search goes on.
 
 # The proof's bound lies so far above the search's. Closer ones take many more boxes.
 proof_margin <- 9e-7
@@ -11,7 +12,8 @@ furthest_proved <- 1e30
 
 #' @param search The result of `new_search()`.
 #' @param prover A list with a function `bound`, or with the `reason` why there is none.
-#' @return The last `solution` and `pool`. The solution has a `proved_sensitivity`, or a reason `why_searched`.
+#' @return The last `solution` and `pool`. The solution has a `proved_sensitivity`, or a reason
+#'   `why_searched`.
 #' @noRd
 search_and_prove <- function(search, prover, criterion, control) {
   if (is.null(prover$bound)) {
@@ -30,18 +32,25 @@ search_and_prove <- function(search, prover, criterion, control) {
   )
   for (attempt in seq_len(most_refutations)) {
     solution <- state$solution
-    bound <- max(solution$max_sensitivity, 1) * (1 + max(proof_margin, 10 * excess_allowed(solution, 0)))
+    bound <- max(solution$max_sensitivity, 1) *
+      (1 + max(proof_margin, 10 * excess_allowed(solution, 0)))
     proof <- prover$bound(solution$dual$direction, bound, reach)
+    check_within_reach(proof$points, search)
     points <- if (!is.null(proof$points)) criterion$evaluate(proof$points)
     if (is.null(points) || attempt == most_refutations || is_last_round(attempt, control)) break
-    state <- refine_pool(search, search$join(state$pool, take_points(points, has_finite_roots(points))), control)
+    state <- refine_pool(
+      search, search$join(state$pool, take_points(points, has_finite_roots(points))), control
+    )
   }
   if (proof$verdict == "proved") {
     state$solution$proved_sensitivity <- bound
   } else {
     state$solution$max_sensitivity <- max(solution$max_sensitivity, proof$highest)
     state$solution$why_searched <- sprintf(
-      "the proof was not finished after %s boxes; see `proof_boxes` and `max_time` in design_control()",
+      paste(
+        "the proof was not finished after %s boxes; see `proof_boxes` and `max_time` in",
+        "design_control()"
+      ),
       format(proof$boxes, big.mark = ",", scientific = FALSE)
     )
   }
@@ -57,13 +66,18 @@ proof_reach <- function(search, criterion) {
       edge <- take_points(search$pool, list(which.min, which.max)[[side]](search$pool[[name]]))
       far <- carry_roots(edge, NULL)
       far[[name]] <- c(-1, 1)[side] * max(furthest_proved, abs(edge[[name]]))
-      ranges[[name]][side] <- if (has_finite_roots(criterion$evaluate(far))) far[[name]] else edge[[name]]
+      ranges[[name]][side] <- if (has_finite_roots(criterion$evaluate(far))) {
+        far[[name]]
+      } else {
+        edge[[name]]
+      }
     }
   }
   ranges
 }
 
-#' Before a target is called not estimable, seek for each parameter a setting that tells far more than the pool's
+#' Before a target is called not estimable, seek for each parameter a setting that tells far more
+#' than the pool's
 #' @return The larger pool, or `NULL` if there is no such setting.
 #' @noRd
 with_informative_points <- function(search, prover, criterion, reach) {
@@ -76,4 +90,14 @@ with_informative_points <- function(search, prover, criterion, reach) {
     if (!is.null(points)) pool <- search$join(pool, points)
   }
   if (nrow(pool) > nrow(search$pool)) pool
+}
+
+#' A better point beyond all that the search has followed an infinite end to means that there is no best one
+#' @noRd
+check_within_reach <- function(points, search) {
+  for (name in intersect(names(search$ranges), names(points))) {
+    followed <- range(search$pool[[name]])
+    beyond <- c(any(points[[name]] < followed[1]), any(points[[name]] > followed[2]))
+    if (any(beyond & is.infinite(search$ranges[[name]]))) abort_unbounded(name)
+  }
 }

@@ -1,9 +1,9 @@
 # The search of a table of candidates. If its roots can all be held at once, one solve is enough.
 # Otherwise it is solved on some of its rows, and all of them are scanned a chunk at a time.
 
-# So many rows are solved at once, and longer tables are scanned in chunks that fit the cache.
+# So many rows are solved at once, and longer tables are scanned in chunks.
 held_rows <- 2^18
-chunk_rows <- 2^15
+chunk_rows <- 2^17
 
 # Rows this close to the bound join the pool too, since they are likely to break the next one.
 near_bound <- 1 - 1e-6

@@ -132,5 +132,7 @@ most_proved_factors <- 4
 
 #' @export
 unproved_reason.elfving_space_box <- function(space) {
-  if (length(space$ranges) > most_proved_factors) "there are too many continuous factors for a proof"
+  if (length(space$ranges) > most_proved_factors) {
+    "there are too many continuous factors for a proof"
+  }
 }

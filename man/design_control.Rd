@@ -27,8 +27,9 @@ covers every solve that the problem needs, such as a reserve's or those at a pri
 Each still makes one pass over the space, which its bound needs. A design keeps the setting for
 later calls.}
 
-\item{proof_boxes}{A whole number: into how many boxes a continuous space may be cut to prove the bound. By
-default, as many as take about a second. With 0 there is no proof, and the bound rests on the search.}
+\item{proof_boxes}{A whole number: into how many boxes a continuous space may be cut to prove the
+bound. By default, as many as take about a second. With 0 there is no proof, and the bound
+rests on the search.}
 
 \item{...}{Must be empty.}
 }

@@ -24,9 +24,10 @@ expect_certified <- function(design, at_least = 1 - 1e-9, tolerance = 1e-7) {
   })
   expect_equal(sum(design$weights), 1)
   expect_equal(rowSums(proof$epsilon^2), rep(1, nrow(design$points)))
-  expect_equal(
-    unname(colSums(do.call(rbind, parts))), proof$gamma * gradient, tolerance = tolerance
-  )
+  # Each parameter's equation is judged in its own units, by the size of its terms.
+  terms <- do.call(rbind, parts)
+  sizes <- colSums(abs(terms)) + proof$gamma * max(abs(gradient))
+  expect_lte(max(abs(colSums(terms) - proof$gamma * gradient) / sizes, na.rm = TRUE), tolerance)
   expect_equal(proof$gamma * sum(gradient * proof$direction), 1, tolerance = tolerance)
   expect_equal(proof$gamma^2 * design$value, 1, tolerance = tolerance)
   expect_gte(design$efficiency, at_least)

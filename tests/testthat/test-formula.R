@@ -24,7 +24,7 @@ test_that("a test without a factor does not shorten ifelse()", {
 })
 
 test_that("a guess of zero, or nearly zero, is differenced well", {
-  line <- function(x, a, b) a + b * x
+  line <- opaque(function(x, a, b) a + b * x)
   for (a in c(0, 1e-11)) {
     expect_equal(
       gradient_at(~ line(x, a, b), c(a = a, b = 5), 1:3), cbind(1, 1:3), tolerance = 1e-9
@@ -34,7 +34,7 @@ test_that("a guess of zero, or nearly zero, is differenced well", {
 
 test_that("a scalar function gives the design of its formula", {
   theta <- c(A = 10, k = 0.5, lag = 1.3)
-  scalar <- function(x, A, k, lag) A * (1 - exp(-k * max(x - lag, 0)))
+  scalar <- opaque(function(x, A, k, lag) A * (1 - exp(-k * max(x - lag, 0))))
   formula <- c_optimal(
     model_normal(~ A * (1 - exp(-k * pmax(x - lag, 0))), theta = theta), "k", c(0, 12)
   )
@@ -44,7 +44,7 @@ test_that("a scalar function gives the design of its formula", {
 })
 
 test_that("numerical noise does not make a hidden parameter estimable", {
-  decay <- function(x, A, k1, k2) A * exp(-(k1 + k2) * x)
+  decay <- opaque(function(x, A, k1, k2) A * exp(-(k1 + k2) * x))
   model <- model_normal(~ decay(x, A, k1, k2), theta = c(A = 2, k1 = 0.3, k2 = 0.05))
   expect_error(c_optimal(model, "k1", c(0, 20)), class = "elfving_error_not_estimable")
   plain <- model_normal(~ A * exp(-k * x), theta = c(A = 2, k = 0.35))

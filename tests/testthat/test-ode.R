@@ -69,7 +69,11 @@ test_that("named targets work on an ODE", {
 
 test_that("the search does not chase the noise of numerical derivatives", {
   saturation <- function(x, half) if (x < 0) 0 else x / (half + x)
-  designs <- lapply(list(~ -Vm * saturation(C, Km), ~ -Vm * C / (Km + C)), function(rate) {
+  hidden <- opaque(saturation)
+  expect_true(
+    model_normal(mean_ode(list(C = ~ -saturation(C, K)), list(C = 1), ~C), theta = c(K = 2))$exact
+  )
+  designs <- lapply(list(~ -Vm * hidden(C, Km), ~ -Vm * C / (Km + C)), function(rate) {
     d_optimal(
       model_normal(mean_ode(list(C = rate), list(C = 10), ~C), theta = c(Vm = 1, Km = 2)), c(0, 30)
     )
@@ -112,4 +116,141 @@ test_that("an ODE may have several outputs", {
   same_information(
     lapply(list(both, closed), model_normal, c(gut = 4, blood = 1), guesses), c(0.5, 3, 20)
   )
+})
+
+mean_at <- function(mean, theta, t) {
+  model_moments(model_normal(mean, theta = theta), data.frame(t = t))$mean
+}
+
+test_that("no input is stepped over, however it is written", {
+  # The exact response to an input that is `rate` between each `from` and `to`.
+  response <- function(t, from, to, rate = 10) {
+    vapply(
+      t,
+      function(t) sum(rate / 0.2 * (exp(-0.2 * pmax(t - to, 0)) - exp(-0.2 * pmax(t - from, 0)))),
+      0
+    )
+  }
+  t <- c(1, 30, 100)
+  at <- function(rate) mean_at(mean_ode(list(A = rate), list(), ~A), c(k = 0.2), t)
+  steps <- stats::approxfun(c(0, 20, 20.01), c(0, 10, 0), "constant", rule = 2)
+  hidden <- opaque(function(t) 10 * (t > 20 & t < 22))
+  expect_equal(at(~ steps(t) - k * A), response(t, 20, 20.01))
+  expect_equal(at(~ hidden(t) - k * A), response(t, 20, 22))
+  expect_equal(at(~ ifelse(t - 8 > 0, 10, 0) - k * A), response(t, 8, Inf))
+  expect_equal(at(~ 10 * (t %% 24 < 0.01) - k * A), response(t, 24 * 0:4, 24 * 0:4 + 0.01))
+  expect_equal(at(~ dnorm(t, 20, 1e-3) - k * A), (t > 20) * exp(-0.2 * (t - 20)), tolerance = 1e-7)
+})
+
+test_that("a sample at a dose's time follows it, and the integration stops at the last time", {
+  boluses <- mean_ode(
+    list(A = ~ -k * A), list(), ~A, doses = data.frame(amount = 1, time = seq(0, 0.5, 0.1))
+  )
+  expect_equal(mean_at(boluses, c(k = 0.2), c(0.3, 0.1 * 3)), rep(sum(exp(-0.02 * 0:3)), 2))
+  expect_equal(
+    mean_at(mean_ode(list(A = ~ -k * sqrt(A)), list(A = 1), ~A), c(k = 0.2), c(5, 9)), c(0.25, 0.01)
+  )
+  explosive <- model_normal(mean_ode(list(A = ~ k * A^2), list(A = 1), ~A), theta = c(k = 0.2))
+  expect_refusal(c_optimal(explosive, "k", data.frame(t = 1:10)), "at t = 5", "model")
+})
+
+test_that("repeated doses and steady state are those of the catalogue", {
+  theta <- c(CL = 2, V1 = 10, Q = 3, V2 = 30, ka = 1.1)
+  rates <- list(
+    G = ~ -ka * G, A = ~ ka * G - (CL + Q) / V1 * A + Q / V2 * B, B = ~ Q / V1 * A - Q / V2 * B
+  )
+  for (repeats in c(3, Inf)) {
+    for (route in c("oral", "infusion", "bolus")) {
+      duration <- if (route == "infusion") 1.5
+      doses <- list(
+        state = if (route == "oral") "G" else "A", amount = 70, interval = 8, repeats = repeats
+      )
+      doses$duration <- duration
+      closed <- mean_two_compartment(route, 70, duration, interval = 8, repeats = repeats)
+      own <- theta[names(theta) %in% all.vars(closed)]
+      models <- list(
+        model_normal(
+          mean_ode(rates, list(), ~ A / V1, doses = doses),
+          1,
+          own,
+          theta[!names(theta) %in% names(own)]
+        ),
+        model_normal(closed, theta = own)
+      )
+      same_information(models, c(0, 1, 7.9, 8, 17, 24, 60))
+    }
+  }
+  expect_refusal(
+    mean_ode(rates, list(), ~A, doses = list(state = "A", amount = 1, repeats = 2)), "`interval`"
+  )
+})
+
+test_that("a nonlinear steady state is the limit of many doses", {
+  mean <- function(repeats, output = ~A) {
+    doses <- data.frame(state = "A", amount = 10, interval = 6, repeats = repeats)
+    mean_ode(list(A = ~ -Vm * A / (Km + A), U = ~ Vm * A / (Km + A)), list(), output, doses = doses)
+  }
+  theta <- c(Vm = 3, Km = 5)
+  expect_equal(mean_at(mean(Inf), theta, c(1, 5, 7)), mean_at(mean(200), theta, 594 + c(1, 5, 7)))
+  expect_equal(mean_at(mean(Inf, ~U), theta, c(0, 6, 12)), c(0, 10, 20))
+})
+
+test_that("a kept path gives the values of a fresh solve", {
+  model <- oral_pair(variance = ~ mu^2 + 1e-9, fixed = c(dose = 70))[[1]]
+  later <- data.frame(t = 200 * quasi_random(50, 1)[, 1]^4)
+  in_one_call <- function() {
+    model_roots(model, data.frame(t = 0:200))
+    model_roots(model, later)
+  }
+  environment(in_one_call) <- asNamespace("elfving")
+  body(in_one_call) <- replace_names(body(in_one_call), list(model = model, later = later))
+  expect_equal(in_one_call(), model_roots(model, later), tolerance = 1e-9)
+})
+
+test_that("the benchmarks of Nyberg and others (2015) have their published information", {
+  hepatitis <- mean_ode(
+    list(
+      S = ~ -ka * S, A = ~ ka * S - ke * A, U = ~ 2e4 - U * (1e-7 * W + 0.001),
+      I = ~ 1e-7 * U * W - dl * I,
+      W = ~ 100 * (1 - (A / V)^n / ((A / V)^n + EC^n)) * I - cl * W
+    ),
+    list(
+      U = ~ cl * dl / 1e-5,
+      I = ~ (0.2 - 0.001 * cl * dl) / (1e-5 * dl),
+      W = ~ (0.2 - 0.001 * cl * dl) / (1e-7 * cl * dl)
+    ),
+    list(drug = ~ A / V, load = ~ log10(W)),
+    doses = data.frame(state = "S", amount = 180, duration = 1, interval = 7, repeats = 4)
+  )
+  theta <- c(ka = 0.8, ke = 0.15, V = 100, EC = 0.12, n = 2, dl = 0.2, cl = 7)
+  criterion <- function(fim) {
+    model <- model_mixed(
+      hepatitis, list(drug = ~s1, load = ~s2), c(theta, s1 = 0.04, s2 = 0.04), 0 * theta + 0.25,
+      random = "lognormal", estimate = "omega", fim = fim
+    )
+    information <- 30 * information_matrix(
+      as_design(list(c(0, 0.25, 0.5, 1:4, 7, 10, 14, 21, 28))), model
+    )
+    exp((determinant(information)$modulus[1] + 2 * sum(log(theta))) / 16)
+  }
+  expect_equal(c(criterion("reduced"), criterion("full")), c(248.828, 318.37), tolerance = 2e-5)
+})
+
+test_that("an indirect response has the information that PopED gives", {
+  mean <- mean_ode(
+    list(
+      A = ~ -ka * A,
+      B = ~ ka * A - CL * B / V,
+      R = ~ R0 * kout * (1 - B / V / (IC50 + B / V)) - kout * R
+    ),
+    list(A = 100, R = ~R0), list(pk = ~ B / V, pd = ~R)
+  )
+  theta <- c(CL = 0.15, V = 8, ka = 1, R0 = 100, kout = 0.05, IC50 = 1.2)
+  model <- model_mixed(
+    mean, list(pk = ~ sp * mu^2, pd = ~sd), c(theta, sp = 0.01, sd = 16),
+    stats::setNames(c(0.07, 0.02, 0.6, 0.01, 0.05, 0.2), names(theta)),
+    random = "lognormal", estimate = "omega", fim = "reduced"
+  )
+  information <- 32 * information_matrix(as_design(list(c(0.5, 2, 24, 72, 120))), model)
+  expect_equal(determinant(information)$modulus[1], 90.08313, tolerance = 1e-6)
 })

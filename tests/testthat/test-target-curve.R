@@ -27,7 +27,7 @@ test_that("pharmacokinetic targets agree with their closed forms, in any unit of
     ~ log(ka * (1 - exp(-12 * ke)) / (ke * (1 - exp(-12 * ka)))) / (ka - ke)
   )
   expect_design(c_optimal(oral(), target_cmax(), c(0, 48)), 1, 1.0122, 1)
-  curve <- function(x, a, ke, ka) a * (exp(-ke * x) - exp(-ka * x))
+  curve <- opaque(function(x, a, ke, ka) a * (exp(-ke * x) - exp(-ka * x)))
   wrapped <- c_optimal(
     model_normal(~ curve(x, a, ke, ka), theta = oral()$theta), target_tmax(), c(0, 48)
   )

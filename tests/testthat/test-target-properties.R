@@ -128,7 +128,7 @@ test_that("differential equations with close rates have a half-life, and moving 
 })
 
 test_that("a narrow peak in a user's function is found where the space shows it", {
-  line <- function(x, m, s) dnorm(x, m + 30, s)
+  line <- opaque(function(x, m, s) dnorm(x, m + 30, s))
   model <- model_normal(~ A * line(x, m, s), theta = c(A = 10, m = 520, s = 0.2))
   design <- c_optimal(model, target_auc(), c(500, 570))
   expect_equal(design$value, c_optimal(model, "A", c(500, 570))$value, tolerance = 1e-6)
