@@ -65,6 +65,14 @@ cpp_shares <- function(losses, mixture) {
     .Call(`_elfving_cpp_shares`, losses, mixture)
 }
 
+cpp_climb <- function(starts, score, region) {
+    .Call(`_elfving_cpp_climb`, starts, score, region)
+}
+
+cpp_pull_back <- function(points, region) {
+    .Call(`_elfving_cpp_pull_back`, points, region)
+}
+
 cpp_schedule_roots <- function(moments, schedules) {
     .Call(`_elfving_cpp_schedule_roots`, moments, schedules)
 }

@@ -7,7 +7,11 @@ shows_progress <- function() !isTRUE(getOption("knitr.in.progress"))
 #' @param envir The frame whose end closes the bar.
 #' @noRd
 progress_along <- function(x, label, envir = parent.frame()) {
-  if (shows_progress()) cli::cli_progress_along(x, label, .envir = envir) else seq_along(x)
+  if (length(x) > 1 && shows_progress()) {
+    cli::cli_progress_along(x, label, .envir = envir)
+  } else {
+    seq_along(x)
+  }
 }
 
 #' A bar for work of unknown length. Making one takes as long as a small search, so it waits.

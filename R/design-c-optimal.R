@@ -3,19 +3,21 @@
 #' Finds where to measure, and what share of the observations to take there, so
 #' that the estimate of `target` has the least variance.
 #'
-#' The design is the best for the guesses in the model's `theta`. It comes with a lower bound on its efficiency,
-#' from Theorem 3.3 of Dette and Holland-Letz (2009), and says whether that bound is proved.
+#' The design is the best for the guesses in the model's `theta`. It comes with a lower bound on its
+#' efficiency, from Theorem 3.3 of Dette and Holland-Letz (2009), and says whether that bound is
+#' proved.
 #'
 #' @section Proved or searched:
-#' On a finite space every setting is checked, which is a proof up to rounding. On ranges the bound is proved
-#' with interval arithmetic, which also finds any peak that the search has missed. An infinite end is covered out
-#' to 1e30, or as far as the model can be computed.
+#' On a finite space every setting is checked, which is a proof up to rounding. On ranges the bound
+#' is proved with interval arithmetic, which also finds any peak that the search has missed. An
+#' infinite end is covered out to 1e30, or as far as the model can be computed.
 #'
-#' Only a proved design prints "Certified". The bound rests on the search alone for differential equations,
-#' quadrature, functions that are not plain (see [model_normal()]), schedules that are too many to list, maximin
-#' over ranges, and more than four continuous factors; and where the proof needs more than the `proof_boxes` of
-#' [design_control()]. A search can miss a peak far narrower than a thousandth of the range. If a design that you
-#' assess shows that, the search is run again, with a warning of class `elfving_warning_refuted`.
+#' Only a proved design prints "Certified". The bound rests on the search alone for differential
+#' equations, quadrature, functions that are not plain (see [model_normal()]), schedules that are
+#' too many to list, maximin over ranges, and more than four continuous factors; and where the proof
+#' needs more than the `proof_boxes` of [design_control()]. A search can miss a peak far narrower
+#' than a thousandth of the range. If a design that you assess shows that, the search is run again,
+#' with a warning of class `elfving_warning_refuted`.
 #'
 #' @param model A model, from [model_normal()], [model_mixed()], [model_glm()] or
 #'   [model_information()]; or a pilot fit that [as_model()] takes.
@@ -36,7 +38,8 @@
 #' * `value`: the variance of the estimate, for one observation.
 #' * `efficiency`: the search's lower bound on the optimum's value over this one.
 #' * `proof`: `"proved"` or `"searched"`; with the latter, `why_searched` gives the reason.
-#' * `proved_efficiency`: the bound that is proved, or `NA`. On ranges it is about 1e-6 below `efficiency`.
+#' * `proved_efficiency`: the bound that is proved, or `NA`. On ranges it is about 1e-6 below
+#'   `efficiency`.
 #' * `singular`: `TRUE` if the design cannot estimate all of the parameters.
 #' * `certificate`: `gamma`, `direction` and `epsilon` of Theorem 3.3.
 #' * `model`, `target` and `space`: the problem, so that other functions need not be

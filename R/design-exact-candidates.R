@@ -56,8 +56,12 @@ step_candidates.elfving_space <- function(space, problem, support, step) {
 
 #' @export
 step_candidates.elfving_space_box <- function(space, problem, support, step) {
-  model <- problem$model
-  grid <- if (length(space$ranges) > 1) region_grid(space, new_source(model))
+  box_candidates(space, new_source(problem$model), support, step)
+}
+
+box_candidates <- function(space, source, support, step) {
+  model <- source$model
+  grid <- if (length(space$ranges) > 1) region_grid(space, source)
   axes <- lapply(stats::setNames(nm = names(space$ranges)), function(name) {
     range <- space$ranges[[name]]
     x <- grid$axes[[name]] %||% model_axis(range, model)
@@ -172,4 +176,17 @@ reserved_counts <- function(best, n) {
     weights,
     max(length(weights), ceiling(best$problem$constraints$reserve$share * n - whole_rounding))
   )
+}
+
+#' @export
+step_candidates.elfving_space_slice <- function(space, problem, support, step) {
+  source <- slice_source(space, problem$model)
+  free <- box_candidates(
+    space$free,
+    source,
+    free_points(space, support),
+    step[names(step) %in% space_factors(space$free)]
+  )
+  points <- complete_points(space, free)
+  take_points(points, on_steps(points, step))
 }

@@ -30,7 +30,8 @@ integrate_batch <- function(batch, times, slope = FALSE) {
     if (!is.null(timing$doses$period)) start <- steady_start(batch, rates, start, floor)
     tried <- structure(follow(start, times, slope), floor = floor)
     # A looser tolerance is worth having only if it reaches more than one time further.
-    is_better <- floor == ode_floors[1] || sum(is.na(tried)) < sum(is.na(path)) - nrow(path) || !anyNA(tried)
+    is_better <- floor == ode_floors[1] || sum(is.na(tried)) < sum(is.na(path)) - nrow(path) ||
+      !anyNA(tried)
     if (is_better) path <- tried
     # A jump from zero, hidden in a user's function, may take the loosest to get past.
     if (!is_better && !batch$plan$timing$forced) break

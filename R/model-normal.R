@@ -12,11 +12,11 @@
 #' compiled code or `get()` with a computed name, a warning says so. A mean from the catalogue may
 #' be part of a formula, as in `~ log(mean_emax())`.
 #'
-#' Derivatives are exact for arithmetic and the usual mathematical functions, as well as `ifelse()`, `pmax()`,
-#' `pmin()`, `abs()`, `plogis()`, [approxfun()] and the self-starting models of stats. So they are for a
-#' **plain** function of yours: one made of assignments, `if` and `else`, `max()`, `min()` and such functions. It
-#' is written into the formula, which then runs as compiled code and can be proved. For other functions the
-#' derivatives are numerical, and good to about nine digits.
+#' Derivatives are exact for arithmetic and the usual mathematical functions, as well as `ifelse()`,
+#' `pmax()`, `pmin()`, `abs()`, `plogis()`, [approxfun()] and the self-starting models of stats. So
+#' they are for a **plain** function of yours: one made of assignments, `if` and `else`, `max()`,
+#' `min()` and such functions. It is written into the formula, which then runs as compiled code and
+#' can be proved. For other functions the derivatives are numerical, and good to about nine digits.
 #'
 #' @param mean A formula for the expected response. A left side is ignored, with a warning if it
 #'   is a call such as `log(y)`: write the mean on that scale. See also [mean_ode()].

@@ -54,3 +54,23 @@ at_values <- function(model, values) {
   }
   model
 }
+
+#' Where a model of one factor may have a narrow peak or a steep step: see `centring_terms()`
+#' @param name String: the factor.
+#' @param x Sorted numeric vector: the settings among which they are sought.
+#' @noRd
+model_centres <- function(model, name, x) {
+  name <- paste0(model[["prefix"]], name)
+  centres <- cached("centres", list(model$terms, name), 4, function() {
+    unique(do.call(c, lapply(unname(model$terms), centring_terms, name)))
+  })
+  constants <- c(as.list(model$theta), model$fixed)
+  unlist(lapply(centres, function(centre) {
+    if (all(all.vars(centre) %in% c(name, names(constants), "pi"))) {
+      is_positive <- function(x) {
+        try_term(centre, c(stats::setNames(list(x), name), constants), term_scope()) > 0
+      }
+      if (length(is_positive(x[1:2])) == 2) locate_changes(is_positive, x, most = 20)$right
+    }
+  }))
+}

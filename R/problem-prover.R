@@ -10,6 +10,9 @@
 #'   are those of a `Claim` in src/proof.h.
 #' @noRd
 sensitivity_program <- function(problem, scenarios, settings, conditions = list()) {
+  scenarios <- problem_criterion(problem)$scenarios
+  problem <- in_free_factors(problem)
+  space <- problem$space
   model <- problem$model
   constraints <- problem$constraints
   if (length(constraints$others) > 0) {
@@ -162,12 +165,15 @@ problem_prover <- function(problem) {
   if (!is.null(reason)) {
     return(list(reason = reason))
   }
+  scenarios <- problem_criterion(problem)$scenarios
+  problem <- in_free_factors(problem)
+  space <- problem$space
   model <- problem$model
   continuous <- names(space_ranges(space))
   levels <- space_settings(space)
   numeric_levels <- Filter(Negate(is.character), as.list(levels))
   program <- sensitivity_program(
-    problem, problem_criterion(problem)$scenarios, c(continuous, names(numeric_levels)),
+    problem, scenarios, c(continuous, names(numeric_levels)),
     c(TRUE, space$limits)
   )
   if (!is.null(program$reason)) {
@@ -226,6 +232,9 @@ found_points <- function(result, space) {
 #' @return A function of a direction that gives a function of points, or `NULL`.
 #' @noRd
 table_scorer <- function(problem, scenarios) {
+  scenarios <- problem_criterion(problem)$scenarios
+  problem <- in_free_factors(problem)
+  space <- problem$space
   model <- problem$model
   table <- space_table(problem$space)
   if (is.null(model$factors) || !setequal(names(table), model$factors)) {
@@ -246,4 +255,23 @@ table_scorer <- function(problem, scenarios) {
       }
     }
   }
+}
+
+#' The problem with the factors that a space's equations give written out in its terms
+#' @noRd
+in_free_factors <- function(problem) {
+  solved <- problem$space[["solved"]]
+  if (is.null(solved)) {
+    return(problem)
+  }
+  model <- problem$model
+  prefixed <- function(names) {
+    stats::setNames(lapply(paste0(model[["prefix"]], names), as.symbol), names)
+  }
+  in_model <- lapply(solved, replace_names, prefixed(model$factors))
+  names(in_model) <- paste0(model[["prefix"]], names(solved))
+  model$terms <- lapply(model$terms, replace_names, in_model)
+  constraints <- problem$constraints
+  if (has_prices(constraints)) constraints$cost <- replace_names(constraints$cost, solved)
+  vary_problem(problem, model = model, space = free_space(problem$space), constraints = constraints)
 }

@@ -32,8 +32,10 @@ stack_gradients <- function(gradients) {
 #' @param roots_of Function of a scenario's model, which gives a function of points.
 #' @param in_scenario Function of a scenario's number and some code, whose errors it says are that
 #'   scenario's.
+#' @param complete Function that adds to some points the factors that follow from them.
 #' @noRd
-scenario_source <- function(model, scenarios, roots_of, in_scenario = function(j, code) code) {
+scenario_source <- function(model, scenarios, roots_of, in_scenario = function(j, code) code,
+                            complete = identity) {
   models <- lapply(scenarios, `[[`, "model")
   sizes <- vapply(models, function(model) length(model$theta), 0L)
   makers <- lapply(seq_along(models), function(j) in_scenario(j, roots_of(models[[j]])))
@@ -44,12 +46,12 @@ scenario_source <- function(model, scenarios, roots_of, in_scenario = function(j
     lapply(seq_len(max(lengths(parts))), function(l) do.call(cbind, lapply(parts, root, l)))
   }
   explain <- function(point) {
+    point <- complete(point)
     for (j in seq_along(models)) in_scenario(j, finite_roots(models[[j]], carry_roots(point, NULL)))
     abort_failing_point(point, model)
   }
-  source <- new_source(
-    model, if (length(makers) == 1) makers[[1]] else side_by_side, sizes, explain
-  )
+  roots <- if (length(makers) == 1) makers[[1]] else side_by_side
+  source <- new_source(model, function(points) roots(complete(points)), sizes, explain)
   c(source, in_scenario = in_scenario)
 }
 
@@ -60,7 +62,9 @@ problem_source <- function(problem, scenarios = problem_scenarios(problem),
                            roots_of = function(model) bundle_roots(model, problem$constraints)) {
   values <- problem$constraints$nodes$values
   in_node <- function(j, code) if (is.null(values)) code else at_node(values, j, code)
-  scenario_source(problem$model, scenarios, roots_of, in_node)
+  scenario_source(problem$model, scenarios, roots_of, in_node, function(points) {
+    complete_points(problem$space, points)
+  })
 }
 
 #' Is the problem's value relative to each node's own optimum?

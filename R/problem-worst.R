@@ -51,16 +51,7 @@ worst_values <- function(problem, points, shares, losses) {
     cbind,
     Map(function(x, range) (x - range[1]) / diff(range), problem$constraints$nodes$values, ranges)
   )
-  loss <- function(u) {
-    over_values(problem$model, within_ranges(rbind(u), ranges), function(model) {
-      min(
-        log(
-          local_value(problem, model, points, shares) / least_at_node(problem, model)
-        ),
-        hopeless_loss
-      )
-    })[[1]]
-  }
+  loss <- relative_loss(problem, points, shares)
   top <- order(-losses)
   top <- top[losses[top] > max(losses) - 0.1]
   spacing <- 1.5 / (lattice_side(length(ranges)) - 1)
@@ -73,15 +64,70 @@ worst_values <- function(problem, points, shares, losses) {
       return(list(par = unit[j, ], value = losses[j]))
     }
     stats::optim(
-      unit[j, ], loss,
+      unit[j, ], loss$value, loss$gradient,
       method = "L-BFGS-B", lower = 0, upper = 1,
-      control = list(fnscale = -1, ndeps = rep(range_step, ncol(unit)), factr = 1e9, maxit = 15)
+      control = list(fnscale = -1, factr = 1e9, maxit = 15)
     )
   })
   list(
     values = within_ranges(do.call(rbind, lapply(tops, `[[`, "par")), ranges),
     losses = vapply(tops, `[[`, 0, "value")
   )
+}
+
+#' The logarithm of 1 over a design's efficiency, in coordinates that run from 0 to 1 across the
+#' prior's ranges
+#' @return A list of the functions `value` and `gradient`.
+#' @noRd
+relative_loss <- function(problem, points, shares) {
+  at <- function(u, f) {
+    over_values(problem$model, within_ranges(rbind(u), problem$constraints$prior$ranges), f)[[1]]
+  }
+  # The optima do not depend on the design, so all rounds share them.
+  optima <- cached(
+    "optima",
+    unclass(without_prior(problem))[c("model", "target", "space", "constraints")],
+    2,
+    new.env,
+    call_cache()
+  )
+  optimum <- function(u) {
+    key <- rlang::hash(unname(within_ranges(rbind(u), problem$constraints$prior$ranges)))
+    if (is.null(optima[[key]])) {
+      optima[[key]] <- optima$latest <- at(u, function(model) {
+        local <- node_problem(problem, model, optima$latest$points)
+        solution <- problem_solution(local)
+        list(
+          value = least_value(local),
+          points = carry_roots(solution$points, NULL),
+          weights = solution$weights
+        )
+      })
+    }
+    optima[[key]]
+  }
+  loss <- function(u, least) {
+    min(
+      log(at(u, function(model) local_value(problem, model, points, shares)) / least), hopeless_loss
+    )
+  }
+  value <- function(u) loss(u, optimum(u)$value)
+  # An optimum's value changes, to first order, as if its design stayed the same.
+  nearby_loss <- function(u, best) {
+    loss(u, at(u, function(model) local_value(problem, model, best$points, best$weights)))
+  }
+  slope <- function(j, u) {
+    ends <- list(replace(u, j, max(u[j] - range_step, 0)), replace(u, j, min(u[j] + range_step, 1)))
+    best <- optimum(u)
+    losses <- vapply(ends, nearby_loss, 0, best)
+    # If the design that stays bends away from the optimum within the step, it is singular or nearly
+    # so.
+    if (!isTRUE(abs(sum(losses) - 2 * nearby_loss((ends[[1]] + ends[[2]]) / 2, best)) < tied_loss)) {
+      losses <- vapply(ends, value, 0)
+    }
+    diff(losses) / (ends[[2]][j] - ends[[1]][j])
+  }
+  list(value = value, gradient = function(u) vapply(seq_along(u), slope, 0, u))
 }
 
 #' A design's value, which for maximin over ranges is the worst that a search of them finds

@@ -102,12 +102,18 @@ local_problem <- function(problem, model = problem$model, target = problem$targe
   vary_problem(without_prior(without_reserve(problem)), model = model, target = target)
 }
 
-#' The least value of a problem for one node of its prior. There are too many to prove each.
+#' The problem for one node of a prior. There are too many to prove each, and only their values
+#' matter.
+#' @param seeds Data frame: the support at a neighbouring node, or `NULL`.
 #' @noRd
-least_at_node <- function(problem, model) {
-  local <- local_problem(problem, model)
-  least_value(vary_problem(local, control = replace(local$control, "proof_boxes", 0)))
+node_problem <- function(problem, model, seeds = NULL) {
+  control <- problem$control
+  control[c("proof_boxes", "tidy")] <- list(0, FALSE)
+  control$tolerance <- max(control$tolerance, if (is_maximin(problem)) maximin_tolerance / 10)
+  vary_problem(local_problem(problem, model), control = control, seeds = seeds)
 }
+
+least_at_node <- function(problem, model) least_value(node_problem(problem, model))
 
 portable_settings <- function(settings, space) {
   cost <- settings[["cost"]]

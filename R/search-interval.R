@@ -16,9 +16,19 @@ space_search.elfving_space_interval <- function(space, criterion, control) {
   above <- function(solution, pool) {
     scores <- criterion$sensitivity(solution$dual, pool)
     peaks <- find_peaks(pool[[1]], scores)
-    fresh <- cut_cells(
-      pool[[1]], peaks, max(scores, 1) + excess_allowed(solution, control$tolerance)
-    )
+    limit <- max(scores, 1) + excess_allowed(solution, control$tolerance)
+    fresh <- cut_cells(pool[[1]], peaks, limit)
+    if (length(fresh) == 0) {
+      # Neighbours that are all in the support lie level at 1, and their chords hide what is between
+      # them.
+      support <- list(
+        row = match(solution$points[[1]], pool[[1]]), bound = rep(Inf, nrow(solution$points))
+      )
+      beside <- cut_cells(pool[[1]], support, limit)
+      between <- if (length(beside) > 0) criterion$sensitivity(solution$dual, at(beside))
+      fresh <- beside[which(between > limit)]
+      peaks$bound <- c(peaks$bound, between[is.finite(between)])
+    }
     list(
       points = new_points(stats::setNames(list(fresh), names(pool))),
       max_sensitivity = max(peaks$bound)
@@ -67,7 +77,13 @@ tidy_interval <- function(solution, pool, space, criterion, tolerance) {
 #' @param at Function from the factor's values to points that carry their roots.
 #' @noRd
 interval_pool <- function(range, at, source) {
-  pool <- cut_overflow(at(model_axis(range, source$model)), range, source$model)
+  pool <- cut_overflow(
+    at(
+      model_axis(range, source$model, if (length(source$model$factors) == 1) source$model$factors)
+    ),
+    range,
+    source$model
+  )
   source$check(pool)
   check_no_pole(pool, at)
   pool

@@ -16,9 +16,10 @@ check_no_pole <- function(pool, at) {
     for (zoom in 1:25) {
       size[is.na(size)] <- 0
       top <- which.max(size)
-      heights <- c(size[top], heights)
-      cell <- x[top + c(-1, 1)]
       if (top %in% c(1, length(x)) || min(size[top + c(-1, 1)]) > 0.99 * size[top]) break
+      # The top may be on the pole from the start, so it is its neighbours that show the growth.
+      heights <- c(max(size[top + c(-1, 1)]), heights)
+      cell <- x[top + c(-1, 1)]
       if (!is_divisible(cell[1], diff(cell)) || zoom == 25 || is.infinite(size[top])) {
         growing <- heights[1] > 2 * heights[min(4, zoom)] || is.infinite(size[top])
         if (growing) abort_pole(describe_point(at(x[top]), 1))

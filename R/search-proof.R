@@ -92,7 +92,8 @@ with_informative_points <- function(search, prover, criterion, reach) {
   if (nrow(pool) > nrow(search$pool)) pool
 }
 
-#' A better point beyond all that the search has followed an infinite end to means that there is no best one
+#' A better point beyond all that the search has followed an infinite end to means that there is no
+#' best one
 #' @noRd
 check_within_reach <- function(points, search) {
   for (name in intersect(names(search$ranges), names(points))) {

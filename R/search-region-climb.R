@@ -1,13 +1,4 @@
-# A climb that gains less than this has reached its top.
-least_gain <- 1e-11
-
-# The shortest step of a climb, in cells of the grid.
-least_step <- 1e-10
-
 #' Climb a score from several points at once, within a region
-#'
-#' Each tries a step along every axis and pair of axes. It takes the best and lengthens
-#' its step by half, or else quarters it. Steps are in units of the grid's local spacing.
 #' @param points Data frame of the starts.
 #' @param score Function of points.
 #' @param grid The result of `region_grid()`.
@@ -15,101 +6,140 @@ least_step <- 1e-10
 #' @noRd
 climb <- function(points, score, space, grid) {
   points <- carry_roots(points, NULL)
-  moves <- pattern_moves(length(space$ranges))
-  x <- coordinates(points, space$ranges)
   inner <- if (length(space$limits) > 0) inner_points(points, space, grid)
-  scores <- score(points)
-  step <- rep(0.5, nrow(x))
-  active <- seq_len(nrow(x))
-  for (iteration in 1:200) {
-    owner <- rep(active, each = nrow(moves))
-    trial <- x[owner, , drop = FALSE]
-    for (j in seq_along(grid$axes)) {
-      axis <- grid$axes[[j]]
-      shifted <- trial[, j] + step[owner] * local_spacing(axis, trial[, j]) * moves[, j]
-      trial[, j] <- pmin(pmax(shifted, axis[1]), axis[length(axis)])
-    }
-    base <- take_points(points, owner)
-    if (!is.null(inner)) trial <- pull_back(base, trial, inner[owner, , drop = FALSE], space$limits)
-    gains <- matrix(
-      score(move_points(base, trial)) - scores[owner], ncol = nrow(moves), byrow = TRUE
-    )
-    gains[!is.finite(gains)] <- -1
-    best <- max.col(gains, "first")
-    gain <- gains[cbind(seq_along(active), best)]
-    # While some point is far above 1, rough tops serve as well as exact ones.
-    enough <- max(least_gain, 1e-3 * min(max(scores) - 1, 0.1))
-    up <- gain > enough / 100
-    x[active[up], ] <- trial[(which(up) - 1) * nrow(moves) + best[up], ]
-    scores[active[up]] <- scores[active[up]] + gain[up]
-    step[active] <- step[active] * ifelse(up, 1.5, 0.25)
-    spread <- rowSums(abs(gains))
-    hopeless <- !up & scores[active] + 100 * spread < 0.9
-    active <- active[step[active] > least_step & (up | spread > enough) & !hopeless]
-    if (length(active) == 0) break
-  }
-  list(points = move_points(points, x), scores = scores)
+  place <- placer(points, space)
+  region <- climbing_region(points, space, grid, inner)
+  tops <- cpp_climb(
+    coordinates(points, space$ranges), function(x, owners) score(place(x, owners)), region
+  )
+  list(points = place(tops$points, seq_len(nrow(points))), scores = tops$scores)
 }
 
-#' The widest cell of an axis near each value
+#' @return A function that gives the points with the coordinates `x`, and the discrete factors of
+#'   their `owners`.
 #' @noRd
-local_spacing <- function(axis, x) {
-  widths <- diff(axis)
-  pmax(
-    widths, c(widths[-1], 0), c(0, widths[-length(widths)])
-  )[findInterval(x, axis, all.inside = TRUE)]
+placer <- function(points, space) {
+  function(x, owners) {
+    colnames(x) <- names(space$ranges)
+    move_points(take_points(points, owners), x)
+  }
+}
+
+#' What `Region` in src/climb.h holds
+#' @param inner The result of `inner_points()`, or `NULL`.
+#' @noRd
+climbing_region <- function(points, space, grid, inner) {
+  place <- placer(points, space)
+  program <- conditions_program(space)
+  conditions <- if (!is.null(program)) {
+    program_pointer(program)
+  } else if (length(space$limits) > 0) {
+    function(x, owners) as.double(is_permitted(space, place(x, owners)))
+  }
+  levels <- first_equal(as.list(points)[names(space$levels)], nrow(points))
+  list(axes = grid$axes, conditions = conditions, inner = inner %||% 0, levels = levels)
+}
+
+#' A region's conditions as a program in its continuous factors, or `NULL` if they are none such
+#' @noRd
+conditions_program <- function(space) {
+  factors <- names(space$ranges)
+  cached("conditions", list(space$limits, factors), 2, function() {
+    lowered <- if (length(space$limits) > 0) {
+      lower_terms(list(fold_call("&", c(TRUE, unname(space$limits)))), character())
+    }
+    if (!is.null(lowered) && all(all.vars(lowered$terms[[1]]) %in% factors)) {
+      new_program(lowered$terms, first_inputs = lapply(factors, as.symbol))
+    }
+  })
+}
+
+#' Starts for climbs among many factors, where a grid is too thin: the best points of whole lines
+#'
+#' Peaks often lie on the box's edges, so the lines first run through its corners.
+#' @param support Data frame: further points for them to run through.
+#' @noRd
+line_peaks <- function(support, score, space, grid, most = 400) {
+  names <- names(space$ranges)
+  corners <- box_corners(length(names), most_corners %/% max(1, nrow(space$levels)))
+  ends <- lapply(seq_along(names), function(j) range(grid$axes[[j]])[1 + corners[, j]])
+  starts <- bind_points(
+    carry_roots(support, NULL), cross_points(new_points(stats::setNames(ends, names)), space$levels)
+  )
+  highest <- function(tops) {
+    rows <- utils::head(
+      order(-replace(tops$scores, duplicated(tops$points), NA), na.last = NA), most
+    )
+    list(points = take_points(tops$points, rows), scores = tops$scores[rows])
+  }
+  first <- lapply(names, best_on_lines, starts, score, space, grid)
+  tops <- highest(
+    list(
+      points = Reduce(bind_points, lapply(first, `[[`, "points")),
+      scores = unlist(lapply(first, `[[`, "scores"))
+    )
+  )
+  swept <- tops
+  for (name in names) swept <- best_on_lines(name, swept$points, score, space, grid)
+  tops <- bind_points(
+    take_points(tops$points, tops$scores > promising_score), utils::head(highest(swept)$points, 40)
+  )
+  take_points(tops, !duplicated(tops))
+}
+
+most_corners <- 1024
+
+# Between the values of an axis, a peak may rise to 1 from as low as this.
+promising_score <- 0.85
+
+#' The peaks of the lines through some points along one factor
+#' @return A list of `points` and their `scores`.
+#' @noRd
+best_on_lines <- function(name, points, score, space, grid) {
+  # Points on one line would give the same.
+  lines <- take_points(points, !duplicated(replace(points, name, 0)))
+  values <- grid$axes[[name]]
+  trials <- take_points(lines, rep(seq_len(nrow(lines)), each = length(values)))
+  trials[[name]] <- rep(values, nrow(lines))
+  allowed <- which(is_permitted(space, trials))
+  scores <- rep(-Inf, nrow(trials))
+  if (length(allowed) > 0) scores[allowed] <- score(take_points(trials, allowed))
+  scores[is.na(scores)] <- -Inf
+  # A line may have two peaks, on either side of where the curve is steepest.
+  by_line <- matrix(scores, length(values))
+  is_peak <- by_line > rbind(-Inf, by_line[-length(values), , drop = FALSE]) &
+    by_line >= rbind(by_line[-1, , drop = FALSE], -Inf)
+  list(points = take_points(trials, which(is_peak)), scores = scores[is_peak])
 }
 
 #' For each point, one nearby that lies well within the conditions
 #' @noRd
 inner_points <- function(points, space, grid) {
   x <- coordinates(points, space$ranges)
-  nodes <- coordinates(grid$points, space$ranges)
-  spans <- pmax(apply(nodes, 2, stats::IQR), tiny)
+  nodes <- t(coordinates(grid$points, space$ranges))
+  levels <- first_equal(
+    as.list(bind_points(points, grid$points))[names(space$levels)], nrow(x) + ncol(nodes)
+  )
+  spans <- pmax(apply(nodes, 1, stats::IQR), tiny)
   inner <- x
-  for (i in seq_len(nrow(x))) {
-    alike <- which(Reduce(`&`, lapply(names(space$levels), function(name) {
-      grid$points[[name]] == points[[name]][i]
-    }), rep(TRUE, nrow(nodes))))
-    distance <- colSums(((t(nodes[alike, , drop = FALSE]) - x[i, ]) / spans)^2)
-    nearest <- alike[order(distance)]
-    for (share in c(0.5, 0.05, 0.005, 0)) {
-      inner[i, ] <- colMeans(nodes[nearest[seq_len(1 + share * length(nearest))], , drop = FALSE])
-      path <- outer(1:8 / 8, inner[i, ] - x[i, ]) + x[rep(i, 8), , drop = FALSE]
-      if (all(meets_conditions(space$limits, move_points(take_points(points, rep(i, 8)), path)))) {
-        break
+  open <- seq_len(nrow(x))
+  # First the mean of all nodes is tried, which serves a convex region, and then that of ever fewer
+  # near ones.
+  for (share in c(1, 0.05, 0.005, 0)) {
+    for (i in open) {
+      alike <- nodes[, levels[-seq_len(nrow(x))] == levels[i], drop = FALSE]
+      if (share < 1) {
+        nearest <- order(colSums(((alike - x[i, ]) / spans)^2))
+        alike <- alike[, nearest[seq_len(min(1 + share * ncol(alike), ncol(alike)))], drop = FALSE]
       }
+      if (ncol(alike) > 0) inner[i, ] <- rowMeans(alike)
     }
+    owners <- rep(open, each = 8)
+    path <- x[owners, , drop = FALSE] + 1:8 / 8 * (inner - x)[owners, , drop = FALSE]
+    open <- unique(owners[!is_permitted(space, move_points(take_points(points, owners), path))])
+    if (length(open) == 0) break
   }
   inner
-}
-
-#' Move the trials that break the conditions back to them, by bisection towards `inner`
-#' @param points Data frame that gives the trials' discrete factors.
-#' @param trial,inner Matrices of coordinates.
-#' @noRd
-pull_back <- function(points, trial, inner, conditions) {
-  broken <- which(!meets_conditions(conditions, move_points(points, trial)))
-  if (length(broken) == 0) {
-    return(trial)
-  }
-  columns <- as.list(take_points(points, broken))
-  start <- inner[broken, , drop = FALSE]
-  span <- trial[broken, , drop = FALSE] - start
-  # One call tries seven places on each segment.
-  copies <- rep(seq_along(broken), 7)
-  columns <- lapply(columns, `[`, copies)
-  reached <- numeric(length(broken))
-  for (width in 8^-(1:15)) {
-    shares <- reached + rep(1:7 * width, each = length(broken))
-    for (name in colnames(start)) {
-      columns[[name]] <- start[copies, name] + shares * span[copies, name]
-    }
-    holds <- matrix(meets_conditions(conditions, new_points(columns)), ncol = 7)
-    reached <- reached + width * (max.col(cbind(!holds, TRUE), "first") - 1)
-  }
-  trial[broken, ] <- start + reached * span
-  trial
 }
 
 #' Put on a boundary the points that are next to it, as means of points on it are
@@ -124,6 +154,6 @@ onto_boundary <- function(points, space, grid) {
   inner[on_face] <- x[on_face]
   beyond <- x + 1e-6 * (x - inner)
   near <- !meets_conditions(space$limits, move_points(points, beyond))
-  x[near, ] <- pull_back(points, beyond, inner, space$limits)[near, ]
+  x[near, ] <- cpp_pull_back(beyond, climbing_region(points, space, grid, inner))[near, ]
   move_points(points, x)
 }

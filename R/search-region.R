@@ -6,14 +6,29 @@ space_search.elfving_space_box <- function(space, criterion, control) {
   grid <- region_grid(space, criterion)
   above <- function(solution, pool) {
     score <- function(points) criterion$sensitivity(solution$dual, points)
-    starts <- bind_points(
-      solution$points, take_points(grid$points, grid_peaks(grid, score(grid$points)))
-    )
-    higher_tops(climb(starts, score, space, grid), solution, 5 * control$tolerance)
+    climb_from <- function(starts) {
+      higher_tops(climb(starts, score, space, grid), solution, 5 * control$tolerance)
+    }
+    near <- climb_from(solution$points)
+    solution$max_sensitivity <- near$max_sensitivity
+    # While the support's own climbs are far above the bound, other peaks are sought too. Once they
+    # are within it, nothing is accepted until climbs from far and wide have failed to beat it.
+    if (!is.null(near$points) && near$max_sensitivity < 1 + far_above && time_left(control) > 0) {
+      return(near)
+    }
+    starts <- take_points(grid$points, grid_peaks(grid, score(grid$points)))
+    if (length(space$ranges) > 3) {
+      starts <- bind_points(starts, line_peaks(solution$points, score, space, grid))
+    }
+    far <- climb_from(starts)
+    found <- Filter(length, list(near$points, far$points))
+    list(points = Reduce(bind_points, found), max_sensitivity = far$max_sensitivity)
   }
   tidy <- function(solution, pool) tidy_region(solution, space, grid, criterion, control$tolerance)
   new_search(criterion, grid$points, above, tidy)
 }
+
+far_above <- 1e-3
 
 #' What a search is to be told of the tops that some climbs have reached
 #' @param tops List of `points` and their `scores`.

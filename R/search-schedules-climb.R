@@ -174,3 +174,15 @@ refine_schedules <- function(tops, score, space, axes) {
   }
   tops
 }
+
+# A climb that gains less than this has reached its top.
+least_gain <- 1e-11
+
+#' The widest cell of an axis near each value
+#' @noRd
+local_spacing <- function(axis, x) {
+  widths <- diff(axis)
+  pmax(
+    widths, c(widths[-1], 0), c(0, widths[-length(widths)])
+  )[findInterval(x, axis, all.inside = TRUE)]
+}

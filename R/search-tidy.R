@@ -5,10 +5,14 @@
 #' @return The new design, or `NULL`.
 #' @noRd
 try_support <- function(solution, points, weights, criterion, slack) {
-  weights <- criterion$reweight(points, proportions(weights), solution$dual)
+  given <- proportions(weights)
+  weights <- criterion$reweight(points, given, solution$dual)
   if (is.null(weights) || !all(weights > 0)) {
     return(NULL)
   }
+  # Once time is up, reweighting does no more than start.
+  value <- function(weights) criterion$value(points, weights, solution$dual)
+  if (max(given) <= criterion$cap && value(given) < value(weights)) weights <- given
   simpler <- solution
   simpler[c("points", "weights")] <- list(points, weights)
   least <- proven_efficiency(solution, criterion) * (1 - slack)

@@ -15,10 +15,18 @@ search_space <- function(space, criterion, control, prover = list(), seeds = NUL
   outer <- process$control
   process$control <- control
   on.exit(process$control <- outer)
-  search <- c(space_search(space, criterion, control), list(ranges = space_ranges(space)))
-  if (!is.null(seeds)) search$pool <- search$join(search$pool, seeds)
+  free <- free_space(space)
+  search <- c(space_search(free, criterion, control), list(ranges = space_ranges(free)))
+  if (!is.null(seeds)) search$pool <- search$join(search$pool, free_points(space, seeds))
   state <- search_and_prove(search, prover, criterion, control)
-  solution <- search$tidy(state$solution, state$pool)
+  solution <- state$solution
+  if (!isFALSE(control$tidy)) {
+    solution <- search$tidy(solution, state$pool)
+    # A search that is rough, or has stopped short, can afford to lose more.
+    shortfall <- 1 - proven_efficiency(solution, criterion)
+    solution <- drop_dust(solution, criterion, max(control$tolerance, shortfall / 10))
+  }
+  solution$points <- complete_points(space, solution$points)
   # Every point of a table has been scored, which is proof enough.
   if (!is.null(space_table(space))) solution$proved_sensitivity <- solution$max_sensitivity
   solution

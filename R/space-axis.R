@@ -1,3 +1,7 @@
+# A thousand nearly even shares. Each is shifted by a multiple of the golden ratio, modulo 1, so
+# that no wave has the same phase at all of them.
+jittered_shares <- (1:999 + 0.8 * ((1:999 * (sqrt(5) - 1) / 2) %% 1 - 0.5)) / 1000
+
 #' Points that resolve a range at every scale
 #'
 #' They are evenly spread, and crowd geometrically towards the ends and the
@@ -13,7 +17,7 @@ axis_points <- function(range, landmarks) {
   if (length(ends) == 2) {
     width <- range[2] - range[1]
     x <- c(
-      seq(range[1], range[2], length.out = 1001),
+      range, range[1] + width * jittered_shares,
       around(c(range[1], inside[inside == 0]), width * 10^seq(-12, -1.5, 0.05)),
       around(range[2], width * 10^seq(-12, -3, 0.25))
     )
@@ -30,10 +34,20 @@ axis_points <- function(range, landmarks) {
 }
 
 #' The points of a range at which a model's information is first computed
+#' @param name String: the factor, if it is the model's only one.
 #' @noRd
-model_axis <- function(range, model) {
+model_axis <- function(range, model, name = NULL) {
   x <- axis_points(range, model_landmarks(model))
-  if (model_traits(model)$costly) x[unique(round(seq(1, length(x), length.out = 150)))] else x
+  if (model_traits(model)$costly) {
+    return(x[spread_rows(length(x), 150)])
+  }
+  centres <- if (!is.null(name)) model_centres(model, name, x)
+  crowded <- outer(centres %||% numeric(), 1 + c(0, c(-1, 1) %o% 10^seq(-9, -1, 0.25)))
+  if (length(crowded) > 0) {
+    distinct_points(c(x, crowded[crowded > range[1] & crowded < range[2]]))
+  } else {
+    x
+  }
 }
 
 #' @param scales Positive numeric vector; a rate's inverse is a scale too.

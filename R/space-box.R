@@ -1,13 +1,14 @@
 #' A continuous design space
 #'
-#' With several factors, the certificate rests on climbs from the peaks of a grid of some
-#' thousands of points. A peak much narrower than that grid can escape them.
+#' With up to four factors and a model that is a formula, the certificate is proved over the whole
+#' box where the work allows it. Otherwise it rests on a search, which a narrow peak can escape, and
+#' the print-out says so.
 #'
 #' @param ... For each design factor, by name, its range `c(lower, upper)`. An end
 #'   may be infinite.
 #' @param where A one-sided formula that every setting must satisfy, or `NULL`. It may use
-#'   constants from its environment. For continuous factors it must leave some room: write
-#'   inequalities, not equations.
+#'   constants from its environment. An equation must be linear in the continuous factors, as
+#'   `x + y + z == 1` is for a mixture.
 #' @seealso [space_grid()], [space_product()]
 #' @return A space, of class `elfving_space`.
 #' @examples

@@ -105,3 +105,17 @@ unproved_reason <- function(space) UseMethod("unproved_reason")
 
 #' @export
 unproved_reason.elfving_space <- function(space) "this kind of space can only be searched"
+
+#' The space of the factors that a search is free to move
+#' @noRd
+free_space <- function(space) UseMethod("free_space")
+
+#' @export
+free_space.elfving_space <- function(space) space
+
+#' Points of the free space, with the factors that follow from them
+#' @noRd
+complete_points <- function(space, points) UseMethod("complete_points")
+
+#' @export
+complete_points.default <- function(space, points) points

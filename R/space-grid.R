@@ -32,7 +32,12 @@ region_grid <- function(space, source) {
     scattered_index(lengths(axes))
   }
   spacing <- if (q <= 3) 1.8 else 1.5 * max(lengths(axes)) * nrow(index)^(-1 / q)
-  columns <- lapply(seq_len(q), function(j) axes[[j]][index[, j]])
+  x <- rbind(
+    vapply(seq_len(q), function(j) axes[[j]][index[, j]], numeric(nrow(index))),
+    linear_vertices(space)
+  )
+  index <- vapply(seq_len(q), function(j) findInterval(x[, j], axes[[j]]), integer(nrow(x)))
+  columns <- lapply(seq_len(q), function(j) x[, j])
   points <- cross_points(new_points(stats::setNames(columns, names(axes))), space$levels)
   stratum <- (seq_len(nrow(points)) - 1) %/% nrow(index)
   places <- cbind(
@@ -61,7 +66,7 @@ region_grid <- function(space, source) {
 scattered_index <- function(lengths) {
   q <- length(lengths)
   unit <- quasi_random(8000, q)
-  corners <- if (q <= 12) as.matrix(expand.grid(rep(list(0:1), q))) else round(unit)
+  corners <- box_corners(q, 4096)
   unique(1 + round(sweep(rbind(unit, corners), 2, lengths - 1, `*`)))
 }
 
@@ -71,4 +76,14 @@ scattered_index <- function(lengths) {
 grid_peaks <- function(grid, scores, most = 30) {
   top <- utils::head(order(-signif(scores, 7)), 3000)
   top[cpp_peaks(t(grid$places[top, , drop = FALSE]), most)]
+}
+
+#' All corners of the unit cube, or if they are too many, a quasi-random choice of them
+#' @noRd
+box_corners <- function(q, most) {
+  if (2^q <= most) {
+    as.matrix(expand.grid(rep(list(0:1), q)))
+  } else {
+    round(quasi_random(max(most, 1), q))
+  }
 }

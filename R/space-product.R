@@ -40,7 +40,7 @@ space_product <- function(..., where = NULL) {
       )
     }
     check_class(part, "...", "elfving_space", "spaces or data frames", "space_box")
-    if (!inherits(part, paste0("elfving_space_", c("finite", "box", "schedules")))) {
+    if (!inherits(part, paste0("elfving_space_", c("finite", "box", "slice", "schedules")))) {
       abort_type(part, "...", "tables, boxes or schedules")
     }
     part
@@ -61,6 +61,9 @@ space_product <- function(..., where = NULL) {
   ranges <- gather("ranges")
   if (length(sampling) > 0 && any(is.infinite(unlist(ranges)))) {
     abort_input("Beside schedules, ranges must be bounded.", i = "Give both ends.")
+  }
+  if (length(sampling) > 0 && any(vapply(conditions, has_equation, NA, names(ranges)))) {
+    abort_equation()
   }
   space <- if (length(sampling) == 0) {
     new_region(ranges, levels, conditions)
@@ -89,10 +92,7 @@ new_region <- function(ranges, levels, conditions) {
   check_limit(length(ranges), "ranges", "space")
   check_limit(nrow(levels), "levels", "space")
   if (any(vapply(conditions, has_equation, NA, names(ranges)))) {
-    abort_input(
-      "{.arg where} has an equation in a continuous factor, which leaves no room to search.",
-      i = "Solve it for one factor, and put that expression in the model."
-    )
+    return(new_slice(ranges, levels, conditions))
   }
   simple <- length(ranges) == 1 && is.null(levels) && length(conditions) == 0
   new_space(c(if (simple) "interval", "box"), ranges = ranges, levels = levels, limits = conditions)

@@ -68,7 +68,8 @@ A design: a list of class \code{elfving_design}, with the fields
 \item \code{value}: the variance of the estimate, for one observation.
 \item \code{efficiency}: the search's lower bound on the optimum's value over this one.
 \item \code{proof}: \code{"proved"} or \code{"searched"}; with the latter, \code{why_searched} gives the reason.
-\item \code{proved_efficiency}: the bound that is proved, or \code{NA}. On ranges it is about 1e-6 below \code{efficiency}.
+\item \code{proved_efficiency}: the bound that is proved, or \code{NA}. On ranges it is about 1e-6 below
+\code{efficiency}.
 \item \code{singular}: \code{TRUE} if the design cannot estimate all of the parameters.
 \item \code{certificate}: \code{gamma}, \code{direction} and \code{epsilon} of Theorem 3.3.
 \item \code{model}, \code{target} and \code{space}: the problem, so that other functions need not be
@@ -84,20 +85,22 @@ Finds where to measure, and what share of the observations to take there, so
 that the estimate of \code{target} has the least variance.
 }
 \details{
-The design is the best for the guesses in the model's \code{theta}. It comes with a lower bound on its efficiency,
-from Theorem 3.3 of Dette and Holland-Letz (2009), and says whether that bound is proved.
+The design is the best for the guesses in the model's \code{theta}. It comes with a lower bound on its
+efficiency, from Theorem 3.3 of Dette and Holland-Letz (2009), and says whether that bound is
+proved.
 }
 \section{Proved or searched}{
 
-On a finite space every setting is checked, which is a proof up to rounding. On ranges the bound is proved
-with interval arithmetic, which also finds any peak that the search has missed. An infinite end is covered out
-to 1e30, or as far as the model can be computed.
+On a finite space every setting is checked, which is a proof up to rounding. On ranges the bound
+is proved with interval arithmetic, which also finds any peak that the search has missed. An
+infinite end is covered out to 1e30, or as far as the model can be computed.
 
-Only a proved design prints "Certified". The bound rests on the search alone for differential equations,
-quadrature, functions that are not plain (see \code{\link[=model_normal]{model_normal()}}), schedules that are too many to list, maximin
-over ranges, and more than four continuous factors; and where the proof needs more than the \code{proof_boxes} of
-\code{\link[=design_control]{design_control()}}. A search can miss a peak far narrower than a thousandth of the range. If a design that you
-assess shows that, the search is run again, with a warning of class \code{elfving_warning_refuted}.
+Only a proved design prints "Certified". The bound rests on the search alone for differential
+equations, quadrature, functions that are not plain (see \code{\link[=model_normal]{model_normal()}}), schedules that are
+too many to list, maximin over ranges, and more than four continuous factors; and where the proof
+needs more than the \code{proof_boxes} of \code{\link[=design_control]{design_control()}}. A search can miss a peak far narrower
+than a thousandth of the range. If a design that you assess shows that, the search is run again,
+with a warning of class \code{elfving_warning_refuted}.
 }
 
 \section{Errors}{

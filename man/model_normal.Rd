@@ -41,11 +41,11 @@ function assigns to outside itself is shared, not copied. Where no copy can be m
 compiled code or \code{get()} with a computed name, a warning says so. A mean from the catalogue may
 be part of a formula, as in \code{~ log(mean_emax())}.
 
-Derivatives are exact for arithmetic and the usual mathematical functions, as well as \code{ifelse()}, \code{pmax()},
-\code{pmin()}, \code{abs()}, \code{plogis()}, \code{\link[=approxfun]{approxfun()}} and the self-starting models of stats. So they are for a
-\strong{plain} function of yours: one made of assignments, \code{if} and \verb{else}, \code{max()}, \code{min()} and such functions. It
-is written into the formula, which then runs as compiled code and can be proved. For other functions the
-derivatives are numerical, and good to about nine digits.
+Derivatives are exact for arithmetic and the usual mathematical functions, as well as \code{ifelse()},
+\code{pmax()}, \code{pmin()}, \code{abs()}, \code{plogis()}, \code{\link[=approxfun]{approxfun()}} and the self-starting models of stats. So
+they are for a \strong{plain} function of yours: one made of assignments, \code{if} and \verb{else}, \code{max()},
+\code{min()} and such functions. It is written into the formula, which then runs as compiled code and
+can be proved. For other functions the derivatives are numerical, and good to about nine digits.
 }
 \examples{
 # Michaelis-Menten kinetics, with noise that falls as the substrate rises

@@ -11,15 +11,16 @@ space_box(..., where = NULL)
 may be infinite.}
 
 \item{where}{A one-sided formula that every setting must satisfy, or \code{NULL}. It may use
-constants from its environment. For continuous factors it must leave some room: write
-inequalities, not equations.}
+constants from its environment. An equation must be linear in the continuous factors, as
+\code{x + y + z == 1} is for a mixture.}
 }
 \value{
 A space, of class \code{elfving_space}.
 }
 \description{
-With several factors, the certificate rests on climbs from the peaks of a grid of some
-thousands of points. A peak much narrower than that grid can escape them.
+With up to four factors and a model that is a formula, the certificate is proved over the whole
+box where the work allows it. Otherwise it rests on a search, which a narrow peak can escape, and
+the print-out says so.
 }
 \examples{
 model <- model_normal(~ A * exp(-k * t), theta = c(A = 10, k = 0.5))

@@ -14,8 +14,8 @@ space_product(..., where = NULL)
 For \code{space_product()}: spaces or data frames, with no factor in common.}
 
 \item{where}{A one-sided formula that every setting must satisfy, or \code{NULL}. It may use
-constants from its environment. For continuous factors it must leave some room: write
-inequalities, not equations.}
+constants from its environment. An equation must be linear in the continuous factors, as
+\code{x + y + z == 1} is for a mixture.}
 }
 \value{
 A space, of class \code{elfving_space}.

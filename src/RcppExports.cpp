@@ -218,6 +218,29 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_climb
+Rcpp::List cpp_climb(SEXP starts, const Rcpp::Function& score, const Rcpp::List& region);
+RcppExport SEXP _elfving_cpp_climb(SEXP startsSEXP, SEXP scoreSEXP, SEXP regionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type starts(startsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::Function& >::type score(scoreSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type region(regionSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_climb(starts, score, region));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_pull_back
+Rcpp::NumericMatrix cpp_pull_back(SEXP points, const Rcpp::List& region);
+RcppExport SEXP _elfving_cpp_pull_back(SEXP pointsSEXP, SEXP regionSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type region(regionSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_pull_back(points, region));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_schedule_roots
 Rcpp::List cpp_schedule_roots(const Rcpp::List& moments, const Rcpp::IntegerMatrix& schedules);
 RcppExport SEXP _elfving_cpp_schedule_roots(SEXP momentsSEXP, SEXP schedulesSEXP) {
@@ -416,6 +439,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_value", (DL_FUNC) &_elfving_cpp_value, 5},
     {"_elfving_cpp_mix", (DL_FUNC) &_elfving_cpp_mix, 2},
     {"_elfving_cpp_shares", (DL_FUNC) &_elfving_cpp_shares, 2},
+    {"_elfving_cpp_climb", (DL_FUNC) &_elfving_cpp_climb, 3},
+    {"_elfving_cpp_pull_back", (DL_FUNC) &_elfving_cpp_pull_back, 2},
     {"_elfving_cpp_schedule_roots", (DL_FUNC) &_elfving_cpp_schedule_roots, 2},
     {"_elfving_cpp_single_sample_information", (DL_FUNC) &_elfving_cpp_single_sample_information, 2},
     {"_elfving_cpp_schedule_information", (DL_FUNC) &_elfving_cpp_schedule_information, 3},

@@ -50,7 +50,8 @@ std::vector<WhitenedNode> whitened_nodes(const Rcpp::List& roots, SEXP targets,
                                          bool determinant) {
   std::vector<WhitenedNode> nodes;
   elfving::Rows sizes;
-  for (const Rcpp::List whitening : whitenings) {
+  for (SEXP element : whitenings) {
+    const Rcpp::List whitening(element);
     const Matrix transform = view(whitening["transform"]);
     nodes.push_back(
         {transform, {}, {}, Rcpp::as<double>(whitening["tolerance"])});

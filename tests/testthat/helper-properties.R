@@ -152,9 +152,60 @@ check_interval_problem <- function() {
   )
 }
 
+# A narrow peak, a fast wave or a lag, at a random place. A proved bound must hold on a grid that
+# knows where.
+check_feature_problem <- function() {
+  time <- 10^runif(1, -6, 6)
+  width <- 10^runif(1, -4.5, -1)
+  kind <- sample(4, 1)
+  mean <- list(
+    quote(c + a * exp(-((x - 1.37 * m) / w)^2)), quote(c + a / (1 + ((x / 1.37 - m) / w)^2)),
+    quote(c + a * exp(-x / m) * sin(x / (100 * w))),
+    quote(c + a * (x > 1.37 * m) * (1 - exp((1.37 * m - x) * (x > 1.37 * m) / w)))
+  )[[kind]]
+  theta <- c(c = 1, a = runif(1, 1, 5), m = time * runif(1, 0.05, 0.7), w = time * width)
+  model <- model_normal(as.formula(call("~", mean)), 1, theta)
+  design <- if (runif(1) < 0.5) {
+    d_optimal(model, c(0, time))
+  } else {
+    c_optimal(model, sample(names(theta)[-1], 1), c(0, time))
+  }
+  near_feature <- 1.37 * theta[["m"]] + theta[["w"]] * seq(-8, 8, 0.002)
+  x <- c(time * 0:40000 / 40000, near_feature[near_feature > 0 & near_feature < time])
+  # The comparison is made on the real parts, so that complex steps give the gradient.
+  real_test <- list(">" = function(a, b) Re(a) > Re(b), x = x)
+  slope <- function(j) {
+    Im(eval(mean, c(as.list(theta * (1 + 1e-30i * (1:4 == j))), real_test))) * 1e30 / theta[[j]]
+  }
+  highest <- max(rowSums((vapply(1:4, slope, x) %*% design$certificate$direction)^2))
+  failing(
+    proved = design$proof == "proved", converged = design$efficiency >= 1 - 1e-6,
+    true_proof = !isTRUE(highest > design$efficiency / design$proved_efficiency + 1e-8)
+  )
+}
+
+# A main-effects logistic model on a cube, against a table of the cube's edges.
+check_cube_problem <- function(size) {
+  factors <- paste0("x", seq_len(size))
+  theta <- stats::setNames(runif(size + 1, -3, 3), paste0("b", 0:size))
+  model <- model_glm(
+    reformulate(c("b0", paste0("b", seq_len(size), "*", factors))), binomial(), theta
+  )
+  cube <- do.call(space_box, stats::setNames(rep(list(c(-1, 1)), size), factors))
+  edges <- lapply(factors, function(name) {
+    expand.grid(replace(cube$ranges, name, list(seq(-1, 1, 0.02))))
+  })
+  design <- d_optimal(model, cube)
+  on_edges <- d_optimal(model, unique(do.call(rbind, edges)))
+  failing(
+    unbeaten = design$value >= on_edges$value - 1e-6, converged = design$efficiency >= 1 - 1e-6
+  )
+}
+
 check_random_problem <- function(seed) {
   withr::local_seed(seed)
   check <- if (seed %% 10 == 0) check_interval_problem else check_table_problem
+  if (seed %% 10 == 5) check <- check_feature_problem
   tryCatch(
     suppressWarnings(check(), classes = "elfving_warning_not_converged"),
     error = function(error) paste("error:", conditionMessage(error))

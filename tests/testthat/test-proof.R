@@ -63,7 +63,8 @@ test_that("constraints, priors, families, kinks, levels, conditions and pilot fi
   )
   designs <- list(
     solve(cost = ~ 1 + x, reserve = 0.2), solve(existing = as_design(1:2, n = c(3, 3)), n = 6),
-    solve(prior = oral_prior(.nodes = 9)), d_optimal(update(paper_population(), fim = "reduced", estimate = "omega"), c(0, 5)),
+    solve(prior = oral_prior(.nodes = 9)),
+    d_optimal(update(paper_population(), fim = "reduced", estimate = "omega"), c(0, 5)),
     d_optimal(lagged, c(0, 20)), d_optimal(both, c(0, 9)),
     c_optimal(
       arms, "extra", space_product(space_box(t = c(0, 24)), space_grid(arm = c("drug", "placebo")))

@@ -86,7 +86,7 @@ test_that("the other verbs work on regions", {
 test_that("faulty regions are refused", {
   input <- "elfving_error_input"
   expect_error(space_grid(x = 1:3, where = ~ x > 5), "where", class = input)
-  expect_error(space_box(x = c(0, 1), y = c(0, 1), where = ~ x + y == 1), "equation", class = input)
+  expect_error(space_box(x = c(0, 1), y = c(0, 1), where = ~ x * y == 1), "equation", class = input)
   expect_error(space_box(x = c(0, 1), where = ~ unknown < 1), "unknown", class = input)
   expect_error(
     space_product(space_box(x = c(0, 1)), space_grid(x = 1:2)), "more than once", class = input

@@ -1,0 +1,295 @@
+#include "climb.h"
+
+#include <Eigen/Cholesky>
+#include <algorithm>
+#include <cmath>
+
+namespace elfving {
+namespace {
+
+constexpr double kLeastGain = 1e-11;  // a climb that gains less is at its top
+constexpr double kLeastStep = 1e-10;  // in cells of the axes
+// A parabola through closer points would be lost in the noise of the score.
+constexpr double kLeastFitted = 1e-3;
+
+// Rows of one or two entries 1 or -1: first each axis up and down, then the
+// four diagonals of each pair.
+Matrix pattern(Index sides) {
+  Matrix moves = Matrix::Zero(2 * sides * sides, sides);
+  Index row = 0;
+  for (Index i = 0; i < sides; ++i) {
+    moves(row++, i) = 1;
+    moves(row++, i) = -1;
+  }
+  for (Index i = 0; i < sides; ++i) {
+    for (Index j = 0; j < i; ++j) {
+      for (int corner = 0; corner < 4; ++corner, ++row) {
+        moves(row, i) = corner < 2 ? 1 : -1;
+        moves(row, j) = corner % 2 == 0 ? 1 : -1;
+      }
+    }
+  }
+  return moves;
+}
+
+// The widest cell of an axis near x.
+double spacing(const Vector& axis, double x) {
+  const Index cell =
+      std::upper_bound(axis.data(), axis.data() + axis.size(), x) - axis.data();
+  double widest = 0;
+  for (Index i = std::max<Index>(cell - 1, 1);
+       i <= std::min(cell + 1, axis.size() - 1); ++i)
+    widest = std::max(widest, axis(i) - axis(i - 1));
+  return widest;
+}
+
+struct Climber {
+  Vector x;
+  double score = 0;
+  double step = 0.5;
+  bool active = true;
+  Vector units;     // the length of a step along each axis
+  Index first = 0;  // its first row among the trials
+  Rows moves;       // the move of each of its trials
+};
+
+Vector within_axes(Vector x, const Region& region) {
+  for (Index j = 0; j < x.size(); ++j) {
+    const Vector& axis = region.axes[j];
+    x(j) = std::clamp(x(j), axis(0), axis(axis.size() - 1));
+  }
+  return x;
+}
+
+// The trials of all active climbers. Those that would leave an end of a range
+// that the climber is at are the same as others, and are left out.
+Matrix pattern_trials(std::vector<Climber>& climbers, const Matrix& moves,
+                      const Region& region, Rows& owners) {
+  std::vector<Vector> trials;
+  for (Index i = 0; i < count(climbers); ++i) {
+    Climber& climber = climbers[i];
+    climber.moves.clear();
+    if (!climber.active) continue;
+    climber.first = count(trials);
+    climber.units = climber.x;
+    for (Index j = 0; j < climber.x.size(); ++j)
+      climber.units(j) = climber.step * spacing(region.axes[j], climber.x(j));
+    for (Index move = 0; move < moves.rows(); ++move) {
+      const Vector shift =
+          moves.row(move).transpose().cwiseProduct(climber.units);
+      Vector trial = within_axes(climber.x + shift, region);
+      if ((trial.array() != climber.x.array()).count() <
+          (shift.array() != 0).count())
+        continue;
+      trials.push_back(std::move(trial));
+      climber.moves.push_back(move);
+      owners.push_back(i);
+    }
+  }
+  Matrix points(count(trials), moves.cols());
+  for (Index row = 0; row < points.rows(); ++row) points.row(row) = trials[row];
+  return points;
+}
+
+// The move to the top of the parabola through a climber's trials, in its steps,
+// along the axes on which it could go both ways. It is empty if there is no
+// top. `gains` has an entry for each move, with NaN for those that were not
+// made in full.
+Vector newton_move(const Vector& gains, Index sides) {
+  Vector slope = Vector::Zero(sides);
+  Matrix bend = Matrix::Identity(sides, sides);  // minus the Hessian
+  const auto is_free = [&](Index i) {
+    return std::isfinite(gains(2 * i) + gains(2 * i + 1));
+  };
+  Index row = 2 * sides;
+  for (Index i = 0; i < sides; ++i) {
+    if (is_free(i)) {
+      slope(i) = (gains(2 * i) - gains(2 * i + 1)) / 2;
+      bend(i, i) = -gains(2 * i) - gains(2 * i + 1);
+    }
+    for (Index j = 0; j < i; ++j, row += 4) {
+      const double twist =
+          gains(row) - gains(row + 1) - gains(row + 2) + gains(row + 3);
+      if (is_free(i) && is_free(j)) bend(i, j) = bend(j, i) = -twist / 4;
+    }
+  }
+  const Eigen::LLT<Matrix> cholesky(bend);
+  if (!bend.allFinite() || cholesky.info() != Eigen::Success || slope.isZero(0))
+    return {};
+  const Vector move = cholesky.solve(slope);
+  constexpr double kTrusted = 8;  // steps
+  return move * std::min(1.0, kTrusted / move.cwiseAbs().maxCoeff());
+}
+
+// A climber at the place of one that is no lower has nothing more to find.
+void retire_followers(std::vector<Climber>& climbers, const Rows& levels) {
+  for (Index i = 0; i < count(climbers); ++i) {
+    Climber& climber = climbers[i];
+    for (Index j = 0; j < count(climbers) && climber.active; ++j) {
+      const Climber& other = climbers[j];
+      const bool leads = other.score > climber.score ||
+                         (other.score == climber.score && j < i);
+      if (leads && levels[i] == levels[j] &&
+          ((other.x - climber.x).cwiseAbs().array() <=
+           climber.units.array() / 8)
+              .all())
+        climber.active = false;
+    }
+  }
+}
+
+// What one round has shown a climber.
+struct Round {
+  Vector best;
+  double gain = 0;
+  double spread = 0;  // the sum of the changes over all trials
+  Vector newton;
+};
+
+Round judge_trials(const Climber& climber, const Matrix& moves,
+                   const Matrix& trials, const Vector& scores) {
+  Round round{climber.x, 0, 0, {}};
+  Vector gains = Vector::Constant(moves.rows(), std::nan(""));
+  for (Index i = 0; i < count(climber.moves); ++i) {
+    const Index row = climber.first + i;
+    const double gain =
+        std::isfinite(scores(row)) ? scores(row) - climber.score : -1;
+    round.spread += std::abs(gain);
+    if (gain > round.gain) {
+      round.gain = gain;
+      round.best = trials.row(row);
+    }
+    const Vector meant =
+        climber.x +
+        moves.row(climber.moves[i]).transpose().cwiseProduct(climber.units);
+    if (trials.row(row).transpose() == meant) gains(climber.moves[i]) = gain;
+  }
+  round.newton = newton_move(gains, moves.cols());
+  return round;
+}
+
+// Tries each parabola's top, and says for each climber how far that was if it
+// did best, or else NaN.
+Vector try_newton_moves(const std::vector<Climber>& climbers,
+                        std::vector<Round>& rounds, const Probe& score,
+                        const Region& region) {
+  Vector lengths = Vector::Constant(count(climbers), std::nan(""));
+  Rows owners;
+  for (Index i = 0; i < count(climbers); ++i) {
+    if (rounds[i].newton.size() > 0) owners.push_back(i);
+  }
+  if (owners.empty()) return lengths;
+  Matrix points(count(owners), count(region.axes));
+  for (Index row = 0; row < points.rows(); ++row) {
+    const Climber& climber = climbers[owners[row]];
+    points.row(row) = within_axes(
+        climber.x + rounds[owners[row]].newton.cwiseProduct(climber.units),
+        region);
+  }
+  pull_back(points, owners, region);
+  const Vector scores = score(points, owners);
+  for (Index row = 0; row < points.rows(); ++row) {
+    Round& round = rounds[owners[row]];
+    const double gain = scores(row) - climbers[owners[row]].score;
+    if (!(gain >= round.gain - kLeastGain)) continue;
+    lengths(owners[row]) = round.newton.cwiseAbs().maxCoeff();
+    if (gain <= round.gain) continue;
+    round.gain = gain;
+    round.best = points.row(row);
+  }
+  return lengths;
+}
+
+// `enough` is the gain that is still worth a round.
+void advance(Climber& climber, const Round& round, double newton_length,
+             double enough) {
+  const bool up = round.gain > enough / 100;
+  climber.x = round.best;
+  climber.score += round.gain;
+  if (!std::isnan(newton_length)) {
+    // A close parabola that promises nothing more has found the top.
+    const bool is_close =
+        climber.step <= 30 * kLeastFitted || round.spread < 1e6 * enough;
+    if (round.gain < enough && is_close && newton_length < 1)
+      climber.active = false;
+    const double floor = std::min(climber.step, kLeastFitted);
+    climber.step =
+        std::max(climber.step * std::clamp(newton_length, 0.03, 2.0), floor);
+    return;
+  }
+  climber.step *= up ? 1.5 : 0.25;
+  const bool hopeless = !up && climber.score + 100 * round.spread < 0.9;
+  climber.active =
+      climber.step > kLeastStep && (up || round.spread > enough) && !hopeless;
+}
+
+}  // namespace
+
+void pull_back(Matrix& points, const Rows& owners, const Region& region) {
+  if (!region.is_inside || owners.empty()) return;
+  const Vector inside = region.is_inside(points, owners);
+  Rows broken;
+  Rows their_owners;
+  for (Index row = 0; row < points.rows(); ++row) {
+    if (inside(row) == 1) continue;
+    broken.push_back(row);
+    their_owners.push_back(owners[row]);
+  }
+  if (broken.empty()) return;
+  Matrix within(count(broken), points.cols());
+  Matrix stride = within;
+  for (Index i = 0; i < within.rows(); ++i) {
+    within.row(i) = region.inner.row(their_owners[i]);
+    stride.row(i) = points.row(broken[i]) - within.row(i);
+  }
+  for (int halving = 0; halving < 45; ++halving) {
+    stride /= 2;
+    const Matrix further = within + stride;
+    const Vector holds = region.is_inside(further, their_owners);
+    for (Index i = 0; i < within.rows(); ++i) {
+      if (holds(i) == 1) within.row(i) = further.row(i);
+    }
+  }
+  for (Index i = 0; i < within.rows(); ++i)
+    points.row(broken[i]) = within.row(i);
+}
+
+Tops climb(const Matrix& starts, const Probe& score, const Region& region,
+           const Poll& poll) {
+  const Matrix moves = pattern(starts.cols());
+  Rows everyone(starts.rows());
+  for (Index i = 0; i < starts.rows(); ++i) everyone[i] = i;
+  Tops tops{starts, score(starts, everyone)};
+  std::vector<Climber> climbers(starts.rows());
+  for (const Index i : everyone) {
+    climbers[i].x = starts.row(i);
+    climbers[i].score = tops.scores(i);
+  }
+  for (int iteration = 0; iteration < 200; ++iteration) {
+    poll();
+    Rows owners;
+    Matrix trials = pattern_trials(climbers, moves, region, owners);
+    if (owners.empty()) break;
+    pull_back(trials, owners, region);
+    const Vector scores = score(trials, owners);
+    std::vector<Round> rounds(climbers.size());
+    for (const Index i : everyone) {
+      if (climbers[i].active)
+        rounds[i] = judge_trials(climbers[i], moves, trials, scores);
+    }
+    const Vector lengths = try_newton_moves(climbers, rounds, score, region);
+    // While some point is far above 1, rough tops serve as well as exact ones.
+    const double enough =
+        std::max(kLeastGain, 1e-3 * std::min(tops.scores.maxCoeff() - 1, 0.1));
+    for (const Index i : everyone) {
+      if (climbers[i].active)
+        advance(climbers[i], rounds[i], lengths(i), enough);
+      tops.points.row(i) = climbers[i].x;
+      tops.scores(i) = climbers[i].score;
+    }
+    retire_followers(climbers, region.levels);
+  }
+  return tops;
+}
+
+}  // namespace elfving
