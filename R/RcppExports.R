@@ -33,8 +33,8 @@ cpp_boundary_points <- function(roots, directions) {
     .Call(`_elfving_cpp_boundary_points`, roots, directions)
 }
 
-cpp_exact <- function(roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, cap, budget) {
-    .Call(`_elfving_cpp_exact`, roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, cap, budget)
+cpp_exact <- function(roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, cap, budget, restarts) {
+    .Call(`_elfving_cpp_exact`, roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, cap, budget, restarts)
 }
 
 cpp_random_keys <- function(n, seed) {

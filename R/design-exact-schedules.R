@@ -10,7 +10,7 @@ step_candidates.elfving_space_schedules <- function(space, problem, support, ste
   points <- space$points
   if (is.null(points)) {
     axes <- schedule_axes(space, criterion$model)
-    near <- lapply(schedule_moves(space, axes), function(move) move(support)$points)
+    near <- lapply(schedule_moves(space, axes, fine_sweep), function(move) move(support)$points)
     points <- Reduce(bind_points, near, seed_schedules(space, axes))
     points <- take_points(points, sample_counts(points, space$sampling$time) > 0)
     points <- take_points(points, in_space(space, points))

@@ -192,6 +192,20 @@ best_shares <- function(problem, step) {
   )
 }
 
+#' Are the counts as good as the shares of `best`, to five digits? Then restarts have nothing to
+#' gain.
+#' @noRd
+rounds_well <- function(best, counts) {
+  problem <- best$problem
+  if (!is.null(best$reserve) || !is.null(problem$constraints$existing) || any(counts == 0)) {
+    return(FALSE)
+  }
+  points <- take_points(best$candidates, best$rows)
+  spent <- proportions(counts * point_costs(points, problem$constraints))
+  value <- problem_criterion(problem)$value(points, spent, problem_solution(problem)$dual)
+  isTRUE(value < least_value(problem) * (1 + 1e-5))
+}
+
 #' Improve the counts at the points of `best`, and add the reserved ones
 #' @param best List from `best_shares()`.
 #' @param reserved,counts Numeric vectors, for the reserve's points and for those of `best`.
@@ -216,7 +230,8 @@ counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^3
     carried_roots(candidates),
     lapply(criterion$scenarios, function(one) committed_roots(one$model, committed)),
     criterion$gradient, dual$whitenings, criterion$mixture, best$rows, counts, enumerate,
-    is_determinant(problem$target), costs, kept_cost, most, budget * (1 + grid_rounding)
+    is_determinant(problem$target), costs, kept_cost, most, budget * (1 + grid_rounding),
+    restarts = if (is.infinite(budget) && rounds_well(best, counts)) 0 else 200
   )
   all <- pool_points(take_points(candidates, counted$rows), counted$n, kept, reserved)
   weights <- proportions(all$weights)

@@ -104,13 +104,33 @@ describe_table <- function(design) {
 #' @param most Number of rows beyond which the table is cut.
 #' @noRd
 format_support <- function(design, most = 12) {
-  columns <- c(design$points, list(weight = format_weights(design$weights)), list(n = design$n))
+  columns <- c(
+    with_counted_times(design$points, design$model),
+    list(weight = format_weights(design$weights)),
+    list(n = design$n)
+  )
   size <- length(design$weights)
   shown <- if (size > most) seq_len(most - 2) else seq_len(size)
   c(
     format_table(lapply(Filter(length, columns), `[`, shown)),
     if (size > most) sprintf("  ... and %d more points: see as.data.frame()", size - length(shown))
   )
+}
+
+#' Where a schedule takes several samples at one time, its times as one column, such as "1, 6 (3x)"
+#' @return A list of columns.
+#' @noRd
+with_counted_times <- function(points, model) {
+  time <- sampled_factor(points, model)
+  times <- if (!is.null(time)) asplit(sample_times(points, time), 1)
+  runs <- lapply(times, function(x) rle(format_number(x[!is.na(x)])))
+  if (all(unlist(lapply(runs, `[[`, "lengths")) == 1)) {
+    return(as.list(points))
+  }
+  text <- vapply(runs, function(run) {
+    toString(paste0(run$values, ifelse(run$lengths > 1, sprintf(" (%dx)", run$lengths), "")))
+  }, "")
+  c(stats::setNames(list(text), time), subject_columns(points, time))
 }
 
 describe_precision <- function(design) {

@@ -122,7 +122,8 @@ relative_loss <- function(problem, points, shares) {
     losses <- vapply(ends, nearby_loss, 0, best)
     # If the design that stays bends away from the optimum within the step, it is singular or nearly
     # so.
-    if (!isTRUE(abs(sum(losses) - 2 * nearby_loss((ends[[1]] + ends[[2]]) / 2, best)) < tied_loss)) {
+    bend <- sum(losses) - 2 * nearby_loss((ends[[1]] + ends[[2]]) / 2, best)
+    if (!isTRUE(abs(bend) < tied_loss)) {
       losses <- vapply(ends, value, 0)
     }
     diff(losses) / (ends[[2]][j] - ends[[1]][j])

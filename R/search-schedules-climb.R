@@ -27,6 +27,9 @@ spaced_times <- function(times, held, sampling) {
     }
     times
   }
+  if (gap == 0 && is.null(grid)) {
+    return(times)
+  }
   times <- push(times, rev(seq_len(m - 1)), 1, latest, pmin, function(j) j < held)
   times <- push(times, seq_len(m)[-1], -1, earliest, pmax, function(j) TRUE)
   push(times, rev(seq_len(m - 1)), 1, latest, pmin, function(j) TRUE)
@@ -51,35 +54,34 @@ change_schedules <- function(points, slot, values, sampling) {
 }
 
 #' Each schedule with one sample added, dropped or moved along an axis, or another factor changed
+#' @param most Number of values that are tried all along an axis. More are tried near the present
+#'   one.
 #' @return A list of functions from schedules to `points`, each with its `owner`'s row.
 #' @noRd
-schedule_moves <- function(space, axes) {
+schedule_moves <- function(space, axes, most) {
   sampling <- space$sampling
   copies <- function(points, size) rep(seq_len(nrow(points)), each = size)
   along <- function(slot, values) {
-    # A long grid is covered in stages: coarsely, and finely near the present time.
-    wide <- if (length(values) > 200) {
-      values[round(seq(1, length(values), length.out = 120))]
-    } else {
-      values
-    }
-    reach <- if (length(values) > 200) {
-      unique(c(outer(c(-1, 1), round(1.3^(0:log(length(values), 1.3))))))
+    # A sample may also be dropped.
+    far <- c(values[spread_rows(length(values), most)], if (is.numeric(slot)) NA)
+    base <- if (most < fine_sweep) 3 else 1.3
+    reach <- if (length(values) > most) {
+      unique(c(c(-1, 1) %o% round(base^(0:log(length(values) / 4, base)))))
     }
     function(points) {
       near <- pmin(
         pmax(outer(c(0, reach), findInterval(points[[slot]], values), `+`), 1), length(values)
       )
-      # A sample may also be dropped.
-      far <- c(wide, if (is.numeric(slot)) NA)
       tried <- rbind(
-        matrix(far, length(far), nrow(points)),
-        matrix(values[near], ncol = nrow(points))
+        matrix(far, length(far), nrow(points)), matrix(values[near], ncol = nrow(points))
       )
+      # Moving either of two samples that coincide comes to the same.
+      is_twin <- if (is.numeric(slot) && slot > 1) points[[slot]] == points[[slot - 1]] else FALSE
       owner <- copies(points, nrow(tried))
+      kept <- !owner %in% which(is_twin) | all(is_twin %in% TRUE) & owner == 1 & row(tried) == 1
       list(
-        points = change_schedules(take_points(points, owner), slot, c(tried), sampling),
-        owner = owner
+        points = change_schedules(take_points(points, owner[kept]), slot, tried[kept], sampling),
+        owner = owner[kept]
       )
     }
   }
@@ -95,23 +97,38 @@ schedule_moves <- function(space, axes) {
   )
 }
 
+# Rough sweeps bring most starts to a few tops, and only those are swept finely.
+rough_sweep <- 12
+fine_sweep <- 120
+
 #' @param points Data frame of the starts.
 #' @param score Function of schedules.
+#' @param sweeps Numeric vector: the `most` of each stage; see `schedule_moves()`.
 #' @return A list of the `points` reached and their `scores`.
 #' @noRd
-climb_schedules <- function(points, score, space, axes) {
+climb_schedules <- function(points, score, space, axes, sweeps) {
   tops <- list(points = points, scores = score(points))
-  moves <- schedule_moves(space, axes)
-  active <- seq_len(nrow(points))
-  for (sweep in 1:50) {
-    before <- tops$scores
-    for (move in moves) {
-      tops <- take_best(tops, active, move(take_points(tops$points, active)), score, space)
-    }
-    active <- which(tops$scores > before + sum_rounding)
-    if (length(active) == 0) break
+  for (most in sweeps) {
+    tops <- sweep_schedules(tops, schedule_moves(space, axes, most), score, space)
   }
   refine_schedules(tops, score, space, axes)
+}
+
+#' Make each move in turn until none helps
+#' @noRd
+sweep_schedules <- function(tops, moves, score, space) {
+  # How many moves in a row have left each schedule as it was.
+  idle <- rep(0, length(tops$scores))
+  for (move in rep(moves, 50)) {
+    is_first <- first_equal(tops$points, length(idle)) == seq_along(idle)
+    active <- which(is_first & idle < length(moves))
+    if (length(active) == 0) break
+    before <- tops$scores
+    tops <- take_best(tops, active, move(take_points(tops$points, active)), score, space)
+    idle <- ifelse(tops$scores > before + sum_rounding, 0, idle + is_first)
+  }
+  kept <- first_equal(tops$points, length(idle)) == seq_along(idle)
+  list(points = take_points(tops$points, kept), scores = tops$scores[kept])
 }
 
 #' Replace each active schedule by the best of its trials, where that is better
@@ -136,53 +153,79 @@ take_best <- function(tops, active, trials, score, space) {
   tops
 }
 
-#' Climb on between the axes' values, with a step for each coordinate that shrinks as it converges
+#' Climb on between the axes' values
 #' @noRd
 refine_schedules <- function(tops, score, space, axes) {
   sampling <- space$sampling
-  slots <- c(
-    if (is.null(sampling$grid)) as.list(seq_len(max(sampling$samples))),
-    as.list(names(space$ranges))
-  )
-  offsets <- c(-1, 1) * rep(4^(-2:1), each = 2)
-  steps <- matrix(0.25, length(tops$scores), length(slots))
-  active <- which(!duplicated(tops$points))
-  for (sweep in seq_len(if (length(slots) > 0) 100 else 0)) {
-    before <- tops$scores
-    for (j in seq_along(slots)) {
-      slot <- slots[[j]]
-      axis <- axes[[if (is.numeric(slot)) 1 else slot]]
-      x <- tops$points[[slot]][active]
-      spacing <- local_spacing(axis, x)
-      tried <- pmin(
-        pmax(rep(x, each = 8) + c(outer(offsets, steps[active, j] * spacing)), axis[1]), max(axis)
-      )
-      owner <- rep(seq_along(active), each = 8)
-      trials <- change_schedules(take_points(tops$points, active[owner]), slot, tried, sampling)
-      tops <- take_best(tops, active, list(points = trials, owner = owner), score, space)
-      moved <- abs(tops$points[[slot]][active] - x) / spacing
-      steps[active, j] <- pmax(pmin(moved, 1), steps[active, j] / 16, 1e-9, na.rm = TRUE)
-    }
-    # While some schedule is far above 1, rough tops serve as well as exact ones.
-    enough <- max(least_gain, 1e-3 * min(max(tops$scores) - 1, 0.1))
-    gains <- (tops$scores - before)[active]
-    hopeful <- tops$scores[active] + 100 * gains > 0.98 | sweep < 2
-    active <- active[
-      hopeful & (gains > enough | apply(steps[active, , drop = FALSE], 1, max) > sqrt(enough))
-    ]
-    if (length(active) == 0) break
+  times <- sample_times(tops$points, sampling$time)
+  slots <- if (is.null(sampling$grid)) seq_len(ncol(times)) else integer()
+  if (length(slots) + length(space$ranges) == 0) {
+    return(tops)
   }
-  tops
+  place <- function(x, owners) {
+    points <- take_points(tops$points, owners)
+    if (length(slots) > 0) {
+      moved <- times_at_shares(
+        x[, slots, drop = FALSE], is.na(times[owners, , drop = FALSE]), sampling
+      )
+      points[slots] <- lapply(slots, function(j) moved[, j])
+    }
+    points[names(space$ranges)] <- lapply(length(slots) + seq_along(space$ranges), function(j) {
+      x[, j]
+    })
+    points
+  }
+  permitted_score <- function(x, owners) {
+    points <- place(x, owners)
+    allowed <- is_permitted(space, points)
+    replace(
+      rep(-Inf, nrow(x)), allowed, if (any(allowed)) score(take_points(points, allowed)) else 0
+    )
+  }
+  shares <- if (length(slots) > 0) shares_of_room(times, sampling)
+  discrete <- setdiff(names(tops$points), c(names(tops$points)[slots], names(space$ranges)))
+  reached <- cpp_climb(
+    cbind(shares, coordinates(tops$points, space$ranges)), permitted_score,
+    list(
+      axes = c(rep(list(resolved_range(c(0, 1))), length(slots)), axes[-1]),
+      conditions = NULL,
+      inner = 0,
+      levels = first_equal(
+        c(as.list(tops$points)[discrete], list(rowSums(is.na(times)))), nrow(times)
+      )
+    )
+  )
+  trials <- list(points = place(reached$points, seq_len(nrow(times))), owner = seq_len(nrow(times)))
+  take_best(tops, trials$owner, trials, score, space)
 }
 
-# A climb that gains less than this has reached its top.
-least_gain <- 1e-11
+# Ordered times with gaps become a box if each is told by the share that it takes of the room that
+# is left for it: from a gap after the sample before, to the latest time that lets the others
+# follow.
 
-#' The widest cell of an axis near each value
+#' @param missing Logical matrix: the samples that are not taken.
+#' @return A matrix of the latest time of each sample.
 #' @noRd
-local_spacing <- function(axis, x) {
-  widths <- diff(axis)
-  pmax(
-    widths, c(widths[-1], 0), c(0, widths[-length(widths)])
-  )[findInterval(x, axis, all.inside = TRUE)]
+latest_times <- function(missing, sampling) {
+  sampling$range[2] - sampling$min_gap * (rowSums(!missing) - col(missing))
+}
+
+shares_of_room <- function(times, sampling) {
+  earliest <- cbind(sampling$range[1], times[, -ncol(times), drop = FALSE] + sampling$min_gap)
+  shares <- (times - earliest) / (latest_times(is.na(times), sampling) - earliest)
+  pmin(pmax(replace(shares, !is.finite(shares), 0), 0), 1)
+}
+
+times_at_shares <- function(shares, missing, sampling) {
+  times <- latest_times(missing, sampling)
+  earliest <- sampling$range[1]
+  for (j in seq_len(ncol(times))) {
+    times[, j] <- ifelse(
+      shares[, j] == 1,
+      times[, j],
+      pmin(earliest + shares[, j] * (times[, j] - earliest), times[, j])
+    )
+    earliest <- times[, j] + sampling$min_gap
+  }
+  replace(times, missing, NA)
 }

@@ -15,25 +15,29 @@ space_search.elfving_space_schedules <- function(space, criterion, control) {
   above <- function(solution, pool) {
     score <- function(points) criterion$sensitivity(solution$dual, points)
     ranked <- order(-score(seeds))
-    climb_from <- function(rows) {
+    climb_from <- function(rows, sweeps) {
       starts <- bind_points(
         solution$points, take_points(seeds, intersect(rows, seq_len(nrow(seeds))))
       )
       higher_tops(
-        climb_schedules(carry_roots(starts, NULL), score, space, axes),
+        climb_schedules(carry_roots(starts, NULL), score, space, axes, sweeps),
         solution,
         30 * control$tolerance
       )
     }
-    near <- climb_from(ranked[1:4])
+    near <- climb_from(ranked[1:4], rough_sweep)
     solution$max_sensitivity <- near$max_sensitivity
     # Nothing is accepted until climbs from far and wide have failed to beat it.
-    if (is.null(near$points)) climb_from(c(ranked[1:40], 1:60)) else near
+    if (is.null(near$points)) {
+      climb_from(c(ranked[1:40], 1:60), c(rough_sweep, fine_sweep))
+    } else {
+      near
+    }
   }
   tidy <- function(solution, pool) {
-    merge_schedules(
-      drop_dust(solution, criterion), space, criterion, max(schedule_slack, control$tolerance)
-    )
+    slack <- max(schedule_slack, control$tolerance) / 2
+    merged <- merge_schedules(drop_dust(solution, criterion), space, criterion, slack)
+    merge_samples(merged, space, criterion, slack)
   }
   new_search(criterion, seeds, above, tidy)
 }
@@ -43,13 +47,22 @@ space_search.elfving_space_schedules <- function(space, criterion, control) {
 schedule_axes <- function(space, model) {
   sampling <- space$sampling
   resolve <- function(range) {
-    x <- c(seq(range[1], range[2], length.out = 41), range[1] + diff(range) * 10^seq(-4, -0.5, 0.1))
     landmarks <- model_landmarks(model)
-    distinct_points(c(x, landmarks[landmarks > range[1] & landmarks < range[2]]))
+    distinct_points(
+      c(resolved_range(range), landmarks[landmarks > range[1] & landmarks < range[2]])
+    )
   }
   c(
     stats::setNames(list(sampling$grid %||% resolve(sampling$range)), sampling$time),
     lapply(space$ranges, resolve)
+  )
+}
+
+#' Even values, and more towards the start, where curves change fastest
+#' @noRd
+resolved_range <- function(range) {
+  distinct_points(
+    c(seq(range[1], range[2], length.out = 41), range[1] + diff(range) * 10^seq(-4, -0.5, 0.1))
   )
 }
 
@@ -109,6 +122,34 @@ merge_schedules <- function(solution, space, criterion, slack) {
     solution <- try_support(
       solution, criterion$evaluate(merged), unname(weights), criterion, left
     ) %||% solution
+  }
+  solution
+}
+
+#' Put a schedule's samples that nearly coincide at their mean, where the bound survives it
+#' @noRd
+merge_samples <- function(solution, space, criterion, slack) {
+  sampling <- space$sampling
+  points <- carry_roots(solution$points, NULL)
+  times <- sample_times(points, sampling$time)
+  for (closeness in if (is.null(sampling$grid) && sampling$min_gap == 0) 10^(-2:-4)) {
+    merged <- times
+    for (i in seq_len(nrow(times))) {
+      x <- stats::na.omit(times[i, ])
+      # Taken as offsets from the first, the mean of equal times is exact.
+      centre <- function(x) x[1] + mean(x - x[1])
+      merged[i, seq_along(x)] <- stats::ave(
+        x, cumsum(c(TRUE, diff(x) > closeness * abs(x[-1]))), FUN = centre
+      )
+    }
+    if (identical(merged, times)) break
+    trial <- new_schedules(merged, sampling$time, subject_columns(points, sampling$time))
+    simpler <- if (all(is_permitted(space, trial)) && !anyDuplicated(trial)) {
+      try_support(solution, criterion$evaluate(trial), solution$weights, criterion, slack)
+    }
+    if (!is.null(simpler)) {
+      return(simpler)
+    }
   }
   solution
 }

@@ -118,8 +118,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_exact
-Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed, SEXP targets, const Rcpp::List& whitenings, const Rcpp::List& mixture, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant, SEXP costs, double committed_cost, double cap, double budget);
-RcppExport SEXP _elfving_cpp_exact(SEXP rootsSEXP, SEXP committedSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP mixtureSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP, SEXP costsSEXP, SEXP committed_costSEXP, SEXP capSEXP, SEXP budgetSEXP) {
+Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed, SEXP targets, const Rcpp::List& whitenings, const Rcpp::List& mixture, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant, SEXP costs, double committed_cost, double cap, double budget, int restarts);
+RcppExport SEXP _elfving_cpp_exact(SEXP rootsSEXP, SEXP committedSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP mixtureSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP, SEXP costsSEXP, SEXP committed_costSEXP, SEXP capSEXP, SEXP budgetSEXP, SEXP restartsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
@@ -135,7 +135,8 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< double >::type committed_cost(committed_costSEXP);
     Rcpp::traits::input_parameter< double >::type cap(capSEXP);
     Rcpp::traits::input_parameter< double >::type budget(budgetSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_exact(roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, cap, budget));
+    Rcpp::traits::input_parameter< int >::type restarts(restartsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_exact(roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, cap, budget, restarts));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -431,7 +432,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},
     {"_elfving_cpp_whiten", (DL_FUNC) &_elfving_cpp_whiten, 2},
     {"_elfving_cpp_boundary_points", (DL_FUNC) &_elfving_cpp_boundary_points, 2},
-    {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 13},
+    {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 14},
     {"_elfving_cpp_random_keys", (DL_FUNC) &_elfving_cpp_random_keys, 2},
     {"_elfving_cpp_spanning_rows", (DL_FUNC) &_elfving_cpp_spanning_rows, 2},
     {"_elfving_cpp_all_finite", (DL_FUNC) &_elfving_cpp_all_finite, 1},

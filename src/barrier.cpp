@@ -65,20 +65,23 @@ std::pair<Vector, Matrix> derivatives(const BarrierProblem& problem,
   Matrix descents = Matrix::Zero(m, shares.size());
   Matrix z;
   Matrix b;
+  Matrix products(m * k, 2);
   for (Index node = 0; node < shares.size(); ++node) {
-    if (shares(node) < 1e-30) continue;
+    if (shares(node) < 1e-20) continue;
     const NodeState& at = state.nodes[node];
-    z = problem.nodes[node].blocks * root_weights.asDiagonal();
-    at.upper.transpose().triangularView<Eigen::Lower>().solveInPlace(z);
-    b.noalias() = at.y.transpose() * z;
-    const double own = problem.determinant ? static_cast<double>(b.rows()) : 0;
+    z = root_weights.asDiagonal() * problem.nodes[node].blocks.transpose();
+    at.upper.triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(z);
+    b.noalias() = z * at.y;
+    const double own = problem.determinant ? static_cast<double>(b.cols()) : 0;
     for (Index j = 0; j < m * k; ++j) {
-      descents(j / k, node) += b.col(j).squaredNorm();
-      for (Index i = j; i < m * k; ++i) {
-        const double q = b.col(i).dot(b.col(j));
-        terms(i, j) +=
-            shares(node) * (2 * z.col(i).dot(z.col(j)) - own * q) * q;
-      }
+      // The products of row j with the rows from j on.
+      auto with_z = products.col(0).tail(m * k - j);
+      auto with_b = products.col(1).tail(m * k - j);
+      with_z = z.bottomRows(m * k - j).lazyProduct(z.row(j).transpose());
+      with_b = b.bottomRows(m * k - j).lazyProduct(b.row(j).transpose());
+      descents(j / k, node) += with_b(0);
+      terms.col(j).tail(m * k - j) +=
+          shares(node) * (2 * with_z - own * with_b).cwiseProduct(with_b);
     }
   }
   terms = terms.selfadjointView<Eigen::Lower>();
@@ -152,15 +155,19 @@ BarrierResult result_at(const State& state, const Mixture& mixture) {
 }  // namespace
 
 BarrierResult minimise(const BarrierProblem& problem, double gap,
-                       const Poll& poll) {
+                       const Poll& poll, const BarrierStart& start) {
   const Index m = problem.nodes.front().blocks.cols() / problem.k;
   const auto size = static_cast<double>(m);
-  State state = state_at(problem, Vector::Constant(m, 1 / size));
+  Vector weights = Vector::Constant(m, 1 / size);
+  // Points that are new need some weight from which to grow.
+  if (start.weights.size() > 0)
+    weights = start.weights + std::sqrt(start.gap) * weights;
+  State state = state_at(problem, weights / weights.sum());
   Mixture mixture = problem.mixture;
   const bool worst = mixture.temperature == 0;
   if (worst) mixture.temperature = kColdest;
   if (size * problem.cap < 1 + 1e-10) return result_at(state, mixture);
-  double previous = 0.1 / size;
+  double previous = start.gap / size;
   for (double mu = previous;; previous = mu, mu /= 10) {
     // The worst case is approached smoothly, as the barrier falls.
     if (worst) mixture.temperature = std::max(mu * size, kColdest);

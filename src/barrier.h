@@ -31,9 +31,16 @@ struct BarrierResult {
   Vector losses;
 };
 
+// Where to join the path of minima. Without weights, it is followed from even
+// ones.
+struct BarrierStart {
+  Vector weights;    // they add up to 1 or less
+  double gap = 0.1;  // about how far they are from the best
+};
+
 // Weights with which no sensitivity in the set is much above 1 + gap.
 BarrierResult minimise(const BarrierProblem& problem, double gap,
-                       const Poll& poll);
+                       const Poll& poll, const BarrierStart& start = {});
 
 }  // namespace elfving
 

@@ -205,7 +205,7 @@ Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed,
                      const Rcpp::List& mixture, const Rcpp::IntegerVector& rows,
                      const Rcpp::IntegerVector& counts, bool enumerate,
                      bool determinant, SEXP costs, double committed_cost,
-                     double cap, double budget) {
+                     double cap, double budget, int restarts) {
   elfving::ExactProblem problem{{},
                                 as_mixture(mixture),
                                 roots.size(),
@@ -213,7 +213,8 @@ Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed,
                                 interrupt_poll(),
                                 view(costs),
                                 committed_cost,
-                                static_cast<Index>(cap)};
+                                static_cast<Index>(cap),
+                                restarts};
   for (const WhitenedNode& node :
        whitened_nodes(roots, targets, whitenings, determinant)) {
     const Index j = elfving::count(problem.nodes);

@@ -22,7 +22,7 @@ elfving::Probe as_probe(const Rcpp::Function& function) {
 // The conditions are a function of R's, a program in the coordinates, or NULL.
 elfving::Probe as_conditions(SEXP conditions) {
   if (conditions == R_NilValue) return {};
-  if (Rf_isFunction(conditions)) return as_probe(conditions);
+  if (Rf_isFunction(conditions) == TRUE) return as_probe(conditions);
   const Rcpp::XPtr<elfving::Program> program(conditions);
   return [program](const Matrix& points, const Rows& /* owners */) {
     std::vector<elfving::Column> inputs;

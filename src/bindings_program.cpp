@@ -105,7 +105,8 @@ Rcpp::List cpp_program(const Rcpp::List& terms, const Rcpp::List& first_inputs,
                        const Rcpp::List& links) {
   Translator translator;
   for (SEXP input : first_inputs) translator.translate(input);
-  for (const Rcpp::List link : links) {
+  for (SEXP pair : links) {
+    const Rcpp::List link(pair);
     const Node input = translator.translate(link[0]);
     const Node variable = translator.translate(link[1]);
     translator.builder.link(input, variable, translator.translate(link[2]));

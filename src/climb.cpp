@@ -9,6 +9,7 @@ namespace {
 
 constexpr double kLeastGain = 1e-11;  // a climb that gains less is at its top
 constexpr double kLeastStep = 1e-10;  // in cells of the axes
+constexpr double kLevel = 1e-14;  // an axis that changes less does not matter
 // A parabola through closer points would be lost in the noise of the score.
 constexpr double kLeastFitted = 1e-3;
 
@@ -99,7 +100,8 @@ Vector newton_move(const Vector& gains, Index sides) {
   Vector slope = Vector::Zero(sides);
   Matrix bend = Matrix::Identity(sides, sides);  // minus the Hessian
   const auto is_free = [&](Index i) {
-    return std::isfinite(gains(2 * i) + gains(2 * i + 1));
+    const double change = std::abs(gains(2 * i)) + std::abs(gains(2 * i + 1));
+    return std::isfinite(change) && change > kLevel;
   };
   Index row = 2 * sides;
   for (Index i = 0; i < sides; ++i) {

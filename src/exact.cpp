@@ -164,7 +164,6 @@ Scored respend(const ExactProblem& problem, Counts start, double budget,
 // The best that `improve` reaches from `start` and from seeded disturbances.
 Counts restarted(const ExactProblem& problem, const Counts& start,
                  const std::function<Scored(const Counts&, Index&)>& improve) {
-  constexpr Index kRestarts = 200;
   std::mt19937 engine;  // the standard fixes its default seed and sequence
   const auto draw = [&](Index limit) {
     return static_cast<Index>(engine() % limit);
@@ -172,7 +171,7 @@ Counts restarted(const ExactProblem& problem, const Counts& start,
   Index work = 0;
   Scored best = improve(start, work);
   for (Index restart = 0;
-       restart < kRestarts && work < kWorkLimit && !best.counts.empty();
+       restart < problem.restarts && work < kWorkLimit && !best.counts.empty();
        ++restart) {
     Counts disturbed = best.counts;
     for (Index move = 2 + restart % (2 * problem.nodes[0].targets.rows() + 2);

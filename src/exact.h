@@ -29,7 +29,8 @@ struct ExactProblem {
   Poll poll;
   Vector costs;  // of each candidate; the aim is the variance times the cost
   double committed_cost;
-  Index cap;  // the most observations that one candidate may have
+  Index cap;       // the most observations that one candidate may have
+  Index restarts;  // the most disturbances of the best design to descend from
 };
 
 // Improves `start` by moving one observation at a time, from it and from seeded

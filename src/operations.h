@@ -94,6 +94,7 @@ inline double truth(bool holds, double a, double b) {
 // Calls `use` with the function of three numbers that `op` stands for. Choosing
 // it once for many numbers lets the compiler vectorise the loop in `use`.
 template <typename Use>
+// NOLINTNEXTLINE(readability-function-cognitive-complexity): a flat table
 void with_operation(Op op, double /* the type */, const Use& use) {
   const auto unary = [&](auto f) {
     use([f](double a, double, double) { return f(a); });

@@ -31,6 +31,12 @@ Filling fill(const Vector& scores, double cap) {
   return result;
 }
 
+// With many nodes or roots, each row of the working set costs a Newton step
+// much. A cap needs many rows all the same.
+bool has_dear_rows(const Aim& aim, Index k) {
+  return std::max(aim.mixture.size(), k) > 4 && aim.cap >= 1;
+}
+
 // Adds a node's own spanning rows, unless those at hand span it well enough.
 void span(const Roots& roots, const Sample& sample, Rows& spanning) {
   const Matrix whiten = sample.whitening.transform.transpose();
@@ -110,9 +116,19 @@ Prepared prepare(const std::vector<Roots>& nodes, const Aim& aim,
   return prepared;
 }
 
+// How far below the level a row of the set may fall and stay. Where rows are
+// dear, this narrows with the `excess` of the highest score.
+double staying_margin(Index round, double excess, bool dear) {
+  // Late rounds drop nothing, so that they cannot cycle.
+  if (round > 15) return kInfinity;
+  constexpr double kWidest = 0.15;
+  return dear ? std::min(kWidest, 10 * excess) : kWidest;
+}
+
 // The rows of the set that stay in it, and the other rows that enter it.
-std::pair<Rows, Rows> exchange_rows(Vector scores, const Rows& rows, bool drop,
-                                    Index p, const Aim& aim, double tolerance) {
+std::pair<Rows, Rows> exchange_rows(Vector scores, const Rows& rows,
+                                    double margin, Index p, const Aim& aim,
+                                    double tolerance) {
   Vector inside(count(rows));
   for (Index i = 0; i < inside.size(); ++i) {
     inside(i) = scores(rows[i]);
@@ -121,10 +137,22 @@ std::pair<Rows, Rows> exchange_rows(Vector scores, const Rows& rows, bool drop,
   const double level = fill(inside, aim.cap).level;
   Rows staying;
   for (Index i = 0; i < inside.size(); ++i) {
-    if (!drop || inside(i) > 0.85 * std::min(level, 1.0))
+    if (margin >= 1 || inside(i) > (1 - margin) * std::min(level, 1.0))
       staying.push_back(rows[i]);
   }
   return {staying, entering_rows(scores, level + tolerance, p, aim)};
+}
+
+// The weights of one working set, carried over to the next. Both are sorted.
+Vector carried_weights(const Rows& from, const Vector& weights,
+                       const Rows& to) {
+  Vector carried = Vector::Zero(count(to));
+  for (Index i = 0; i < count(to); ++i) {
+    const auto found = std::lower_bound(from.begin(), from.end(), to[i]);
+    if (found != from.end() && *found == to[i])
+      carried(i) = weights(found - from.begin());
+  }
+  return carried;
 }
 
 // The first working set, and how closely to solve on it.
@@ -137,6 +165,11 @@ std::pair<Rows, double> first_set(const std::vector<Roots>& nodes,
   if (aim.hint.size() == 0) return {rows, 0.1};
   const Vector scores = mixed_sensitivity(nodes, aim.hint, settings.threads);
   append(rows, entering_rows(scores, 0.99, first.p(), aim));
+  if (has_dear_rows(aim, first.k())) {
+    // The support of the hint's own design is where its scores are 1.
+    const Vector nearness = -(scores.array() - 1).abs();
+    append(rows, highest_rows(nearness, 4 * first.p()));
+  }
   return {rows,
           std::clamp((scores.maxCoeff() - 1) / 30, settings.tolerance, 0.1)};
 }
@@ -154,13 +187,16 @@ Solution several_optimal(const Roots& roots, const Aim& aim,
 
   auto [rows, gap] = first_set(nodes, aim, settings);
   double solved_gap = 0;
+  const bool dear = has_dear_rows(aim, nodes.front().k());
+  BarrierStart start;
+  append(rows, prepared.spanning);
+  sort_unique(rows);
   for (Index round = 1; round <= settings.max_rounds; ++round) {
-    append(rows, prepared.spanning);
-    sort_unique(rows);
     for (Index j = 0; j < count(nodes); ++j)
       prepared.problem.nodes[j].blocks =
           solution.whitenings[j].transform.transpose() * nodes[j].gather(rows);
-    const BarrierResult best = minimise(prepared.problem, gap, settings.poll);
+    const BarrierResult best =
+        minimise(prepared.problem, gap, settings.poll, start);
     std::vector<Matrix> directions = best.directions;
     for (Index j = 0; j < count(nodes); ++j)
       directions[j] = solution.whitenings[j].transform * directions[j];
@@ -176,13 +212,20 @@ Solution several_optimal(const Roots& roots, const Aim& aim,
       solution.losses = best.losses + prepared.offsets;
       solved_gap = gap;
     }
-    // Late rounds drop nothing, so that they cannot cycle.
+    const double margin =
+        staying_margin(round, std::max(highest - 1, gap), dear);
     const auto [staying, entering] = exchange_rows(
-        std::move(scores), rows, round <= 15, p, aim, settings.tolerance);
+        std::move(scores), rows, margin, p, aim, settings.tolerance);
     if (settings.poll() || (entering.empty() && gap <= settings.tolerance))
       break;
-    rows = staying;
+    const Rows before = std::exchange(rows, staying);
     append(rows, entering);
+    append(rows, prepared.spanning);
+    sort_unique(rows);
+    if (dear) {
+      start = {carried_weights(before, best.weights, rows),
+               std::clamp(highest - 1, gap, std::max(gap, 0.1))};
+    }
     gap = entering.empty() ? settings.tolerance
                            : std::clamp((highest - 1) / 30, settings.tolerance,
                                         std::max(gap, settings.tolerance));

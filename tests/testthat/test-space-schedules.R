@@ -141,3 +141,10 @@ test_that("impossible schedules are refused", {
   refused(information_matrix(as_design(read.csv(text = "t,t,t\n1,2,3")), warfarin()), "has both")
   refused(warfarin(fim = "half"), "fim")
 })
+
+test_that("samples that coincide print as one time with a count", {
+  line <- model_normal(~ a + b * t, theta = c(a = 1, b = 1))
+  design <- c_optimal(line, ~ a + 10 * b, space_schedules(c(0, 10), 4))
+  expect_output(print(design), "10 (4x)", fixed = TRUE)
+  expect_named(design$points, paste0("t.", 1:4))
+})
