@@ -60,6 +60,8 @@ const std::unordered_map<std::string, Op>& operations() {
   return table;
 }
 
+// NOLINTBEGIN(misc-no-recursion): as deep as the term, which R has walked
+// already
 class Translator {
  public:
   Node translate(SEXP term) {
@@ -95,6 +97,7 @@ class Translator {
 
   std::unordered_map<SEXP, Node> nodes_;
 };
+// NOLINTEND(misc-no-recursion)
 
 }  // namespace
 
@@ -136,7 +139,7 @@ SEXP cpp_run(SEXP pointer, const Rcpp::List& values, int size, int groups,
   std::vector<elfving::Column> inputs;
   for (SEXP value : values) {
     const R_xlen_t length = Rf_xlength(value);
-    if (!Rf_isNumeric(value) || (length != 1 && length != size))
+    if (Rf_isNumeric(value) == FALSE || (length != 1 && length != size))
       return R_NilValue;
     kept.emplace_back(value);
     inputs.push_back({kept.back().begin(), length != 1});

@@ -158,7 +158,8 @@ BoxBound BoxBounder::operator()(const Box& box, double enough) {
   const Interval value = *plain_.output(kValue);
   if (!(in_space.high > 0)) return result;
   // A function with no value in the space has no bound either.
-  result.bound = std::isnan(value.high) ? kInfinity : value.high;
+  result.bound = value.high;
+  if (std::isnan(value.high)) result.bound = kInfinity;
   if (result.bound <= enough) return result;
 
   const Vector radii = (box.upper - box.lower) / 2;

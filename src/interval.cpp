@@ -108,7 +108,7 @@ Interval whole_quotient(const Interval& a, const Interval& b) {
 Interval remainder(const Interval& a, const Interval& b) {
   const Interval whole = whole_quotient(a, b);
   if (whole.rough) return {std::min(b.low, 0.0), std::max(b.high, 0.0), true};
-  return apply(Op::kSubtract, a, apply(Op::kMultiply, whole, b));
+  return difference(a, product(whole, b));
 }
 
 // As a condition: 0 or 1 if it is decided, and both if not.

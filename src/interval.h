@@ -43,6 +43,10 @@ inline Interval widened(double low, double high, bool rough, double units = 1) {
   return {low - std::abs(low) * share, high + std::abs(high) * share, rough};
 }
 
+inline Interval difference(const Interval& a, const Interval& b) {
+  return widened(a.low - b.high, a.high - b.low, a.rough || b.rough);
+}
+
 inline Interval product(const Interval& a, const Interval& b) {
   // An infinite end stands for numbers that are only large, so 0 times it is 0.
   const auto times = [](double x, double y) {
@@ -69,8 +73,7 @@ void with_operation(Op op, const Interval& /* the type */, const Use& use) {
       const bool rough = a.rough || b.rough;
       if (op == Op::kTimes || op == Op::kMultiply) return product(a, b);
       if (op == Op::kAdd) return widened(a.low + b.low, a.high + b.high, rough);
-      if (op == Op::kSubtract)
-        return widened(a.low - b.high, a.high - b.low, rough);
+      if (op == Op::kSubtract) return difference(a, b);
     }
     return enclose(op, a, b, c);
   });

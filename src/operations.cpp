@@ -12,8 +12,8 @@ double normal_quantile(double p) {
   const double tail = std::max(std::min(p, 1 - p), 1e-300);
   double x = -std::sqrt(-2 * std::log(tail));
   for (int step = 0; step < 8; ++step) {
-    const double reached = apply(Op::kPnorm, x);
-    x -= std::log(reached / tail) * reached / apply(Op::kDnorm, x);
+    const double reached = normal_probability(x);
+    x -= std::log(reached / tail) * reached / normal_density(x);
   }
   if (p == 0.5) return 0;
   return p < 0.5 ? x : -x;

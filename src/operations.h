@@ -70,6 +70,14 @@ inline int arity(Op op) {
 
 constexpr double kNaN = std::numeric_limits<double>::quiet_NaN();
 
+inline double normal_probability(double x) {
+  return std::erfc(-x * M_SQRT1_2) / 2;
+}
+
+inline double normal_density(double x) {
+  return std::exp(-x * x / 2) / std::sqrt(2 * M_PI);
+}
+
 double normal_quantile(double p);
 double polygamma(double x, double order);
 double log_gamma(double x);
@@ -144,10 +152,9 @@ void with_operation(Op op, double /* the type */, const Use& use) {
     case Op::kLgamma:
       return unary([](D a) { return log_gamma(a); });
     case Op::kPnorm:
-      return unary([](D a) { return std::erfc(-a * M_SQRT1_2) / 2; });
+      return unary([](D a) { return normal_probability(a); });
     case Op::kDnorm:
-      return unary(
-          [](D a) { return std::exp(-a * a / 2) / std::sqrt(2 * M_PI); });
+      return unary([](D a) { return normal_density(a); });
     case Op::kQnorm:
       return unary([](D a) { return normal_quantile(a); });
     case Op::kPlogis:

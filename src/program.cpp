@@ -36,7 +36,9 @@ bool ProgramBuilder::is(Node node, double value) const {
 }
 
 // A simpler instruction that gives the same, or kNone. Constants come first in
-// a commutative operation.
+// a commutative operation. The cases are a flat table, and each leads to a
+// simpler one.
+// NOLINTNEXTLINE(misc-no-recursion,readability-function-cognitive-complexity)
 Node ProgramBuilder::simplified(Op op, Node a, Node b, Node c) {
   const bool a_is_known = instructions_[a].op == Op::kConstant;
   switch (op) {
@@ -71,6 +73,7 @@ Node ProgramBuilder::simplified(Op op, Node a, Node b, Node c) {
   }
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): see simplified()
 Node ProgramBuilder::add(Op op, Node a, Node b, Node c) {
   const auto is_known = [&](Node node) {
     return instructions_[node].op == Op::kConstant;

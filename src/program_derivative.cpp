@@ -4,6 +4,7 @@
 
 namespace elfving {
 
+// NOLINTNEXTLINE(misc-no-recursion): no deeper than the term
 Node ProgramBuilder::derivative(Node node, Node variable) {
   if (node == variable) return constant(1);
   if (instructions_[node].op == Op::kConstant) return kZero;
@@ -14,6 +15,7 @@ Node ProgramBuilder::derivative(Node node, Node variable) {
   return result;
 }
 
+// NOLINTNEXTLINE(misc-no-recursion): no deeper than the term
 Node ProgramBuilder::find_derivative(Node node, Node variable) {
   const Op op = instructions_[node].op;
   const auto [a, b, c] = instructions_[node].operands;
