@@ -94,7 +94,7 @@ term_notes <- function(expr) {
   cached("term", expr, 48, function() {
     known <- new.env(parent = emptyenv())
     once <- function(key, compute) {
-      if (is.null(known[[key]])) known[[key]] <- list(compute())
+      if (is.null(known[[key]])) assign(key, list(compute()), known)
       known[[key]][[1]]
     }
     is_integrated <- ".ode_state" %in% all.names(expr)

@@ -62,8 +62,8 @@ lower_terms <- function(terms, variables) {
     hoisted[[paste0(".hoisted", position)]] <<- expr
     as.symbol(paste0(".hoisted", position))
   }
-  # A part that is hoisted must be one number for each setting, so it is the whole of the call that
-  # C++ lacks.
+  # A part that is hoisted must be one number for each setting, so it is the whole of the call
+  # that the core does not know.
   lower <- function(expr) {
     if (!is.call(expr)) {
       return(if (is.symbol(expr) || is_number(expr)) expr else hoist(expr))

@@ -110,8 +110,8 @@ part_function <- function(model, part, points) {
   own <- own[changing]
   size <- nrow(points)
   function(theta) {
-    values[changing] <- theta[own]
-    result <- cpp_run(program_pointer(program), values, size, 1L, 1L)[[1]]
+    inputs <- replace(values, changing, theta[own])
+    result <- cpp_run(program_pointer(program), inputs, size, 1L, 1L)[[1]]
     if (!is.null(result) && is.finite(sum(result))) result else carefully(theta)
   }
 }

@@ -10,9 +10,6 @@
 #'   are those of a `Claim` in src/proof.h.
 #' @noRd
 sensitivity_program <- function(problem, scenarios, settings, conditions = list()) {
-  scenarios <- problem_criterion(problem)$scenarios
-  problem <- in_free_factors(problem)
-  space <- problem$space
   model <- problem$model
   constraints <- problem$constraints
   if (length(constraints$others) > 0) {
@@ -232,9 +229,6 @@ found_points <- function(result, space) {
 #' @return A function of a direction that gives a function of points, or `NULL`.
 #' @noRd
 table_scorer <- function(problem, scenarios) {
-  scenarios <- problem_criterion(problem)$scenarios
-  problem <- in_free_factors(problem)
-  space <- problem$space
   model <- problem$model
   table <- space_table(problem$space)
   if (is.null(model$factors) || !setequal(names(table), model$factors)) {

@@ -94,7 +94,7 @@ relative_loss <- function(problem, points, shares) {
   optimum <- function(u) {
     key <- rlang::hash(unname(within_ranges(rbind(u), problem$constraints$prior$ranges)))
     if (is.null(optima[[key]])) {
-      optima[[key]] <- optima$latest <- at(u, function(model) {
+      found <- at(u, function(model) {
         local <- node_problem(problem, model, optima$latest$points)
         solution <- problem_solution(local)
         list(
@@ -103,6 +103,7 @@ relative_loss <- function(problem, points, shares) {
           weights = solution$weights
         )
       })
+      list2env(stats::setNames(list(found, found), c(key, "latest")), optima)
     }
     optima[[key]]
   }

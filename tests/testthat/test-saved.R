@@ -1,4 +1,4 @@
-test_that("designs saved in format 1 still work", {
+test_that("designs saved under earlier releases still work", {
   withr::local_pdf(NULL)
   designs <- do.call(c, lapply(list.files(test_path("saved"), full.names = TRUE), readRDS))
   if (!requireNamespace("deSolve", quietly = TRUE)) designs$ode <- NULL
