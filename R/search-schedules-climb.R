@@ -64,9 +64,10 @@ schedule_moves <- function(space, axes, most) {
   along <- function(slot, values) {
     # A sample may also be dropped.
     far <- c(values[spread_rows(length(values), most)], if (is.numeric(slot)) NA)
-    base <- if (most < fine_sweep) 3 else 1.3
+    # The places tried near the present one lie at distances that grow by this factor.
+    growth <- if (most < fine_sweep) 3 else 1.3
     reach <- if (length(values) > most) {
-      unique(c(c(-1, 1) %o% round(base^(0:log(length(values) / 4, base)))))
+      unique(c(c(-1, 1) %o% round(growth^(0:log(length(values) / 4, growth)))))
     }
     function(points) {
       near <- pmin(
@@ -78,7 +79,9 @@ schedule_moves <- function(space, axes, most) {
       # Moving either of two samples that coincide comes to the same.
       is_twin <- if (is.numeric(slot) && slot > 1) points[[slot]] == points[[slot - 1]] else FALSE
       owner <- copies(points, nrow(tried))
-      kept <- !owner %in% which(is_twin) | all(is_twin %in% TRUE) & owner == 1 & row(tried) == 1
+      kept <- !owner %in% which(is_twin)
+      # A set of schedules cannot be empty.
+      if (!any(kept)) kept[1] <- TRUE
       list(
         points = change_schedules(take_points(points, owner[kept]), slot, tried[kept], sampling),
         owner = owner[kept]
