@@ -121,6 +121,10 @@ cpp_run <- function(pointer, values, size, groups, threads) {
     .Call(`_elfving_cpp_run`, pointer, values, size, groups, threads)
 }
 
+cpp_high_scores <- function(pointer, values, skip, size, least, threads) {
+    .Call(`_elfving_cpp_high_scores`, pointer, values, skip, size, least, threads)
+}
+
 cpp_sum_of_squares <- function(roots, outer, shared, constants) {
     .Call(`_elfving_cpp_sum_of_squares`, roots, outer, shared, constants)
 }

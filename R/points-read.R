@@ -32,7 +32,11 @@ read_table <- function(x, factors, arg) {
   for (name in setdiff(factors, names(faults))) {
     faults[[name]] <- gap_fault(columns[[name]], rows, name, arg)
   }
-  structure(new_points(columns), rows = rows, faults = faults)
+  # Unlike `structure()`, this does not go through the row names of a long table.
+  table <- new_points(columns)
+  attr(table, "rows") <- rows
+  attr(table, "faults") <- faults
+  table
 }
 
 #' A data frame with clean names

@@ -226,7 +226,8 @@ found_points <- function(result, space) {
 }
 
 #' A quick way to score the rows of a long table
-#' @return A function of a direction that gives a function of points, or `NULL`.
+#' @return `NULL`, or a function of a direction that gives a function of consecutive row numbers.
+#'   That answers as `cpp_high_scores()` does.
 #' @noRd
 table_scorer <- function(problem, scenarios) {
   model <- problem$model
@@ -237,15 +238,20 @@ table_scorer <- function(problem, scenarios) {
   numbers <- names(Filter(Negate(is.character), as.list(table)))
   program <- sensitivity_program(problem, scenarios, numbers)
   if (is.null(program$reason)) {
+    columns <- lapply(as.list(table)[numbers], as.double)
+    hoisted_at <- function(rows) {
+      if (length(program$hoisted) > 0) {
+        points <- take_points(table, rows)
+        both <- new_points(c(points, term_points(points, model)))
+        hoisted_values(program$hoisted, as.list(c(model$theta, model$fixed)), both)
+      }
+    }
+    threads <- usable_threads(problem$control)
     function(direction) {
       pointer <- program$pointer(direction)
-      function(points) {
-        both <- if (length(program$hoisted) > 0) new_points(c(points, term_points(points, model)))
-        values <- c(
-          as.list(points)[numbers],
-          hoisted_values(program$hoisted, as.list(c(model$theta, model$fixed)), both)
-        )
-        cpp_run(pointer, values, nrow(points), 1L, usable_threads(problem$control))[[1]]
+      function(rows) {
+        inputs <- c(columns, hoisted_at(rows))
+        cpp_high_scores(pointer, inputs, rows[1] - 1, length(rows), near_bound, threads)
       }
     }
   }

@@ -30,10 +30,10 @@ chunked_search <- function(points, criterion, control, size) {
   starts <- seq(1, n, size)
   over_chunks <- function(f) {
     lapply(progress_along(starts, "Scanning the candidates"), function(i) {
-      rows <- starts[i]:min(starts[i] + size - 1, n)
-      f(take_points(points, rows), rows)
+      f(starts[i]:min(starts[i] + size - 1, n))
     })
   }
+  with_roots_at <- function(rows) with_finite_roots(criterion, take_points(points, rows))
   scorer <- if (!is.null(criterion$table_scorer)) criterion$table_scorer()
   # The pool is a list of row numbers.
   solve_on <- function(pool) criterion$solve(take_points(points, pool$row))
@@ -41,9 +41,7 @@ chunked_search <- function(points, criterion, control, size) {
   first <- tryCatch(solve_on(pool), elfving_error_not_estimable = function(error) NULL)
   if (is.null(first)) {
     noise <- model_traits(criterion$model)$noise
-    spanning <- function(chunk, rows) {
-      rows[cpp_spanning_rows(carried_roots(with_finite_roots(criterion, chunk)), noise)]
-    }
+    spanning <- function(rows) rows[cpp_spanning_rows(carried_roots(with_roots_at(rows)), noise)]
     pool <- new_points(list(row = unlist(over_chunks(spanning))))
   } else {
     # In a sorted table the optimum lies among the neighbours of the first solution, which saves a
@@ -55,15 +53,14 @@ chunked_search <- function(points, criterion, control, size) {
   }
   above <- function(solution, pool) {
     quickly <- if (!is.null(scorer)) scorer(solution$dual$direction)
-    scans <- over_chunks(function(chunk, rows) {
-      scores <- if (!is.null(quickly)) quickly(chunk)
-      top <- if (!is.null(scores)) max(scores)
-      if (!isTRUE(is.finite(top))) {
-        scores <- criterion$sensitivity(solution$dual, with_finite_roots(criterion, chunk))
-        top <- max(scores)
-      }
-      high <- if (top > near_bound) which(scores > near_bound) else integer()
-      list(top = top, rows = rows[utils::head(high[order(-scores[high])], size / 16)])
+    from_roots <- function(rows) {
+      scores <- criterion$sensitivity(solution$dual, with_roots_at(rows))
+      high <- which(scores > near_bound)
+      list(top = max(scores), rows = high, scores = scores[high])
+    }
+    scans <- over_chunks(function(rows) {
+      high <- (if (!is.null(quickly)) quickly(rows)) %||% from_roots(rows)
+      list(top = high$top, rows = rows[utils::head(high$rows[order(-high$scores)], size / 16)])
     })
     highest <- max(vapply(scans, `[[`, 0, "top"))
     fresh <- setdiff(unlist(lapply(scans, `[[`, "rows")), pool$row)

@@ -381,6 +381,21 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_high_scores
+SEXP cpp_high_scores(SEXP pointer, const Rcpp::List& values, int skip, int size, double least, int threads);
+RcppExport SEXP _elfving_cpp_high_scores(SEXP pointerSEXP, SEXP valuesSEXP, SEXP skipSEXP, SEXP sizeSEXP, SEXP leastSEXP, SEXP threadsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type pointer(pointerSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type values(valuesSEXP);
+    Rcpp::traits::input_parameter< int >::type skip(skipSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    Rcpp::traits::input_parameter< double >::type least(leastSEXP);
+    Rcpp::traits::input_parameter< int >::type threads(threadsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_high_scores(pointer, values, skip, size, least, threads));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_sum_of_squares
 SEXP cpp_sum_of_squares(SEXP roots, SEXP outer, int shared, SEXP constants);
 RcppExport SEXP _elfving_cpp_sum_of_squares(SEXP rootsSEXP, SEXP outerSEXP, SEXP sharedSEXP, SEXP constantsSEXP) {
@@ -454,6 +469,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_program", (DL_FUNC) &_elfving_cpp_program, 3},
     {"_elfving_cpp_is_loaded", (DL_FUNC) &_elfving_cpp_is_loaded, 1},
     {"_elfving_cpp_run", (DL_FUNC) &_elfving_cpp_run, 5},
+    {"_elfving_cpp_high_scores", (DL_FUNC) &_elfving_cpp_high_scores, 6},
     {"_elfving_cpp_sum_of_squares", (DL_FUNC) &_elfving_cpp_sum_of_squares, 4},
     {"_elfving_cpp_prove", (DL_FUNC) &_elfving_cpp_prove, 7},
     {"_elfving_cpp_enclose", (DL_FUNC) &_elfving_cpp_enclose, 3},

@@ -156,3 +156,35 @@ SEXP cpp_run(SEXP pointer, const Rcpp::List& values, int size, int groups,
   elfving::evaluate(program, inputs, size, outputs, threads);
   return result;
 }
+
+// Scores `size` rows of a long table, after the first `skip`, with a program of
+// one output. An input is one number, one for each of these rows, or a whole
+// column. Gives the `top` score, and the `rows` among these whose `scores` are
+// above `least`; or NULL if some score is not finite.
+// [[Rcpp::export(rng = false)]]
+SEXP cpp_high_scores(SEXP pointer, const Rcpp::List& values, int skip, int size,
+                     double least, int threads) {
+  std::vector<Rcpp::NumericVector> kept;
+  std::vector<elfving::Column> inputs;
+  for (SEXP value : values) {
+    if (Rf_isNumeric(value) == FALSE) return R_NilValue;
+    const R_xlen_t length = Rf_xlength(value);
+    if (length != 1 && length != size && length < skip + size) return R_NilValue;
+    kept.emplace_back(value);
+    inputs.push_back({kept.back().begin() + (length > size ? skip : 0), length != 1});
+  }
+  elfving::Vector scores(size);
+  elfving::evaluate(*Rcpp::XPtr<elfving::Program>(pointer), inputs, size,
+                    {scores.data()}, threads);
+  if (!std::isfinite(scores.sum())) return R_NilValue;
+  std::vector<int> rows;
+  std::vector<double> high;
+  for (int i = 0; i < size; ++i) {
+    if (scores[i] <= least) continue;
+    rows.push_back(i + 1);
+    high.push_back(scores[i]);
+  }
+  return Rcpp::List::create(Rcpp::Named("top") = scores.maxCoeff(),
+                            Rcpp::Named("rows") = rows,
+                            Rcpp::Named("scores") = high);
+}
