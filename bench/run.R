@@ -1,6 +1,7 @@
 # Measures elfving beside its peers in one run, and prints a Markdown table.
 library(elfving)
 source("bench/peers.R")
+source("bench/poped.R")
 set.seed(1)
 
 timed <- function(f, times = 1) {
@@ -140,3 +141,7 @@ report(
   "The same with 400 nodes", "%.1f times the time",
   timed(function() bayesian(400), 3)$seconds / timed(function() bayesian(100), 3)$seconds
 )
+
+load_hepatitis()
+invisible(lapply(c("PopED", "deSolve"), loadNamespace))
+race("Information of the hepatitis C benchmark", hepatitis_elfving, "PopED", hepatitis_poped)
