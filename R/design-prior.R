@@ -57,7 +57,8 @@ integration_error <- function(problem, points, shares, losses) {
       NaN
     }
   })
-  finer <- at_nodes(function(model) local_value(problem, model, points, shares)) / least
+  finer <- at_nodes(function(model) local_value(local_problem(problem), model, points, shares)) /
+    least
   mixture[c("weights", "offsets")] <- list(rule$weights, 0 * rule$weights)
   if (all(is.finite(finer))) abs(expm1(cpp_mix(log(finer), mixture) - mixed)) else Inf
 }

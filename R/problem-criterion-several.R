@@ -36,6 +36,9 @@ criterion_several <- function(shared, target, control) {
       solution <- as_solution(result, points, shared, target)
       if (!determinant) check_representable(exp(max(result$losses)))
       if (length(mixture$weights) > 1) last_direction <<- result$direction
+      if (isFALSE(control$tidy)) {
+        return(solution)
+      }
       solution <- drop_dust(solution, criterion, slack = control$tolerance)
       if (cap < 1 || time_left(control) <= 0) solution else fewest_points(solution)
     },

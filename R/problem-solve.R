@@ -1,8 +1,5 @@
 # Solving a problem, and what the solution proves.
 
-# Maximin over ranges adds nodes at most so many times.
-most_node_rounds <- 12
-
 # The worst case of a maximin problem is approached smoothly, and no closer than this.
 maximin_tolerance <- 1e-6
 
@@ -79,15 +76,13 @@ least_value <- function(problem) {
 #'   `certify_solution()`.
 #' @noRd
 solve_problem <- function(problem) {
-  control <- problem_control(problem)
-  for (round in seq_len(min(control$max_rounds, most_node_rounds))) {
-    if (round > 1) problem <- add_nodes(problem, optimum$score$worse_values)
-    optimum <- certify_solution(problem, problem_solution(problem))
-    is_close <- optimum$efficiency > 1 - 30 * control$tolerance
-    if (NROW(optimum$score$worse_values) == 0 || is_close || time_left(control) <= 0) break
+  solved <- if (searches_range(problem)) {
+    solve_over_ranges(problem)
+  } else {
+    list(problem = problem, optimum = certify_solution(problem, problem_solution(problem)))
   }
-  warn_unless_converged(optimum$efficiency, control)
-  list(problem = problem, optimum = optimum)
+  warn_unless_converged(solved$optimum$efficiency, problem_control(problem))
+  solved
 }
 
 #' The design that a solution stands for, with its value and its bound computed afresh

@@ -1,5 +1,4 @@
-# Maximin over ranges: solve on a grid of nodes, search the ranges for where the design
-# does worse than at any node, add those values, and repeat.
+# The worst case of a design over the ranges of a prior.
 
 searches_range <- function(problem) {
   is_maximin(problem) && identical(problem$constraints$prior$kind, "uniform")
@@ -22,10 +21,10 @@ range_grid <- function(ranges) {
 }
 
 #' A design's criterion for one model, without a search of the space
+#' @param problem The result of `local_problem()`.
 #' @param shares Numeric vector: the points' shares of the budget.
 #' @noRd
 local_value <- function(problem, model, points, shares) {
-  problem <- local_problem(problem, model)
   gradient <- as.matrix(checked_gradient(problem$target, model))
   source <- new_source(model, bundle_roots(model, problem$constraints))
   roots <- carried_roots(with_finite_roots(source, points))
@@ -66,7 +65,7 @@ worst_values <- function(problem, points, shares, losses) {
     stats::optim(
       unit[j, ], loss$value, loss$gradient,
       method = "L-BFGS-B", lower = 0, upper = 1,
-      control = list(fnscale = -1, factr = 1e9, maxit = 15)
+      control = list(fnscale = -1, factr = 1e9, pgtol = 3e-4, maxit = 15)
     )
   })
   list(
@@ -80,8 +79,11 @@ worst_values <- function(problem, points, shares, losses) {
 #' @return A list of the functions `value` and `gradient`.
 #' @noRd
 relative_loss <- function(problem, points, shares) {
+  ranges <- problem$constraints$prior$ranges
+  local <- local_problem(problem)
   at <- function(u, f) {
-    over_values(problem$model, within_ranges(rbind(u), problem$constraints$prior$ranges), f)[[1]]
+    values <- within_ranges(rbind(u), ranges)
+    at_node(values, 1, f(at_values(problem$model, values)))
   }
   # The optima do not depend on the design, so all rounds share them.
   optima <- cached(
@@ -92,13 +94,13 @@ relative_loss <- function(problem, points, shares) {
     call_cache()
   )
   optimum <- function(u) {
-    key <- rlang::hash(unname(within_ranges(rbind(u), problem$constraints$prior$ranges)))
+    key <- rlang::hash(unname(within_ranges(rbind(u), ranges)))
     if (is.null(optima[[key]])) {
       found <- at(u, function(model) {
-        local <- node_problem(problem, model, optima$latest$points)
-        solution <- problem_solution(local)
+        node <- node_problem(problem, model, optima$latest$points)
+        solution <- problem_solution(node)
         list(
-          value = least_value(local),
+          value = least_value(node),
           points = carry_roots(solution$points, NULL),
           weights = solution$weights
         )
@@ -107,15 +109,16 @@ relative_loss <- function(problem, points, shares) {
     }
     optima[[key]]
   }
-  loss <- function(u, least) {
-    min(
-      log(at(u, function(model) local_value(problem, model, points, shares)) / least), hopeless_loss
-    )
+  loss <- function(model, least) {
+    min(log(local_value(local, model, points, shares) / least), hopeless_loss)
   }
-  value <- function(u) loss(u, optimum(u)$value)
+  value <- function(u) {
+    least <- optimum(u)$value
+    at(u, function(model) loss(model, least))
+  }
   # An optimum's value changes, to first order, as if its design stayed the same.
   nearby_loss <- function(u, best) {
-    loss(u, at(u, function(model) local_value(problem, model, best$points, best$weights)))
+    at(u, function(model) loss(model, local_value(local, model, best$points, best$weights)))
   }
   slope <- function(j, u) {
     ends <- list(replace(u, j, max(u[j] - range_step, 0)), replace(u, j, min(u[j] + range_step, 1)))
@@ -148,23 +151,4 @@ worst_case <- function(problem, value, points, shares, dual) {
     value = max(value, exp(worst$losses)),
     worse_values = take_points(worst$values, worst$losses > log(value) + tied_loss)
   )
-}
-
-#' The problem with further nodes
-#' @param values Data frame.
-#' @noRd
-add_nodes <- function(problem, values) {
-  old <- problem$constraints$nodes
-  values <- take_points(values, !duplicated(signif(values, 6)))
-  size <- nrow(old$values) + nrow(values)
-  new <- as_nodes(problem, list(values = values, weights = rep(1, nrow(values))))
-  nodes <- list(
-    values = bind_points(old$values, values), gradient = rbind(old$gradient, new$gradient),
-    mixture = list(
-      weights = rep(1 / size, size),
-      offsets = c(old$mixture$offsets, new$mixture$offsets),
-      temperature = 0
-    )
-  )
-  vary_constraints(problem, nodes = nodes)
 }
