@@ -9,8 +9,8 @@ cpp_optimal <- function(roots, target, settings) {
     .Call(`_elfving_cpp_optimal`, roots, target, settings)
 }
 
-cpp_several_optimal <- function(roots, targets, sizes, determinant, mixture, cap, hint, settings) {
-    .Call(`_elfving_cpp_several_optimal`, roots, targets, sizes, determinant, mixture, cap, hint, settings)
+cpp_several_optimal <- function(roots, targets, sizes, determinant, mixture, allowed, hint, settings) {
+    .Call(`_elfving_cpp_several_optimal`, roots, targets, sizes, determinant, mixture, allowed, hint, settings)
 }
 
 cpp_node_estimates <- function(roots, weights, targets, whitenings, determinant, slack) {
@@ -33,8 +33,8 @@ cpp_boundary_points <- function(roots, directions) {
     .Call(`_elfving_cpp_boundary_points`, roots, directions)
 }
 
-cpp_exact <- function(roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, cap, budget, restarts) {
-    .Call(`_elfving_cpp_exact`, roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, cap, budget, restarts)
+cpp_exact <- function(roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, allowed, budget, restarts) {
+    .Call(`_elfving_cpp_exact`, roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, allowed, budget, restarts)
 }
 
 cpp_random_keys <- function(n, seed) {

@@ -11,6 +11,7 @@
 #' | levels of discrete factors beside continuous ones | 10,000 |
 #' | samples in a schedule | 50 |
 #' | times to choose a schedule from | 1,000,000 |
+#' | limits in `subject_to` | 200 |
 #' | nodes or draws of a prior | 20,000 |
 #' | nodes times parameters | 200,000 |
 #' | observations in an exact design | 999,999,999 |
@@ -33,6 +34,7 @@ limits <- list(
   ),
   samples = list(50, "samples in a schedule", "Take fewer."),
   times = list(1e6, "times to choose from", "Give a range, or coarser times."),
+  quotas = list(200, "limits", "Leave out those that follow from others."),
   nodes = list(2e4, "nodes in a prior", "A few hundred are usually enough."),
   node_parameters = list(2e5, "nodes times parameters", "Use fewer nodes."),
   observations = list(

@@ -2,11 +2,12 @@
 #' @param kind Character vector: the classes after `elfving_error_`.
 #' @param ... Strings, as cli bullets: the cause first, then the remedy.
 #' @param parent Condition that caused this one, or `NULL`.
+#' @param data Anything that a handler within the package needs.
 #' @param envir Environment in which the braces are evaluated.
 #' @noRd
-abort_elfving <- function(kind, ..., parent = NULL, envir = parent.frame()) {
+abort_elfving <- function(kind, ..., parent = NULL, data = NULL, envir = parent.frame()) {
   cli::cli_abort(
-    c(...),
+    c(...), data = data,
     class = c(paste0("elfving_error_", kind), "elfving_error"),
     call = user_call(), parent = parent, .envir = envir
   )

@@ -24,17 +24,20 @@
 #'   rounded singular design.
 #' * `rounded`: whether it was taken as a rounded singular design.
 #' * `optimum`: the best design.
+#' * `broken`: the limits of `subject_to` that the design breaks. It may then be more precise than
+#'   the best design within them; its `efficiency` is still at most 1, and it is not `optimal`.
 #' @examples
 #' model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
 #' assess_design(as_design(c(1, 2, 5, 10)), model, ~ K / (Vm - 1), c(0, 10))
 #' @export
 assess_design <- function(design, model = NULL, target = NULL, space = NULL, criterion = NULL, ...,
-                          cost = NULL, prior = NULL, robust = NULL) {
+                          cost = NULL, prior = NULL, robust = NULL, subject_to = NULL) {
   check_given(design)
   check_no_dots(...)
   if (!is.null(criterion)) target <- criterion_target(criterion, design, model, target, space)
   problem <- design_problem(
-    design, model, target, space, changes = list(cost = cost, prior = prior, robust = robust)
+    design, model, target, space, 
+    changes = list(cost = cost, prior = prior, robust = robust, subject_to = subject_to)
   )
   check_in_space(problem$points, problem$space)
   yardstick <- new_yardstick(problem)
@@ -42,10 +45,12 @@ assess_design <- function(design, model = NULL, target = NULL, space = NULL, cri
   # A design is optimal if it is as good as the search, or the digits that it was typed with, can
   # tell.
   slack <- if (score$rounded) rounding_slack else if (is_maximin(problem)) 1e-4 else 1e-5
+  broken <- broken_quotas(problem$points, design$weights, problem$constraints)
   structure(
     list(
       value = score$reported, efficiency = score$efficiency, estimable = is.finite(score$value),
-      optimal = score$efficiency >= 1 - slack, rounded = score$rounded, optimum = yardstick$optimum
+      optimal = score$efficiency >= 1 - slack && length(broken) == 0, rounded = score$rounded,
+      optimum = yardstick$optimum, broken = broken
     ),
     class = "elfving_assessment"
   )
@@ -96,6 +101,16 @@ print.elfving_assessment <- function(x, ...) {
       label,
       ": the parameters can change in a way that moves the target ",
       "and none of these observations. Its efficiency is 0. Add further settings."
+    )
+  } else if (length(x$broken) > 0) {
+    sprintf(
+      "This design breaks %s. For %s it is %s the best design within the limits.",
+      paste(x$broken, collapse = " and "), label,
+      if (x$efficiency < 1) {
+        paste(format_percent(x$efficiency), "as efficient as")
+      } else {
+        "at least as good as"
+      }
     )
   } else if (x$optimal) {
     sprintf("This design is optimal for %s (efficiency %s).", label, format_percent(x$efficiency))

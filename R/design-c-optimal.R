@@ -46,8 +46,8 @@
 #'   given it again.
 #'
 #' [constraints] and [priors] change what `value` is, and add fields. With a `reserve` the
-#' certificate has no `epsilon`; with `max_weight` or a `prior` it has only a `direction`, one for
-#' each node in turn.
+#' certificate has no `epsilon`; with `max_weight`, `subject_to` or a `prior` it has no `gamma`
+#' either, and a `direction` for each node in turn.
 #' @section Errors:
 #' Errors have the class `elfving_error`, and one of `elfving_error_input` (a bad
 #' argument), `elfving_error_model` (the model fails at some setting),
@@ -65,9 +65,10 @@
 #' @export
 c_optimal <- function(model, target, space = NULL, control = design_control(), ...,
                       cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL,
-                      prior = NULL, robust = "average") {
+                      prior = NULL, robust = "average",
+                      subject_to = NULL) {
   check_given(model, target)
-  settings <- solver_arguments(control, cost, existing, n, reserve, max_weight, prior, robust, ...)
+  settings <- solver_arguments(environment(), ...)
   make_target <- function(model, space) as_target(target, model, space_extent(space))
   optimal_design(compile_problem(model, space, make_target, settings))
 }

@@ -1,8 +1,8 @@
 #' Several designs side by side
 #'
 #' All are scored for one problem: that of the first design that has one, unless you give another.
-#' Its `cost`, `existing` and `prior` count. A `reserve` or a `max_weight` does not, so the table
-#' shows what those cost.
+#' Its `cost`, `existing` and `prior` count. `reserve`, `max_weight` and `subject_to` do not,
+#' so the table shows what those cost.
 #'
 #' @param ... Designs, with names; or one list of them.
 #' @inheritParams assess_design
@@ -71,11 +71,13 @@ named_designs <- function(designs, code) {
   designs
 }
 
-#' A design that no longer asks its rivals to keep a reserve or a cap
+#' A design that no longer asks its rivals to keep a reserve, a cap or quotas
 #' @noRd
 unrestricted <- function(design) {
-  if (!is.null(design[["constraints"]]$cap)) design$constraints$nodes <- NULL
-  if (!is.null(c(design$constraints$reserve, design$constraints$cap))) design$solution <- NULL
-  design$constraints[c("reserve", "cap")] <- design$settings[c("reserve", "max_weight")] <- NULL
+  has <- function(fields) any(fields %in% names(design[["constraints"]]))
+  if (has(c("cap", "quotas"))) design$constraints$nodes <- NULL
+  if (has(c("reserve", "cap", "quotas"))) design$solution <- NULL
+  design$constraints[c("reserve", "cap", "quotas")] <- NULL
+  design$settings[c("reserve", "max_weight", "subject_to")] <- NULL
   design
 }

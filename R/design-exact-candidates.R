@@ -56,7 +56,7 @@ step_candidates.elfving_space <- function(space, problem, support, step) {
 
 #' @export
 step_candidates.elfving_space_box <- function(space, problem, support, step) {
-  box_candidates(space, new_source(problem$model), support, step)
+  box_candidates(space, new_source(problem_criterion(problem)$model), support, step)
 }
 
 box_candidates <- function(space, source, support, step) {
@@ -129,12 +129,14 @@ on_steps <- function(points, step) {
 }
 
 solve_on_steps <- function(candidates, criterion) {
-  tryCatch(criterion$solve(candidates), elfving_error_not_estimable = function(error) {
-    abort_elfving(
-      "not_estimable", "The multiples of {.arg step} in {.arg space} cannot estimate the target.",
-      i = "Use a finer {.arg step}."
-    )
-  })
+  solved_or_null(criterion$solve(candidates)) %||% abort_elfving(
+    "not_estimable",
+    paste0(
+      "The multiples of {.arg step} in {.arg space} cannot estimate the target",
+      if (length(criterion$allowed$exact) > 0) " within {.arg subject_to}", "."
+    ),
+    i = "Use a finer {.arg step}."
+  )
 }
 
 #' The reserve's design, moved to the nearest candidates

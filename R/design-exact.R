@@ -114,7 +114,7 @@ exact_planner <- function(problem, step) {
   can_enumerate <- function(n) {
     choose(nrow(best$candidates) + n - 1, n) * scenarios <= most_enumerated
   }
-  plan <- function(n, enumerate = can_enumerate(n)) {
+  plan <- function(n, enumerate = can_enumerate(n), budget = Inf) {
     # In a second stage, the best shares depend on how many observations are added.
     if (existing_count(problem) > 0 && n != constraints$added) {
       resized <- vary_problem(problem, settings = replace(problem$settings, "n", n))
@@ -131,11 +131,15 @@ exact_planner <- function(problem, step) {
     spare <- utils::head(setdiff(seq_len(nrow(best$candidates)), best$rows), lacking)
     best$rows <- c(best$rows, spare)
     counts <- efficient_rounding(c(best$weights, rep(1e-9, length(spare))), free, most)
-    counted_design(best, reserved, counts, enumerate, most)
+    start <- counts_within_quotas(best, counts, reserved)
+    counted_design(start$best, reserved, start$counts, enumerate, most, budget)
   }
   spend <- function(budget) {
     n <- budget / mean_cost(observation_shares(best$points, best$shares, constraints), constraints)
     check_limit(floor(n), "observations", "budget")
+    if (has_quotas(constraints)) {
+      return(best_size_within(function(size) plan(size, budget = budget), n))
+    }
     reserved <- reserved_counts(best, floor(n))
     counts <- floor(max(n - sum(reserved), 0) * best$weights)
     counted_design(best, reserved, counts, budget = budget)
@@ -144,6 +148,7 @@ exact_planner <- function(problem, step) {
     plan = plan,
     spend = spend,
     least_value = best$least_value,
+    problem = problem,
     parameters = length(problem$model$theta),
     spread = ceiling(1 / cap), solution = problem_solution(best$problem),
     proviso = if (cap == 1 && is.null(constraints$reserve)) {
@@ -184,7 +189,7 @@ best_shares <- function(problem, step) {
   })
   candidates <- single$evaluate(carry_roots(candidates, NULL))
   list(
-    problem = problem, step = step, candidates = candidates,
+    problem = problem, step = step, candidates = candidates, evaluate = single$evaluate,
     least_value = criterion$efficiency(1, solution$dual, solution$max_sensitivity),
     points = start$points, rows = match_points(start$points, candidates), shares = start$weights,
     weights = proportions(start$weights / bundle_costs(start$points, problem$constraints)),
@@ -202,8 +207,9 @@ rounds_well <- function(best, counts) {
   }
   points <- take_points(best$candidates, best$rows)
   spent <- proportions(counts * point_costs(points, problem$constraints))
-  value <- problem_criterion(problem)$value(points, spent, problem_solution(problem)$dual)
-  isTRUE(value < least_value(problem) * (1 + 1e-5))
+  criterion <- problem_criterion(problem)
+  value <- criterion$value(points, spent, problem_solution(problem)$dual)
+  isTRUE(value < least_value(problem) * (1 + 1e-5)) && criterion$allows(points, spent)
 }
 
 #' Improve the counts at the points of `best`, and add the reserved ones
@@ -226,13 +232,21 @@ counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^3
   }
   criterion <- problem_criterion(problem)
   dual <- problem_solution(problem)$dual
+  allowed <- allowed_counts(best, reserved, most, budget - kept_cost)
+  has_quotas <- length(allowed$exact) > 0
   counted <- cpp_exact(
     carried_roots(candidates),
     lapply(criterion$scenarios, function(one) committed_roots(one$model, committed)),
     criterion$gradient, dual$whitenings, criterion$mixture, best$rows, counts, enumerate,
-    is_determinant(problem$target), costs, kept_cost, most, budget * (1 + grid_rounding),
+    is_determinant(problem$target), 
+    # With quotas the budget is one of them, and only the variance is left to judge by.
+    if (has_quotas && is.finite(budget)) 0 * costs + 1 else costs, kept_cost, allowed,
+    if (has_quotas) Inf else budget * (1 + grid_rounding),
     restarts = if (is.infinite(budget) && rounds_well(best, counts)) 0 else 200
   )
+  if (!counted$is_allowed) {
+    return(NULL)
+  }
   all <- pool_points(take_points(candidates, counted$rows), counted$n, kept, reserved)
   weights <- proportions(all$weights)
   score <- if (length(weights) > 0) score_points(problem, all$points, weights, dual)
@@ -272,6 +286,22 @@ efficient_rounding <- function(weights, n, most = n) {
 }
 
 abort_too_few <- function(n, planner) {
+  constraints <- planner$problem$constraints
+  if (has_quotas(constraints)) {
+    larger <- next_plan(planner$plan, n + 1, planner$problem)
+    abort_elfving(
+      c("infeasible", "input"),
+      paste(
+        "No design with {.arg n} = {n} was found whose whole counts meet",
+        "{.code {quota_labels(constraints)}} and estimate the target."
+      ),
+      i = if (is.null(larger)) {
+        "Allow a range in place of an exact value, or use a finer {.arg step}."
+      } else {
+        "The next size that works is {sum(larger$n)}."
+      }
+    )
+  }
   least <- Find(
     function(size) !is.null(planner$plan(size)),
     n + seq_len(2 * planner$parameters + planner$spread)

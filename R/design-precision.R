@@ -84,9 +84,11 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
   problem <- complete_problem(problem)
   planner <- exact_planner(problem, step)
   is_enough <- function(plan) goal$variance(plan) / total_cost(plan) <= goal$allowed
-  safe_plan <- if (safe) safe_planner(problem, step, function(planner, n) planner$plan(n))
+  safe_plan <- if (safe) {
+    safe_planner(problem, step, function(planner, n) next_plan(planner$plan, n, problem))
+  }
   reaching <- function(n) {
-    plan <- if (safe) safe_plan(n, is_enough) else planner$plan(n)
+    plan <- if (safe) safe_plan(n, is_enough) else next_plan(planner$plan, n, problem)
     if (!is.null(plan) && is_enough(plan)) plan
   }
   # So many are too few even in shares.

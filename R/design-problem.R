@@ -82,7 +82,11 @@ kept_solution <- function(problem) {
 #' @noRd
 solution_mark <- function(problem, solution) {
   value <- problem_criterion(problem)$value(solution$points, solution$weights, solution$dual)
-  list(space = format(problem$space), cap = largest_weight(problem$constraints), value = value)
+  mark <- list(
+    space = format(problem$space), cap = largest_weight(problem$constraints), value = value
+  )
+  if (has_quotas(problem$constraints)) mark$quotas <- quota_labels(problem$constraints)
+  mark
 }
 
 with_kept_solution <- function(problem, solution) {

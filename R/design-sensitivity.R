@@ -6,7 +6,9 @@
 #' whole space; it is then 1 at the design's own points.
 #'
 #' Under [constraints] it is that of the constrained problem. With `max_weight` it may exceed
-#' 1: then no average of it that the caps allow may do so.
+#' 1: then no average of it that the caps allow may do so. With `subject_to`, each setting is
+#' charged for what it uses of the limits, at the prices of the best design, so the value can be
+#' negative.
 #'
 #' A singular design has many such functions, one for each generalized inverse. The
 #' one returned has the lowest maximum over the space, or over `at` if there is no
@@ -33,7 +35,7 @@ design_sensitivity <- function(design, at, model = NULL, target = NULL, space = 
     )
   }
   view <- sensitivity_view(design, problem, own = is.null(c(model, target, space)))
-  source_sensitivity(view$source, with_finite_roots(view$source, at), view$direction)
+  view$score(with_finite_roots(view$source, at))
 }
 
 #' A design in its problem, as pictures need it
@@ -46,7 +48,8 @@ design_view <- function(problem) {
 #' The same with the design's sensitivity function
 #' @param own Logical: is the problem the one that the design was made for?
 #' @return That list, with the `source` of the roots, the design's `direction` and its `shares` of
-#'   the budget, and a function that says whether it `is_optimal()`.
+#'   the budget, the function that gives its `score` at some points, and one that says whether it
+#'   `is_optimal()`.
 #' @noRd
 sensitivity_view <- function(design, problem, own) {
   certificate <- if (own) design$certificate
@@ -60,9 +63,15 @@ sensitivity_view <- function(design, problem, own) {
     solution[c("points", "weights")] <- list(problem$points, shares)
     proven_efficiency(solution, problem_criterion(problem)) > 1 - visible_excess
   }
+  criterion <- problem_criterion(problem)
+  dual <- certificate %||% list(
+    direction = design_direction(problem, shares),
+    multipliers = problem_solution(problem)$dual$multipliers
+  )
   c(design_view(problem), list(
-    source = problem_criterion(problem), shares = shares, is_optimal = is_optimal,
-    direction = certificate$direction %||% design_direction(problem, shares)
+    source = criterion, shares = shares, is_optimal = is_optimal, direction = dual$direction,
+    score = function(points) criterion$sensitivity(dual, points),
+    broken = broken_quotas(problem$points, design$weights, problem$constraints)
   ))
 }
 

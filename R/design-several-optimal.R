@@ -24,9 +24,10 @@
 #' @export
 d_optimal <- function(model, space = NULL, target = NULL, control = design_control(), ...,
                       cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL,
-                      prior = NULL, robust = "average") {
+                      prior = NULL, robust = "average",
+                      subject_to = NULL) {
   check_given(model)
-  settings <- solver_arguments(control, cost, existing, n, reserve, max_weight, prior, robust, ...)
+  settings <- solver_arguments(environment(), ...)
   make_target <- function(model, space) several_target("D", model, space, target)
   optimal_design(compile_problem(model, space, make_target, settings))
 }
@@ -35,9 +36,10 @@ d_optimal <- function(model, space = NULL, target = NULL, control = design_contr
 #' @export
 l_optimal <- function(model, target, space = NULL, importance = NULL, control = design_control(),
                       ..., cost = NULL, existing = NULL, n = NULL, reserve = NULL,
-                      max_weight = NULL, prior = NULL, robust = "average") {
+                      max_weight = NULL, prior = NULL, robust = "average",
+                      subject_to = NULL) {
   check_given(model, target)
-  settings <- solver_arguments(control, cost, existing, n, reserve, max_weight, prior, robust, ...)
+  settings <- solver_arguments(environment(), ...)
   make_target <- function(model, space) several_target("L", model, space, target, importance)
   optimal_design(compile_problem(model, space, make_target, settings))
 }
@@ -46,9 +48,10 @@ l_optimal <- function(model, target, space = NULL, importance = NULL, control = 
 #' @export
 a_optimal <- function(model, space = NULL, control = design_control(), ...,
                       cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL,
-                      prior = NULL, robust = "average") {
+                      prior = NULL, robust = "average",
+                      subject_to = NULL) {
   check_given(model)
-  settings <- solver_arguments(control, cost, existing, n, reserve, max_weight, prior, robust, ...)
+  settings <- solver_arguments(environment(), ...)
   make_target <- function(model, space) several_target("A", model, space)
   optimal_design(compile_problem(model, space, make_target, settings))
 }
@@ -57,9 +60,10 @@ a_optimal <- function(model, space = NULL, control = design_control(), ...,
 #' @export
 i_optimal <- function(model, space = NULL, region = space, control = design_control(), ...,
                       cost = NULL, existing = NULL, n = NULL, reserve = NULL, max_weight = NULL,
-                      prior = NULL, robust = "average") {
+                      prior = NULL, robust = "average",
+                      subject_to = NULL) {
   check_given(model)
-  settings <- solver_arguments(control, cost, existing, n, reserve, max_weight, prior, robust, ...)
+  settings <- solver_arguments(environment(), ...)
   if (missing(region)) region <- NULL
   make_target <- function(model, space) several_target("I", model, space, region = region)
   optimal_design(compile_problem(model, space, make_target, settings))

@@ -15,7 +15,7 @@
 #'   for this design's problem, its [constraints] included.
 #' @param factors A character vector: the factors that may be off. By default, the times of
 #'   schedules; else the continuous factors, or a table's numeric columns. Windows stay within each
-#'   factor's range, and do not cover settings that break a `where`.
+#'   factor's range, and do not cover settings that break a `where`. They may break `subject_to`.
 #' @param ... Must be empty.
 #' @return A data frame of class `elfving_windows`, which has a plot. A row gives a `point` of the
 #'   design, a `factor`, its `planned` value, the window's `lower` and `upper` end, and the point's

@@ -30,7 +30,7 @@ model_landmarks <- function(model) {
     if (is.call(x) && called_name(x) != ".model_column") unlist(lapply(as.list(x)[-1], constants))
   }
   written <- cached("constants", model$terms, 4, function() unlist(lapply(model$terms, constants)))
-  values <- unname(c(0, model$theta, unlist(model$fixed), written))
+  values <- unname(c(0, model[["landmarks"]], model$theta, unlist(model$fixed), written))
   unique(values[is.finite(values)])
 }
 

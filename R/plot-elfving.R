@@ -24,11 +24,11 @@ plot_elfving <- function(design, shown, own, parameters = NULL, view = NULL, int
                          ...) {
   check_no_dots(...)
   check_one_target(shown$target, "The Elfving plot")
-  if (!is.null(c(shown$constraints$cap, shown$constraints$reserve, shown$constraints$robust))) {
+  if (!is.null(unlist(shown$constraints[c("cap", "quotas", "reserve", "robust")]))) {
     abort_input(
       paste(
-        "The Elfving set does not show why a design with {.arg max_weight}, {.arg reserve} or",
-        "{.arg prior} is optimal."
+        "The Elfving set does not show why a design with {.arg max_weight}, {.arg subject_to},",
+        "{.arg reserve} or {.arg prior} is optimal."
       ),
       i = "Use {.code type = \"sensitivity\"}."
     )

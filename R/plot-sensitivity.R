@@ -2,12 +2,29 @@
 #' @param log `TRUE`, `FALSE` or `NULL`.
 #' @noRd
 plot_sensitivity <- function(design, shown, log) {
-  score <- function(points) source_sensitivity(shown$source, points, shown$direction)
-  capped <- capped_verdict(design, shown, score)
+  capped <- capped_verdict(design, shown, shown$score)
   # Under a cap, the yardstick is the least that one of the design's points is worth.
-  if (!is.null(capped)) shown$direction <- shown$direction / sqrt(min(score(shown$points)))
+  shortfall <- if (is.null(capped)) 0 else 1 - min(shown$score(shown$points))
+  score <- function(points) {
+    if (has_quotas(shown$constraints)) {
+      shown$score(points) + shortfall
+    } else {
+      shown$score(points) / (1 - shortfall)
+    }
+  }
   title <- wrap_text(paste("Where to measure for", shown$target$label), 60)
-  labels <- do.call(ggplot2::labs, c(list(title = title), subtitle = capped))
+  unmet <- if (length(shown$broken) > 0) {
+    wrap_text(paste0("Not allowed: the design breaks ", toString(shown$broken), "."), 80)
+  }
+  caption <- if (has_quotas(shown$constraints)) {
+    wrap_text(paste0(
+      "Each setting is charged for what it uses of the limits: ",
+      paste(quota_labels(shown$constraints), collapse = "; "), "."
+    ), 100)
+  }
+  labels <- do.call(
+    ggplot2::labs, c(list(title = title), subtitle = unmet %||% capped, caption = caption)
+  )
   time <- sampled_factor(shown$points, shown$model)
   if (!is.null(time)) {
     return(plot_schedule_sensitivity(design, shown, time, log, score) + labels)
@@ -21,7 +38,7 @@ plot_sensitivity <- function(design, shown, log) {
   curve <- curve[is.finite(curve$y), ]
   support <- plotted_support(design, axis, score(shown$points), max(curve$y, 1))
   broken <- is.null(capped) && max(curve$y) > 1 + visible_excess
-  verdict <- capped %||% if (broken) {
+  verdict <- unmet %||% capped %||% if (broken) {
     "Not optimal: above the dashed line, a setting is worth more than the design's own."
   } else {
     reserved <- !is.null(shown$constraints$reserve)
@@ -30,6 +47,8 @@ plot_sensitivity <- function(design, shown, log) {
       if (reserved) " Reserved points may lie below it."
     )
   }
+  # Quotas can push the curve far down, where it is of no interest.
+  lowest <- max(min(0, curve$y), -2)
   ggplot2::ggplot(curve, aes(.data$x, .data$y)) +
     sensitivity_layers(curve, axis$continuous, broken) +
     ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = ink[["guide"]]) +
@@ -37,12 +56,13 @@ plot_sensitivity <- function(design, shown, log) {
     support$labels +
     axis$scale +
     ggplot2::scale_y_continuous(
-      limits = c(0, NA), breaks = union(1, pretty(c(0, max(curve$y) * 0.99))),
+      limits = c(lowest, NA), breaks = union(1, pretty(c(lowest, max(curve$y) * 0.99))),
+      oob = scales::oob_keep,
       expand = ggplot2::expansion(c(0.02, 0.18))
     ) +
     ggplot2::labs(
       x = axis$name, y = "Sensitivity (worth of an observation)",
-      title = title,
+      title = title, caption = caption,
       subtitle = paste0(verdict, "\nLabels give each setting and its share of the observations.")
     ) +
     theme_elfving()
@@ -60,7 +80,7 @@ capped_verdict <- function(design, shown, score) {
   )
   open <- !duplicated(space_table(shown$space)) & !seq_len(nrow(space_table(shown$space))) %in% full
   least_used <- min(score(shown$points))
-  if (any(score(space_table(shown$space))[open] > (1 + visible_excess) * least_used)) {
+  if (any(score(space_table(shown$space))[open] > least_used + visible_excess * abs(least_used))) {
     "Not optimal: a setting that is worth more than 1 could take a larger share."
   } else {
     paste0("Optimal: every setting that is worth more than 1 has its full ", format_share(cap), ".")

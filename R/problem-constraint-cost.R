@@ -27,9 +27,7 @@ point_costs <- function(points, constraints) {
   if (!has_prices(constraints)) {
     return(rep(1, nrow(points)))
   }
-  columns <- carry_roots(points, NULL)
-  if (".samples" %in% all.vars(constraints[["cost"]])) columns$.samples <- sample_counts(points)
-  costs <- term_evaluator(constraints[["cost"]], list(), columns, "cost")()
+  costs <- point_values(constraints[["cost"]], points, "cost")
   if (!isTRUE(all(costs > 0))) {
     abort_input(
       paste(

@@ -1,11 +1,11 @@
-#' Costs, second stages, reserves and caps
+#' Costs, second stages, reserves, and limits on shares
 #'
 #' Every solver takes these arguments, by name, and certifies its design for the constrained
 #' problem. The design remembers them, so that [exact_design()], [assess_design()] and the
 #' plots respect them.
 #'
 #' `cost` goes with `reserve`, and `existing` with `reserve` or `max_weight`. The other
-#' pairs are refused. A `prior` goes with all of them.
+#' pairs are refused. `prior` and `subject_to` go with all of them.
 #'
 #' @param ... Must be empty: the arguments that follow need their full names.
 #' @param cost A formula in the factors: the positive price of one observation. The design is
@@ -23,6 +23,13 @@
 #' @param max_weight A number: the largest share that any one setting of a finite space may have.
 #' @param prior `NULL` for the guesses alone, or one of the [priors]: how uncertain they are.
 #' @param robust A string: `"average"`, `"efficiency"` or `"maximin"`. See [priors].
+#' @param subject_to A list of formulas, each of which compares a `mean()` with a number by `<=`,
+#'   `>=` or `==`: `~ mean(dose) <= 30`, or for a share, `~ mean(dose == 0) >= 0.3`. Means may also
+#'   be scaled, added and compared with each other. They are over the design's own observations, or
+#'   its subjects: reserved ones count, and `existing` ones do not. A model given as matrices has
+#'   the factor `row`, and schedules have `.samples`. Limits that no design meets give an error of
+#'   class `elfving_error_infeasible`. The certificate gains a Lagrange multiplier for each limit,
+#'   as `multipliers`.
 #' @return The solver's design.
 #' @examples
 #' model <- model_normal(mean_one_compartment("oral", 70), theta = c(CL = 0.5, V = 8, ka = 1))
@@ -30,6 +37,8 @@
 #' c_optimal(model, ~ 70 / CL, c(0, 72), reserve = 0.1)
 #' c_optimal(model, ~ 70 / CL, c(0, 72), existing = as_design(c(1, 2, 4), n = c(2, 2, 2)), n = 12)
 #' c_optimal(model, ~ 70 / CL, data.frame(t = 1:72), max_weight = 0.2)
+#' emax <- model_normal(~ E0 + Emax * dose / (ED50 + dose), theta = c(E0 = 0, Emax = 10, ED50 = 25))
+#' d_optimal(emax, c(0, 150), subject_to = list(~ mean(dose) <= 30, ~ mean(dose == 0) >= 0.5))
 #' @name constraints
 NULL
 
@@ -42,23 +51,26 @@ NULL
 # | `existing`, `added` | a design with counts, and the number to add to it |
 # | `reserve` | a `share` and a `design` |
 # | `cap` | the largest weight |
+# | `quotas` | see R/problem-constraint-quotas.R |
 # | `others` | a list of further constraints, each from `new_constraint()` |
 # | `prior`, `robust`, `nodes` | see R/problem-scenarios.R |
 
 #' The settings that a solver was given
+#' @param frame Environment of the solver's call, whose named constraints are read.
 #' @param ... Further constraints, by name.
 #' @noRd
-solver_arguments <- function(control, cost, existing, n, reserve, max_weight, prior, robust, ...) {
+solver_arguments <- function(frame, ...) {
   others <- list(...)
   is_other <- vapply(others, is_constraint, NA) & nzchar(rlang::names2(others))
   do.call(check_no_dots, others[!is_other], quote = TRUE)
-  given <- list(
-    control = control, cost = cost, existing = existing, n = n, reserve = reserve,
-    max_weight = max_weight,
-    prior = prior, robust = if (!identical(robust, "average")) robust
-  )
+  given <- lapply(stats::setNames(nm = setting_names), get, envir = frame)
+  if (identical(given$robust, "average")) given$robust <- NULL
   c(Filter(Negate(is.null), given), others)
 }
+
+setting_names <- c(
+  "control", "cost", "existing", "n", "reserve", "max_weight", "prior", "robust", "subject_to"
+)
 
 #' @param given The result of `solver_arguments()`.
 #' @noRd
@@ -73,6 +85,7 @@ as_constraints <- function(given, model, space) {
     as_cost(given[["cost"]], space),
     as_existing(given[["existing"]], given[["n"]], model, space),
     as_cap(given[["max_weight"]], space),
+    as_quotas(given[["subject_to"]], space),
     as_robustness(given[["prior"]], given[["robust"]], model),
     as_reserve(given[["reserve"]], model, space),
     if (length(others) > 0) list(others = others)
@@ -102,6 +115,7 @@ constraint_list <- function(constraints) {
       new_constraint("existing", design = constraints$existing, added = constraints$added)
     },
     if (has("cap")) new_constraint("cap", cap = constraints$cap),
+    if (has("quotas")) new_constraint("quotas", quotas = constraints$quotas),
     if (has("reserve")) {
       new_constraint(
         "reserve", share = constraints$reserve$share, design = constraints$reserve$design
@@ -145,3 +159,11 @@ allows.elfving_constraint <- function(constraint, points) TRUE
 #' @return A constraint's sentence in a design's print-out, or `NULL`.
 #' @noRd
 describe_constraint <- function(constraint, design) UseMethod("describe_constraint")
+
+#' The values of a constraint's term, which may use the factors and `.samples`
+#' @noRd
+point_values <- function(term, points, arg) {
+  columns <- carry_roots(points, NULL)
+  if (".samples" %in% all.vars(term)) columns$.samples <- sample_counts(points)
+  term_evaluator(term, list(), columns, arg)()
+}

@@ -9,14 +9,15 @@ least_weight <- 1e-15
 
 #' The trace of K'M^-K, or the q-th root of its determinant, mixed over scenarios
 #'
-#' It also serves one target whose weights are capped or
+#' It also serves one target whose weights are restricted or
 #' whose parameters are uncertain. `losses(points, weights, dual)` gives each scenario's logarithm.
 #' @inheritParams criterion_c
 #' @noRd
 criterion_several <- function(shared, target, control) {
   gradient <- shared$gradient
   mixture <- shared$mixture
-  cap <- shared$cap
+  allowed <- shared$allowed
+  cap <- allowed$cap
   determinant <- is_determinant(target)
   roots_at <- function(points) carried_roots(shared$evaluate(points))
   estimate <- function(points, weights, dual, slack = 0) {
@@ -25,7 +26,9 @@ criterion_several <- function(shared, target, control) {
   optimal <- function(points, control, hint = NULL) {
     settings <- solver_settings(control, shared$model)
     cpp_several_optimal(
-      roots_at(points), gradient, shared$sizes, determinant, mixture, cap, hint, settings
+      roots_at(points), gradient, shared$sizes, determinant, mixture, allowed_on(allowed, points),
+      hint,
+      settings
     )
   }
   last_direction <- NULL
@@ -40,7 +43,7 @@ criterion_several <- function(shared, target, control) {
         return(solution)
       }
       solution <- drop_dust(solution, criterion, slack = control$tolerance)
-      if (cap < 1 || time_left(control) <= 0) solution else fewest_points(solution)
+      if (cap < 1 || time_left(control) <= 0) solution else fewest_points(solution, allowed)
     },
     losses = function(points, weights, dual) estimate(points, weights, dual)$losses,
     value = function(points, weights, dual, slack = 0) {
@@ -79,9 +82,12 @@ criterion_several <- function(shared, target, control) {
         lapply(shared$scenarios, function(scenario) names(scenario$model$theta))
       )
       if (!is_several(target)) direction <- direction[, 1]
+      multipliers <- stats::setNames(
+        as.double(solution$dual$multipliers) / solution$max_sensitivity, allowed$labels
+      )
       list(
         weights = pmin(proportions(solution$weights), cap),
-        certificate = list(direction = direction)
+        certificate = Filter(length, list(direction = direction, multipliers = multipliers))
       )
     }
   ))

@@ -13,8 +13,9 @@
 #   the target, and smooth in them.
 # * `is_singular(points, dual)`: do the points leave some parameter inestimable?
 # * `certify(solution)`: the `certificate`, and the `weights` that it describes.
-# * `cap`: the largest weight that a point may have. Below 1, `max_sensitivity` is the
-#   highest average that such weights can give.
+# * `allowed`: the result of `allowed_weights()`. With a cap, `max_sensitivity` is the highest
+#   average that capped weights can give.
+# * `allows(points, weights)`: are these weights allowed?
 # * `table_scorer()`: see that function.
 # * `scenarios`, and the `mixture` that combines them.
 # * `gradient`: a matrix of the scenarios' targets, one above another.
@@ -26,10 +27,11 @@ problem_criterion <- function(problem) {
     mixture <- problem$constraints$nodes$mixture
     base <- criterion_base(
       problem_source(problem, scenarios), scenarios, mixture$temperature %||% 1,
-      largest_weight(problem$constraints)
+      allowed_weights(problem$constraints, function(points) complete_points(problem$space, points))
     )
+    base$model$landmarks <- quota_landmarks(problem$constraints)
     base$table_scorer <- function() table_scorer(problem, scenarios)
-    is_plain <- !is_several(problem$target) && base$cap == 1 && is.null(mixture)
+    is_plain <- !is_several(problem$target) && !is_restricted(base$allowed) && is.null(mixture)
     (
       if (is_plain) criterion_c else criterion_several
     )(base, problem$target, problem_control(problem))
@@ -39,14 +41,15 @@ problem_criterion <- function(problem) {
 #' What all criteria share
 #' @param temperature Number: how the scenarios are combined, as src/nodes.h describes it.
 #' @noRd
-criterion_base <- function(source, scenarios, temperature = 1, cap = 1) {
+criterion_base <- function(source, scenarios, temperature = 1, allowed = allowed_weights()) {
   field <- function(name) vapply(scenarios, `[[`, 0, name)
   c(source, list(
     scenarios = scenarios,
-    cap = cap,
+    allowed = allowed,
+    allows = function(points, weights) allows_weights(allowed, points, weights),
     gradient = stack_gradients(lapply(scenarios, `[[`, "gradient")),
     mixture = list(weights = field("weight"), offsets = field("offset"), temperature = temperature),
-    sensitivity = function(dual, points) source_sensitivity(source, points, dual$direction)
+    sensitivity = function(dual, points) shifted_sensitivity(source, allowed, dual, points)
   ))
 }
 
@@ -76,11 +79,12 @@ as_solution <- function(result, points, base, target) {
     explain <- function() abort_not_estimable(result$missed, base$scenarios[[last]]$model, target)
     if (length(base$scenarios) > 1) base$in_scenario(last, explain()) else explain()
   }
+  if (result$status == "not_allowed") abort_not_allowed(result, points, base$allowed, target)
   list(
     points = take_points(points, result$rows),
     weights = result$weights,
     max_sensitivity = result$max_sensitivity,
-    dual = result[c("direction", "whitenings", "shares", "losses")]
+    dual = result[c("direction", "whitenings", "shares", "losses", "multipliers")]
   )
 }
 

@@ -92,7 +92,7 @@ solution_at_nodes <- function(problem, live, earlier, control) {
   direction <- matrix(0, length(rows), ncol(own$direction))
   direction[rows, ] <- own$direction
   solution$dual <- list(
-    direction = direction,
+    direction = direction, multipliers = own$multipliers,
     whitenings = replace(earlier$dual$whitenings, live, own$whitenings),
     shares = replace(numeric(size), live, own$shares),
     losses = replace(earlier$dual$losses, live, own$losses)

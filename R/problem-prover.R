@@ -6,7 +6,7 @@
 #' @param conditions List of terms that are true in the space. Without any, the sensitivity is the
 #'   only output.
 #' @return A list with the `reason` why there is no program. Or else a list of the names of its
-#'   `inputs`, its `hoisted` terms, and a function from a direction to its `pointer`. Its outputs
+#'   `inputs`, its `hoisted` terms, and a function from a dual to its `pointer`. Its outputs
 #'   are those of a `Claim` in src/proof.h.
 #' @noRd
 sensitivity_program <- function(problem, scenarios, settings, conditions = list()) {
@@ -19,8 +19,10 @@ sensitivity_program <- function(problem, scenarios, settings, conditions = list(
   in_model_names <- function(term) {
     replace_names(term, stats::setNames(lapply(prefixed, as.symbol), settings))
   }
-  others <- lapply(c(list(bundle_cost_term(constraints)), unname(conditions)), in_model_names)
-  own <- directional_roots(model, others, prior_names(constraints$prior))
+  multipliers <- paste0(".multiplier", seq_along(constraints[["quotas"]]), recycle0 = TRUE)
+  shift <- quota_shift_term(constraints, lapply(multipliers, as.symbol))
+  others <- lapply(c(bundle_cost_term(constraints), shift, unname(conditions)), in_model_names)
+  own <- directional_roots(model, others, c(prior_names(constraints$prior), multipliers))
   if (!is.null(own$reason)) {
     return(own)
   }
@@ -33,9 +35,9 @@ sensitivity_program <- function(problem, scenarios, settings, conditions = list(
   committed <- lapply(scenarios, function(scenario) committed_roots(scenario$model, parts))
   own_share <- 1 - sum(unlist(lapply(parts, `[[`, "weights")))
   p <- length(model$theta)
-  pointer <- function(direction) {
+  pointer <- function(dual) {
     directions <- lapply(seq_along(scenarios), function(j) {
-      as.matrix(direction)[(j - 1) * p + seq_len(p), , drop = FALSE]
+      as.matrix(dual$direction)[(j - 1) * p + seq_len(p), , drop = FALSE]
     })
     constants <- Map(
       function(scenario, h) {
@@ -50,7 +52,10 @@ sensitivity_program <- function(problem, scenarios, settings, conditions = list(
     fixed_part <- sum(
       unlist(Map(function(rows, h) if (!is.null(rows)) (rows %*% h)^2, committed, directions))
     )
-    outer <- programs$outer(fixed_part)
+    known <- stats::setNames(
+      as.list(dual$multipliers %||% numeric(length(multipliers))), multipliers
+    )
+    outer <- programs$outer(fixed_part, known, dual$lift %||% 0)
     cpp_sum_of_squares(
       program_pointer(programs$roots), program_pointer(outer), length(inputs),
       do.call(cbind, constants)
@@ -99,10 +104,11 @@ directional_roots <- function(model, others, uncertain) {
 
 opaque_reason <- "a formula calls a function that cannot be bounded"
 
-#' @param own The result of `directional_roots()`, whose first other term is the cost.
+#' @param own The result of `directional_roots()`, whose first other terms are the cost and the
+#'   quotas' shift.
 #' @param inputs,constants,parameters Character vectors.
 #' @return A list of the program of the `roots`, and of a function from the committed observations'
-#'   part of the sensitivity to the `outer` program.
+#'   part of the sensitivity, the named `multipliers` and a `lift` to the `outer` program.
 #' @noRd
 claim_programs <- function(own, inputs, constants, parameters) {
   symbols <- function(names) lapply(names, as.symbol)
@@ -116,15 +122,16 @@ claim_programs <- function(own, inputs, constants, parameters) {
   )
   # Without pi of the user's, the last constant is R's.
   constants <- c(constants, if ("pi" %in% c(constants, inputs)) ".unused" else "pi")
-  conditions <- own$others[-1]
-  outer <- function(fixed_part) {
+  conditions <- own$others[-(1:2)]
+  outer <- function(fixed_part, multipliers, lift) {
     outputs <- c(
-      call("/", call("+", quote(.squares), fixed_part), own$others[[1]]),
+      bquote((.squares + .(fixed_part) - .(own$others[[2]])) / .(own$others[[1]]) + .(lift)),
       if (length(conditions) > 0) fold_call("&", conditions),
       do.call(c, lapply(conditions, inequalities))
     )
     new_program(
-      lapply(outputs, replace_names, list(pi = pi)), first_inputs = symbols(c(".squares", inputs))
+      lapply(outputs, replace_names, c(list(pi = pi), multipliers)),
+      first_inputs = symbols(c(".squares", inputs))
     )
   }
   list(
@@ -147,7 +154,7 @@ inequalities <- function(condition) {
 
 #' What `search_space()` needs to prove a bound on the problem's space
 #' @return A list with the `reason` why it cannot. Or else with a function
-#'   `bound(direction, bound, reach, boxes)`. That gives the `verdict`, and any `points` that are
+#'   `bound(dual, bound, reach, boxes)`. That gives the `verdict`, and any `points` that are
 #'   above the bound with the `highest` of their scores.
 #' @noRd
 problem_prover <- function(problem) {
@@ -190,10 +197,10 @@ problem_prover <- function(problem) {
     )
   )
   steady <- matrix(as.double(unlist(steady)), length(steady), point_count(levels), byrow = TRUE)
-  bound <- function(direction, bound, reach, boxes = problem$control$proof_boxes %||% -1) {
+  bound <- function(dual, bound, reach, boxes = problem$control$proof_boxes %||% -1) {
     ends <- vapply(reach, as.double, numeric(2))
     result <- cpp_prove(
-      program$pointer(direction), ends[1, ], ends[2, ], steady, bound, boxes,
+      program$pointer(dual), ends[1, ], ends[2, ], steady, bound, boxes,
       time_left(problem$control)
     )
     c(result[c("verdict", "highest", "boxes")], list(points = found_points(result, space)))
@@ -226,7 +233,7 @@ found_points <- function(result, space) {
 }
 
 #' A quick way to score the rows of a long table
-#' @return `NULL`, or a function of a direction that gives a function of consecutive row numbers.
+#' @return `NULL`, or a function of a dual that gives a function of consecutive row numbers.
 #'   That answers as `cpp_high_scores()` does.
 #' @noRd
 table_scorer <- function(problem, scenarios) {
@@ -247,8 +254,8 @@ table_scorer <- function(problem, scenarios) {
       }
     }
     threads <- usable_threads(problem$control)
-    function(direction) {
-      pointer <- program$pointer(direction)
+    function(dual) {
+      pointer <- program$pointer(dual)
       function(rows) {
         inputs <- c(columns, hoisted_at(rows))
         cpp_high_scores(pointer, inputs, rows[1] - 1, length(rows), near_bound, threads)
@@ -273,5 +280,8 @@ in_free_factors <- function(problem) {
   model$terms <- lapply(model$terms, replace_names, in_model)
   constraints <- problem$constraints
   if (has_prices(constraints)) constraints$cost <- replace_names(constraints$cost, solved)
+  for (j in seq_along(constraints[["quotas"]])) {
+    constraints$quotas[[j]]$term <- replace_names(constraints$quotas[[j]]$term, solved)
+  }
   vary_problem(problem, model = model, space = free_space(problem$space), constraints = constraints)
 }

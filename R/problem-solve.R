@@ -82,6 +82,7 @@ solve_problem <- function(problem) {
     list(problem = problem, optimum = certify_solution(problem, problem_solution(problem)))
   }
   warn_unless_converged(solved$optimum$efficiency, problem_control(problem))
+  if (has_quotas(problem$constraints)) warn_if_evaded(solved$optimum, problem)
   solved
 }
 

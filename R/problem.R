@@ -116,11 +116,15 @@ node_problem <- function(problem, model, seeds = NULL) {
 least_at_node <- function(problem, model) least_value(node_problem(problem, model))
 
 portable_settings <- function(settings, space) {
-  cost <- settings[["cost"]]
-  if (rlang::is_formula(cost)) {
-    settings$cost <- portable_formula(
-      cost, setdiff(all.vars(cost), space_factors(space)), quiet = TRUE
-    )
+  portable <- function(x) {
+    if (rlang::is_formula(x)) {
+      portable_formula(x, setdiff(all.vars(x), space_factors(space)), quiet = TRUE)
+    } else if (is.list(x) && !is.object(x)) {
+      lapply(x, portable)
+    } else {
+      x
+    }
   }
-  settings
+  written <- intersect(names(settings), c("cost", "subject_to"))
+  replace(settings, written, lapply(settings[written], portable))
 }

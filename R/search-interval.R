@@ -103,10 +103,25 @@ find_peaks <- function(x, scores) {
   # Beside a far wider or narrower cell, a chord says little.
   ratio <- pmin(pmax(ratio, 1e-3), 1e3)
   # Nothing hides in a cell that is too narrow to cut, as at a jump.
-  open <- c(FALSE, is_divisible(x[-n], gaps), FALSE)
+  open <- c(FALSE, is_divisible(x[-n], gaps) & !jumps_at_zero(x, scores), FALSE)
   before <- open[row] * ifelse(row == n, left[row], right[row] / ratio)
   after <- open[row + 1] * ifelse(row == 1, right[row], left[row] * ratio)
   list(row = row, bound = scores[row] + pmax(before, after))
+}
+
+#' Cells beside 0 can be cut for ever. Which hold a jump: a step, where the next cell is level?
+#' @noRd
+jumps_at_zero <- function(x, scores) {
+  steps <- abs(diff(scores))
+  is_jump <- logical(length(steps))
+  zero <- match(0, x)
+  for (cells in if (!is.na(zero)) list(zero - 1:2, zero + 0:1)) {
+    if (all(cells %in% seq_along(steps))) {
+      is_narrow <- diff(x[cells[1] + 0:1]) < 1e-11 * (x[length(x)] - x[1])
+      is_jump[cells[1]] <- is_narrow && isTRUE(steps[cells[1]] > 1e4 * steps[cells[2]])
+    }
+  }
+  is_jump
 }
 
 #' Is a cell still several hundred doubles wide, and its width far from underflow?
@@ -134,10 +149,7 @@ prefer_ends <- function(solution, pool, stretch, range, criterion, slack) {
     inner <- stretch == stretch[end]
     inner[ends] <- FALSE
     if (!any(solution$points[[1]] %in% pool[[1]][inner])) next
-    narrower <- tryCatch(
-      criterion$solve(take_points(pool, kept & !inner)),
-      elfving_error_not_estimable = function(error) NULL
-    )
+    narrower <- solved_or_null(criterion$solve(take_points(pool, kept & !inner)))
     simpler <- if (!is.null(narrower)) {
       try_support(solution, narrower$points, narrower$weights, criterion, slack)
     }

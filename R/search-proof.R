@@ -34,7 +34,7 @@ search_and_prove <- function(search, prover, criterion, control) {
     solution <- state$solution
     bound <- max(solution$max_sensitivity, 1) *
       (1 + max(proof_margin, 10 * excess_allowed(solution, 0)))
-    proof <- prover$bound(solution$dual$direction, bound, reach)
+    proof <- prover$bound(solution$dual, bound, reach)
     check_within_reach(proof$points, search)
     points <- if (!is.null(proof$points)) criterion$evaluate(proof$points)
     if (is.null(points) || attempt == most_refutations || is_last_round(attempt, control)) break
@@ -86,7 +86,9 @@ with_informative_points <- function(search, prover, criterion, reach) {
   for (j in spread_rows(size, 40)) {
     direction <- replace(numeric(size), j, 1)
     seen <- max(source_sensitivity(criterion, pool, direction))
-    points <- prover$bound(direction, max(100 * seen, tiny), reach, boxes = 2000)$points
+    points <- prover$bound(
+      list(direction = direction), max(100 * seen, tiny), reach, boxes = 2000
+    )$points
     if (!is.null(points)) pool <- search$join(pool, points)
   }
   if (nrow(pool) > nrow(search$pool)) pool

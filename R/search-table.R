@@ -11,7 +11,7 @@ near_bound <- 1 - 1e-6
 #' @export
 space_search.elfving_space_finite <- function(space, criterion, control) {
   points <- space_table(space)
-  is_capped <- criterion$cap < 1
+  is_capped <- criterion$allowed$cap < 1
   if (is_capped) points <- take_points(points, !duplicated(points))
   # Many scenarios make each row's roots larger, so fewer can be held.
   size <- max(2^11, min(held_rows, 2^floor(log2(8 * held_rows / length(criterion$sizes)))))
@@ -38,7 +38,7 @@ chunked_search <- function(points, criterion, control, size) {
   # The pool is a list of row numbers.
   solve_on <- function(pool) criterion$solve(take_points(points, pool$row))
   pool <- new_points(list(row = spread_rows(n, size / 2)))
-  first <- tryCatch(solve_on(pool), elfving_error_not_estimable = function(error) NULL)
+  first <- solved_or_null(solve_on(pool))
   if (is.null(first)) {
     noise <- model_traits(criterion$model)$noise
     spanning <- function(rows) rows[cpp_spanning_rows(carried_roots(with_roots_at(rows)), noise)]
@@ -52,7 +52,7 @@ chunked_search <- function(points, criterion, control, size) {
     pool <- new_points(list(row = sort(unique(c(pool$row, near[near >= 1 & near <= n])))))
   }
   above <- function(solution, pool) {
-    quickly <- if (!is.null(scorer)) scorer(solution$dual$direction)
+    quickly <- if (!is.null(scorer)) scorer(solution$dual)
     from_roots <- function(rows) {
       scores <- criterion$sensitivity(solution$dual, with_roots_at(rows))
       high <- which(scores > near_bound)

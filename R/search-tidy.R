@@ -12,7 +12,11 @@ try_support <- function(solution, points, weights, criterion, slack) {
   }
   # Once time is up, reweighting does no more than start.
   value <- function(weights) criterion$value(points, weights, solution$dual)
-  if (max(given) <= criterion$cap && value(given) < value(weights)) weights <- given
+  is_allowed <- function(weights) criterion$allows(points, weights)
+  if (value(given) < value(weights) && is_allowed(given)) weights <- given
+  if (!is_allowed(weights)) {
+    return(NULL)
+  }
   simpler <- solution
   simpler[c("points", "weights")] <- list(points, weights)
   least <- proven_efficiency(solution, criterion) * (1 - slack)
@@ -155,7 +159,7 @@ dependence <- 1e-13
 #'
 #' Where the optimum is not unique, a barrier method spreads the weight over all of it.
 #' @noRd
-fewest_points <- function(solution) {
+fewest_points <- function(solution, allowed) {
   # A row for each point: the entries of its whitened information in every scenario.
   transforms <- lapply(solution$dual$whitenings, `[[`, "transform")
   starts <- cumsum(c(0, vapply(transforms, nrow, 0L)))
@@ -167,7 +171,11 @@ fewest_points <- function(solution) {
       whitened[, pairs[, 1], drop = FALSE] * whitened[, pairs[, 2], drop = FALSE]
     }))
   }))
-  entries <- cbind(entries / max(abs(entries)), 1)
+  quotas <- if (length(allowed$exact) > 0) allowed$values(solution$points)
+  entries <- cbind(
+    entries / max(abs(entries)), 1,
+    if (!is.null(quotas)) sweep(quotas, 2, apply(abs(quotas), 2, max) + tiny, `/`)
+  )
   weights <- solution$weights
   repeat {
     used <- which(weights > 0)

@@ -38,14 +38,27 @@ search_space <- function(space, criterion, control, prover = list(), seeds = NUL
 refine_pool <- function(search, pool, control) {
   tick <- progress_ticker("Searching the space")
   for (round in seq_len(control$max_rounds)) {
-    solution <- search$solve(pool)
+    # Where no weights on the pool meet the quotas, further points may.
+    unmet <- NULL
+    solution <- tryCatch(search$solve(pool), elfving_error_infeasible = function(error) {
+      unmet <<- error
+      error$data
+    })
     above <- search$above(solution, pool)
     solution$max_sensitivity <- above$max_sensitivity
     if (NROW(above$points) == 0 || is_last_round(round, control)) break
     pool <- search$join(pool, above$points)
     tick()
   }
+  if (!is.null(unmet)) stop(unmet)
   list(solution = solution, pool = pool)
+}
+
+#' The value of a solve, or `NULL` if its points have no allowed design that estimates the target
+#' @noRd
+solved_or_null <- function(code) {
+  none <- function(error) NULL
+  tryCatch(code, elfving_error_not_estimable = none, elfving_error_infeasible = none)
 }
 
 #' How a space is searched

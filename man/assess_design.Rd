@@ -13,7 +13,8 @@ assess_design(
   ...,
   cost = NULL,
   prior = NULL,
-  robust = NULL
+  robust = NULL,
+  subject_to = NULL
 )
 }
 \arguments{
@@ -35,6 +36,14 @@ may use \code{.samples}.}
 \item{prior}{\code{NULL} for the guesses alone, or one of the \link{priors}: how uncertain they are.}
 
 \item{robust}{A string: \code{"average"}, \code{"efficiency"} or \code{"maximin"}. See \link{priors}.}
+
+\item{subject_to}{A list of formulas, each of which compares a \code{mean()} with a number by \code{<=},
+\code{>=} or \code{==}: \code{~ mean(dose) <= 30}, or for a share, \code{~ mean(dose == 0) >= 0.3}. Means may also
+be scaled, added and compared with each other. They are over the design's own observations, or
+its subjects: reserved ones count, and \code{existing} ones do not. A model given as matrices has
+the factor \code{row}, and schedules have \code{.samples}. Limits that no design meets give an error of
+class \code{elfving_error_infeasible}. The certificate gains a Lagrange multiplier for each limit,
+as \code{multipliers}.}
 }
 \value{
 A list of class \code{elfving_assessment}, which prints as a verdict:
@@ -48,6 +57,8 @@ needs twice the observations for the same precision.
 rounded singular design.
 \item \code{rounded}: whether it was taken as a rounded singular design.
 \item \code{optimum}: the best design.
+\item \code{broken}: the limits of \code{subject_to} that the design breaks. It may then be more precise than
+the best design within them; its \code{efficiency} is still at most 1, and it is not \code{optimal}.
 }
 }
 \description{

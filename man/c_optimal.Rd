@@ -16,7 +16,8 @@ c_optimal(
   reserve = NULL,
   max_weight = NULL,
   prior = NULL,
-  robust = "average"
+  robust = "average",
+  subject_to = NULL
 )
 }
 \arguments{
@@ -58,6 +59,14 @@ holds their \code{share} and \code{design}, and the \code{efficiency} left again
 \item{prior}{\code{NULL} for the guesses alone, or one of the \link{priors}: how uncertain they are.}
 
 \item{robust}{A string: \code{"average"}, \code{"efficiency"} or \code{"maximin"}. See \link{priors}.}
+
+\item{subject_to}{A list of formulas, each of which compares a \code{mean()} with a number by \code{<=},
+\code{>=} or \code{==}: \code{~ mean(dose) <= 30}, or for a share, \code{~ mean(dose == 0) >= 0.3}. Means may also
+be scaled, added and compared with each other. They are over the design's own observations, or
+its subjects: reserved ones count, and \code{existing} ones do not. A model given as matrices has
+the factor \code{row}, and schedules have \code{.samples}. Limits that no design meets give an error of
+class \code{elfving_error_infeasible}. The certificate gains a Lagrange multiplier for each limit,
+as \code{multipliers}.}
 }
 \value{
 A design: a list of class \code{elfving_design}, with the fields
@@ -77,8 +86,8 @@ given it again.
 }
 
 \link{constraints} and \link{priors} change what \code{value} is, and add fields. With a \code{reserve} the
-certificate has no \code{epsilon}; with \code{max_weight} or a \code{prior} it has only a \code{direction}, one for
-each node in turn.
+certificate has no \code{epsilon}; with \code{max_weight}, \code{subject_to} or a \code{prior} it has no \code{gamma}
+either, and a \code{direction} for each node in turn.
 }
 \description{
 Finds where to measure, and what share of the observations to take there, so

@@ -2,7 +2,7 @@
 % Please edit documentation in R/problem-constraints.R
 \name{constraints}
 \alias{constraints}
-\title{Costs, second stages, reserves and caps}
+\title{Costs, second stages, reserves, and limits on shares}
 \arguments{
 \item{...}{Must be empty: the arguments that follow need their full names.}
 
@@ -27,6 +27,14 @@ holds their \code{share} and \code{design}, and the \code{efficiency} left again
 \item{prior}{\code{NULL} for the guesses alone, or one of the \link{priors}: how uncertain they are.}
 
 \item{robust}{A string: \code{"average"}, \code{"efficiency"} or \code{"maximin"}. See \link{priors}.}
+
+\item{subject_to}{A list of formulas, each of which compares a \code{mean()} with a number by \code{<=},
+\code{>=} or \code{==}: \code{~ mean(dose) <= 30}, or for a share, \code{~ mean(dose == 0) >= 0.3}. Means may also
+be scaled, added and compared with each other. They are over the design's own observations, or
+its subjects: reserved ones count, and \code{existing} ones do not. A model given as matrices has
+the factor \code{row}, and schedules have \code{.samples}. Limits that no design meets give an error of
+class \code{elfving_error_infeasible}. The certificate gains a Lagrange multiplier for each limit,
+as \code{multipliers}.}
 }
 \value{
 The solver's design.
@@ -38,7 +46,7 @@ plots respect them.
 }
 \details{
 \code{cost} goes with \code{reserve}, and \code{existing} with \code{reserve} or \code{max_weight}. The other
-pairs are refused. A \code{prior} goes with all of them.
+pairs are refused. \code{prior} and \code{subject_to} go with all of them.
 }
 \examples{
 model <- model_normal(mean_one_compartment("oral", 70), theta = c(CL = 0.5, V = 8, ka = 1))
@@ -46,4 +54,6 @@ c_optimal(model, ~ 70 / CL, c(0, 72), cost = ~ 1 + t / 24)
 c_optimal(model, ~ 70 / CL, c(0, 72), reserve = 0.1)
 c_optimal(model, ~ 70 / CL, c(0, 72), existing = as_design(c(1, 2, 4), n = c(2, 2, 2)), n = 12)
 c_optimal(model, ~ 70 / CL, data.frame(t = 1:72), max_weight = 0.2)
+emax <- model_normal(~ E0 + Emax * dose / (ED50 + dose), theta = c(E0 = 0, Emax = 10, ED50 = 25))
+d_optimal(emax, c(0, 150), subject_to = list(~ mean(dose) <= 30, ~ mean(dose == 0) >= 0.5))
 }

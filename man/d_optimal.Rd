@@ -19,7 +19,8 @@ d_optimal(
   reserve = NULL,
   max_weight = NULL,
   prior = NULL,
-  robust = "average"
+  robust = "average",
+  subject_to = NULL
 )
 
 l_optimal(
@@ -35,7 +36,8 @@ l_optimal(
   reserve = NULL,
   max_weight = NULL,
   prior = NULL,
-  robust = "average"
+  robust = "average",
+  subject_to = NULL
 )
 
 a_optimal(
@@ -49,7 +51,8 @@ a_optimal(
   reserve = NULL,
   max_weight = NULL,
   prior = NULL,
-  robust = "average"
+  robust = "average",
+  subject_to = NULL
 )
 
 i_optimal(
@@ -64,7 +67,8 @@ i_optimal(
   reserve = NULL,
   max_weight = NULL,
   prior = NULL,
-  robust = "average"
+  robust = "average",
+  subject_to = NULL
 )
 }
 \arguments{
@@ -103,6 +107,14 @@ holds their \code{share} and \code{design}, and the \code{efficiency} left again
 \item{prior}{\code{NULL} for the guesses alone, or one of the \link{priors}: how uncertain they are.}
 
 \item{robust}{A string: \code{"average"}, \code{"efficiency"} or \code{"maximin"}. See \link{priors}.}
+
+\item{subject_to}{A list of formulas, each of which compares a \code{mean()} with a number by \code{<=},
+\code{>=} or \code{==}: \code{~ mean(dose) <= 30}, or for a share, \code{~ mean(dose == 0) >= 0.3}. Means may also
+be scaled, added and compared with each other. They are over the design's own observations, or
+its subjects: reserved ones count, and \code{existing} ones do not. A model given as matrices has
+the factor \code{row}, and schedules have \code{.samples}. Limits that no design meets give an error of
+class \code{elfving_error_infeasible}. The certificate gains a Lagrange multiplier for each limit,
+as \code{multipliers}.}
 
 \item{importance}{A positive number for each target, which multiplies its variance. By
 default each variance is divided by the least that it can be, so units do not matter.}

@@ -27,7 +27,9 @@ whole space; it is then 1 at the design's own points.
 }
 \details{
 Under \link{constraints} it is that of the constrained problem. With \code{max_weight} it may exceed
-1: then no average of it that the caps allow may do so.
+1: then no average of it that the caps allow may do so. With \code{subject_to}, each setting is
+charged for what it uses of the limits, at the prices of the best design, so the value can be
+negative.
 
 A singular design has many such functions, one for each generalized inverse. The
 one returned has the lowest maximum over the space, or over \code{at} if there is no

@@ -36,8 +36,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_several_optimal
-Rcpp::List cpp_several_optimal(const Rcpp::List& roots, SEXP targets, const Rcpp::IntegerVector& sizes, bool determinant, const Rcpp::List& mixture, double cap, SEXP hint, const Rcpp::List& settings);
-RcppExport SEXP _elfving_cpp_several_optimal(SEXP rootsSEXP, SEXP targetsSEXP, SEXP sizesSEXP, SEXP determinantSEXP, SEXP mixtureSEXP, SEXP capSEXP, SEXP hintSEXP, SEXP settingsSEXP) {
+Rcpp::List cpp_several_optimal(const Rcpp::List& roots, SEXP targets, const Rcpp::IntegerVector& sizes, bool determinant, const Rcpp::List& mixture, const Rcpp::List& allowed, SEXP hint, const Rcpp::List& settings);
+RcppExport SEXP _elfving_cpp_several_optimal(SEXP rootsSEXP, SEXP targetsSEXP, SEXP sizesSEXP, SEXP determinantSEXP, SEXP mixtureSEXP, SEXP allowedSEXP, SEXP hintSEXP, SEXP settingsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
@@ -45,10 +45,10 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type sizes(sizesSEXP);
     Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
-    Rcpp::traits::input_parameter< double >::type cap(capSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type allowed(allowedSEXP);
     Rcpp::traits::input_parameter< SEXP >::type hint(hintSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type settings(settingsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_several_optimal(roots, targets, sizes, determinant, mixture, cap, hint, settings));
+    rcpp_result_gen = Rcpp::wrap(cpp_several_optimal(roots, targets, sizes, determinant, mixture, allowed, hint, settings));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -118,8 +118,8 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_exact
-Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed, SEXP targets, const Rcpp::List& whitenings, const Rcpp::List& mixture, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant, SEXP costs, double committed_cost, double cap, double budget, int restarts);
-RcppExport SEXP _elfving_cpp_exact(SEXP rootsSEXP, SEXP committedSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP mixtureSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP, SEXP costsSEXP, SEXP committed_costSEXP, SEXP capSEXP, SEXP budgetSEXP, SEXP restartsSEXP) {
+Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed, SEXP targets, const Rcpp::List& whitenings, const Rcpp::List& mixture, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant, SEXP costs, double committed_cost, const Rcpp::List& allowed, double budget, int restarts);
+RcppExport SEXP _elfving_cpp_exact(SEXP rootsSEXP, SEXP committedSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP mixtureSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP, SEXP costsSEXP, SEXP committed_costSEXP, SEXP allowedSEXP, SEXP budgetSEXP, SEXP restartsSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
@@ -133,10 +133,10 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
     Rcpp::traits::input_parameter< SEXP >::type costs(costsSEXP);
     Rcpp::traits::input_parameter< double >::type committed_cost(committed_costSEXP);
-    Rcpp::traits::input_parameter< double >::type cap(capSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type allowed(allowedSEXP);
     Rcpp::traits::input_parameter< double >::type budget(budgetSEXP);
     Rcpp::traits::input_parameter< int >::type restarts(restartsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_exact(roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, cap, budget, restarts));
+    rcpp_result_gen = Rcpp::wrap(cpp_exact(roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, allowed, budget, restarts));
     return rcpp_result_gen;
 END_RCPP
 }

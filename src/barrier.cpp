@@ -13,6 +13,14 @@ namespace {
 // Colder than this, rounding in the losses would disturb the nodes' shares.
 constexpr double kColdest = 1e-7;
 
+// The same holds for the quotas' softness and their multipliers. Their rounding
+// errors leave a Newton decrement of up to kFaintest.
+constexpr double kHardest = 1e-9;
+constexpr double kFaintest = 1e-21;
+
+// A quota holds if it is broken by less, in its units.
+constexpr double kSlightBreach = 1e-11;
+
 // With M = R'R, Y is R^-T K scaled so that the sensitivity is |F' R^-1 Y|^2.
 struct NodeState {
   Matrix upper;
@@ -101,39 +109,109 @@ std::pair<Vector, Matrix> derivatives(const BarrierProblem& problem,
   return {descent, hessian};
 }
 
-// One damped Newton step on loss - mu sum(log w + log(cap - w)). Just after mu
-// has fallen, its old value as `stiffness` follows the path of minima. Returns
-// the squared Newton decrement, or 0 if no step helps.
-double newton_step(const BarrierProblem& problem, const Mixture& mixture,
-                   State& state, double mu, double stiffness) {
-  auto [descent, hessian] = derivatives(problem, mixture, state);
-  const Eigen::ArrayXd fullness =
-      state.weights.array() / (problem.cap - state.weights.array());
-  descent.array() += mu * (1 - fullness) - state.weights.array();
+// One point on the path of minima.
+struct Stage {
+  Mixture mixture;
+  double mu;
+  double slack_mu;  // these three are for QuotaTerms
+  double softness;
+  Vector centre;
+
+  QuotaTerms quota_terms(const BarrierProblem& problem,
+                         const Vector& weights) const {
+    return {problem.allowed, weights, centre, slack_mu, softness};
+  }
+};
+
+// A Newton step, as a relative change of the weights.
+struct Newton {
+  Vector step;  // empty if there is none
+  double decrement = 0;
+  Vector multipliers;  // of the quotas, after the step
+};
+
+// Takes from `descent` the multipliers of the linear rows: the sum of the
+// weights, and then the quotas. That comes first, or the step would cancel
+// away.
+Newton solve_newton(const Eigen::LLT<Matrix>& cholesky, Vector descent,
+                    const Vector& weights, const Allowed& allowed,
+                    const QuotaTerms& quotas) {
+  if (allowed.size() == 0) {
+    const Vector correction = cholesky.solve(weights);
+    const double reach = weights.dot(correction);
+    descent -= descent.dot(correction) / reach * weights;
+    Vector step = cholesky.solve(descent);
+    step -= weights.dot(step) / reach * correction;
+    return {step, descent.dot(step), {}};
+  }
+  // With the Hessian L L' and the rows A, the changes y of the multipliers
+  // minimise |L^-1 (descent - A y)|^2 + sum(give y^2).
+  const Index m = weights.size();
+  const Index q = allowed.size();
+  Matrix rows(m, 1 + q);
+  rows << weights, weights.asDiagonal() * allowed.quotas;
+  descent -= rows.rightCols(q) * quotas.multipliers;
+  Matrix stacked = Matrix::Zero(m + q, 1 + q);
+  stacked.topRows(m) = cholesky.matrixL().solve(rows);
+  stacked.bottomRightCorner(q, q).diagonal() = quotas.give.cwiseSqrt();
+  const Matrix basis = orthonormal_basis(stacked);
+  const Matrix from_basis = inverse(basis.transpose() * stacked);
+  Vector residual = Vector::Zero(m + q);
+  Vector changes = Vector::Zero(1 + q);
+  for (int pass = 0; pass < 2; ++pass) {
+    residual << cholesky.matrixL().solve(descent - rows * changes),
+        -quotas.give.cwiseSqrt().cwiseProduct(changes.tail(q));
+    const Vector along = basis.transpose() * residual;
+    changes += from_basis * along;
+    residual -= basis * along;
+  }
+  return {cholesky.matrixU().solve(residual.head(m)), residual.squaredNorm(),
+          quotas.multipliers + changes.tail(q)};
+}
+
+Eigen::ArrayXd fullness_of(const BarrierProblem& problem, const State& state) {
+  return state.weights.array() / (problem.allowed.cap - state.weights.array());
+}
+
+// For loss - mu sum(log w + log(cap - w)) and the quotas' price. Just after mu
+// has fallen, its old value as `stiffness` follows the path of minima.
+Newton newton_at(const BarrierProblem& problem, const Stage& stage,
+                 const State& state, double stiffness) {
+  auto [descent, hessian] = derivatives(problem, stage.mixture, state);
+  const Eigen::ArrayXd fullness = fullness_of(problem, state);
+  descent.array() += stage.mu * (1 - fullness) - state.weights.array();
   hessian.diagonal() = (1 + 1e-14) * hessian.diagonal().array() +
                        stiffness * (1 + fullness.square());
   const Eigen::LLT<Matrix> cholesky(hessian);
-  if (cholesky.info() != Eigen::Success) return 0;
-  // The multiplier of sum w = 1 comes off first, or the step would cancel away.
-  const Vector correction = cholesky.solve(state.weights);
-  const double reach = state.weights.dot(correction);
-  descent -= descent.dot(correction) / reach * state.weights;
-  Vector step = cholesky.solve(descent);
-  step -= state.weights.dot(step) / reach * correction;
+  const QuotaTerms quotas = stage.quota_terms(problem, state.weights);
+  if (cholesky.info() != Eigen::Success) return {{}, 0, quotas.multipliers};
+  return solve_newton(cholesky, descent, state.weights, problem.allowed,
+                      quotas);
+}
 
-  const double decrement = descent.dot(step);
-  const double loss = mixture.combine(state.losses);
-  const Eigen::ArrayXd filling = fullness * step.array();
+// Takes a damped step. Returns the squared Newton decrement, or 0 if no step
+// helps.
+double newton_step(const BarrierProblem& problem, const Stage& stage,
+                   State& state, double stiffness) {
+  const auto [step, decrement, multipliers] =
+      newton_at(problem, stage, state, stiffness);
+  if (step.size() == 0) return 0;
+  const auto merit = [&](const State& at) {
+    return stage.mixture.combine(at.losses) +
+           stage.quota_terms(problem, at.weights).price;
+  };
+  const double before = merit(state);
+  const Eigen::ArrayXd filling = fullness_of(problem, state) * step.array();
   double length = 0.95 / std::max({-step.minCoeff(), filling.maxCoeff(), 0.95});
   for (int halving = 0; halving < 30; ++halving, length /= 2) {
     const Vector ratios = 1 + length * step.array();
     const Vector weights = state.weights.cwiseProduct(ratios);
     State trial = state_at(problem, weights / weights.sum());
     const double change =
-        mixture.combine(trial.losses) - loss -
-        mu * (ratios.array() * (1 - length * filling)).log().sum();
-    if (trial.weights.maxCoeff() < problem.cap &&
-        change <= -0.01 * length * decrement + 1e-13 * (1 + std::abs(loss))) {
+        merit(trial) - before -
+        stage.mu * (ratios.array() * (1 - length * filling)).log().sum();
+    if (trial.weights.maxCoeff() < problem.allowed.cap &&
+        change <= -0.01 * length * decrement + 1e-13 * (1 + std::abs(before))) {
       state = std::move(trial);
       return decrement;
     }
@@ -141,9 +219,80 @@ double newton_step(const BarrierProblem& problem, const Mixture& mixture,
   return 0;
 }
 
-BarrierResult result_at(const State& state, const Mixture& mixture) {
-  BarrierResult result{
-      state.weights, {}, mixture.shares(state.losses), state.losses};
+// Newton steps until the decrement is below `enough` times mu. Returns false if
+// time is up.
+bool centre_on(const BarrierProblem& problem, const Stage& stage, State& state,
+               double stiffness, double enough, const Poll& poll) {
+  const bool has_quotas = problem.allowed.size() > 0;
+  const int most = problem.mixture.temperature == 0 || has_quotas ? 100 : 30;
+  for (int step = 0; step < most; ++step) {
+    if (poll() && !has_quotas) return false;
+    const double decrement =
+        newton_step(problem, stage, state, step == 0 ? stiffness : stage.mu);
+    if (decrement < std::max(enough * stage.mu, has_quotas ? kFaintest : 0))
+      break;
+  }
+  return true;
+}
+
+// The largest share by which a quota is broken.
+double breach(const Allowed& allowed, const Vector& weights) {
+  if (allowed.size() == 0) return 0;
+  return allowed.excess(allowed.quotas.transpose() * weights).maxCoeff();
+}
+
+// Renews the multipliers until the quotas hold, or the breach stops falling.
+void meet_quotas(const BarrierProblem& problem, Stage& stage, State& state,
+                 const Poll& poll) {
+  double last = kInfinity;
+  for (int round = 0; round < 30; ++round) {
+    const double now = breach(problem.allowed, state.weights);
+    const bool stalls = stage.softness == kHardest && now > 0.7 * last;
+    if (now < kSlightBreach / 100 || stalls) return;
+    last = now;
+    stage.centre = stage.quota_terms(problem, state.weights).multipliers;
+    stage.softness = std::max(stage.softness / 100, kHardest);
+    // Where the quotas leave no room, the slacks alone keep them broken.
+    stage.slack_mu = std::max(stage.slack_mu / 100, 1e-16);
+    centre_on(problem, stage, state, stage.mu, 1e-8, poll);
+  }
+}
+
+Vector first_weights(const BarrierProblem& problem, const BarrierStart& start) {
+  const Allowed& allowed = problem.allowed;
+  const Index m = problem.nodes.front().blocks.cols() / problem.k;
+  Vector weights = Vector::Ones(m);
+  // A point that is far beyond a quota could have little weight in any case.
+  if (allowed.size() > 0 && !allowed.is_capped())
+    weights = 1 / (1 + allowed.quotas.cwiseAbs().rowwise().maxCoeff().array());
+  weights /= weights.sum();
+  // Points that are new need some weight from which to grow.
+  if (start.weights.size() > 0)
+    weights = start.weights + std::sqrt(start.gap) * weights;
+  return weights / weights.sum();
+}
+
+BarrierResult result_at(const BarrierProblem& problem, const Stage& stage,
+                        const State& state) {
+  const Allowed& allowed = problem.allowed;
+  BarrierResult result{state.weights,
+                       {},
+                       stage.mixture.shares(state.losses),
+                       state.losses,
+                       Vector::Zero(allowed.size()),
+                       breach(allowed, state.weights) < kSlightBreach};
+  if (allowed.size() > 0) {
+    // The Newton system gives them free of the rounding error in the means.
+    const bool is_free = state.weights.maxCoeff() < allowed.cap;
+    result.multipliers =
+        result.is_allowed && is_free
+            ? newton_at(problem, stage, state, stage.mu).multipliers
+            : stage.quota_terms(problem, state.weights).multipliers;
+    for (Index j = 0; j < allowed.size(); ++j) {
+      if (!allowed.exact[j])
+        result.multipliers(j) = std::max(result.multipliers(j), 0.0);
+    }
+  }
   for (const NodeState& at : state.nodes) {
     result.directions.emplace_back(
         std::sqrt(result.shares(count(result.directions))) *
@@ -156,30 +305,28 @@ BarrierResult result_at(const State& state, const Mixture& mixture) {
 
 BarrierResult minimise(const BarrierProblem& problem, double gap,
                        const Poll& poll, const BarrierStart& start) {
-  const Index m = problem.nodes.front().blocks.cols() / problem.k;
-  const auto size = static_cast<double>(m);
-  Vector weights = Vector::Constant(m, 1 / size);
-  // Points that are new need some weight from which to grow.
-  if (start.weights.size() > 0)
-    weights = start.weights + std::sqrt(start.gap) * weights;
-  State state = state_at(problem, weights / weights.sum());
-  Mixture mixture = problem.mixture;
-  const bool worst = mixture.temperature == 0;
-  if (worst) mixture.temperature = kColdest;
-  if (size * problem.cap < 1 + 1e-10) return result_at(state, mixture);
-  double previous = start.gap / size;
-  for (double mu = previous;; previous = mu, mu /= 10) {
+  State state = state_at(problem, first_weights(problem, start));
+  const auto size = static_cast<double>(state.weights.size());
+  Stage stage{problem.mixture, start.gap / size, start.gap / size, 1,
+              start.multipliers};
+  if (stage.centre.size() == 0) stage.centre.setZero(problem.allowed.size());
+  const bool worst = problem.mixture.temperature == 0;
+  if (worst) stage.mixture.temperature = kColdest;
+  if (size * problem.allowed.cap < 1 + 1e-10)
+    return result_at(problem, stage, state);
+  for (double previous = stage.mu;; previous = stage.mu, stage.mu /= 10) {
     // The worst case is approached smoothly, as the barrier falls.
-    if (worst) mixture.temperature = std::max(mu * size, kColdest);
-    const bool last = size * mu < gap;
-    for (int step = 0; step < (worst ? 100 : 30); ++step) {
-      if (poll()) return result_at(state, mixture);
-      const double decrement =
-          newton_step(problem, mixture, state, mu, step == 0 ? previous : mu);
-      if (decrement < (last ? 1e-8 : 0.5) * mu) break;
-    }
-    if (last) return result_at(state, mixture);
+    if (worst) stage.mixture.temperature = std::max(stage.mu * size, kColdest);
+    stage.slack_mu = stage.mu;
+    stage.softness = std::max(stage.mu, kHardest);
+    const bool last = size * stage.mu < gap;
+    const bool in_time =
+        centre_on(problem, stage, state, previous, last ? 1e-8 : 0.5, poll);
+    if (last || !in_time) break;
+    stage.centre = stage.quota_terms(problem, state.weights).multipliers;
   }
+  meet_quotas(problem, stage, state, poll);
+  return result_at(problem, stage, state);
 }
 
 }  // namespace elfving

@@ -6,6 +6,7 @@
 
 #include <vector>
 
+#include "allowed.h"
 #include "nodes.h"
 #include "types.h"
 
@@ -20,7 +21,7 @@ struct BarrierProblem {
   Mixture mixture;
   Index k;
   bool determinant;
-  double cap;  // on each weight; infinite if there is none
+  Allowed allowed;  // with the quotas in their units()
 };
 
 struct BarrierResult {
@@ -29,6 +30,8 @@ struct BarrierResult {
   std::vector<Matrix> directions;
   Vector shares;  // what each node adds to the average sensitivity, of 1 in all
   Vector losses;
+  Vector multipliers;  // l: the bound holds for the sensitivity less l'g
+  bool is_allowed;     // if not, the multipliers show which quotas are broken
 };
 
 // Where to join the path of minima. Without weights, it is followed from even
@@ -36,9 +39,11 @@ struct BarrierResult {
 struct BarrierStart {
   Vector weights;    // they add up to 1 or less
   double gap = 0.1;  // about how far they are from the best
+  Vector multipliers;
 };
 
 // Weights with which no sensitivity in the set is much above 1 + gap.
+// With quotas it finishes even if time is up, since it meets them only then.
 BarrierResult minimise(const BarrierProblem& problem, double gap,
                        const Poll& poll, const BarrierStart& start = {});
 

@@ -6,6 +6,7 @@
 #include "boundary.h"
 #include "estimate.h"
 #include "exact.h"
+#include "exact_score.h"
 #include "linalg.h"
 #include "one_target.h"
 #include "peaks.h"
@@ -35,6 +36,11 @@ Matrix whitened_blocks(const elfving::Roots& roots, SEXP transform) {
 elfving::Mixture as_mixture(const Rcpp::List& mixture) {
   return {view(mixture["weights"]), view(mixture["offsets"]),
           Rcpp::as<double>(mixture["temperature"])};
+}
+
+elfving::Allowed as_allowed(const Rcpp::List& allowed) {
+  return {Rcpp::as<double>(allowed["cap"]), view(allowed["quotas"]),
+          Rcpp::as<std::vector<bool>>(allowed["exact"])};
 }
 
 // Each node's roots and targets in the coordinates of its whitening.
@@ -85,6 +91,7 @@ elfving::Settings as_settings(const Rcpp::List& given) {
 
 const char* status_name(elfving::Status status) {
   if (status == elfving::Status::kSolved) return "solved";
+  if (status == elfving::Status::kNotAllowed) return "not_allowed";
   return status == elfving::Status::kNotFinite ? "not_finite" : "not_estimable";
 }
 
@@ -101,7 +108,8 @@ Rcpp::List to_list(const elfving::Solution& solution) {
       Rcpp::Named("max_sensitivity") = solution.max_sensitivity,
       Rcpp::Named("whitenings") = whitenings,
       Rcpp::Named("shares") = to_r(solution.shares),
-      Rcpp::Named("losses") = to_r(solution.losses));
+      Rcpp::Named("losses") = to_r(solution.losses),
+      Rcpp::Named("multipliers") = to_r(solution.multipliers));
 }
 
 }  // namespace
@@ -124,12 +132,12 @@ Rcpp::List cpp_optimal(const Rcpp::List& roots, SEXP target,
 Rcpp::List cpp_several_optimal(const Rcpp::List& roots, SEXP targets,
                                const Rcpp::IntegerVector& sizes,
                                bool determinant, const Rcpp::List& mixture,
-                               double cap, SEXP hint,
+                               const Rcpp::List& allowed, SEXP hint,
                                const Rcpp::List& settings) {
   const elfving::Aim aim{
-      view(targets), {sizes.begin(), sizes.end()},
-      determinant,   as_mixture(mixture),
-      cap,           hint == R_NilValue ? Matrix() : Matrix(view(hint))};
+      view(targets),       {sizes.begin(), sizes.end()},
+      determinant,         as_mixture(mixture),
+      as_allowed(allowed), hint == R_NilValue ? Matrix() : Matrix(view(hint))};
   return to_list(
       elfving::several_optimal(view_roots(roots), aim, as_settings(settings)));
 }
@@ -205,7 +213,7 @@ Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed,
                      const Rcpp::List& mixture, const Rcpp::IntegerVector& rows,
                      const Rcpp::IntegerVector& counts, bool enumerate,
                      bool determinant, SEXP costs, double committed_cost,
-                     double cap, double budget, int restarts) {
+                     const Rcpp::List& allowed, double budget, int restarts) {
   elfving::ExactProblem problem{{},
                                 as_mixture(mixture),
                                 roots.size(),
@@ -213,8 +221,12 @@ Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed,
                                 interrupt_poll(),
                                 view(costs),
                                 committed_cost,
-                                static_cast<Index>(cap),
+                                as_allowed(allowed),
+                                view(allowed["committed"]),
                                 restarts};
+  const Vector units = problem.allowed.units();
+  problem.allowed.quotas *= units.cwiseInverse().asDiagonal();
+  problem.committed_quotas.array() /= units.array();
   for (const WhitenedNode& node :
        whitened_nodes(roots, targets, whitenings, determinant)) {
     const Index j = elfving::count(problem.nodes);
@@ -234,14 +246,16 @@ Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed,
   elfving::Rows used;
   std::vector<int> n;
   const auto search = enumerate ? elfving::enumerate : elfving::exchange;
-  for (const auto& entry : budget < elfving::kInfinity
-                               ? elfving::spend(problem, start, budget)
-                               : search(problem, start)) {
+  const elfving::Counts best = budget < elfving::kInfinity
+                                   ? elfving::spend(problem, start, budget)
+                                   : search(problem, start);
+  for (const auto& entry : best) {
     used.push_back(entry.first);
     n.push_back(static_cast<int>(entry.second));
   }
-  return Rcpp::List::create(Rcpp::Named("rows") = to_r(used),
-                            Rcpp::Named("n") = n);
+  return Rcpp::List::create(
+      Rcpp::Named("rows") = to_r(used), Rcpp::Named("n") = n,
+      Rcpp::Named("is_allowed") = elfving::breach(problem, best) == 0);
 }
 
 // [[Rcpp::export(rng = false)]]

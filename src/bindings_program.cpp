@@ -169,9 +169,11 @@ SEXP cpp_high_scores(SEXP pointer, const Rcpp::List& values, int skip, int size,
   for (SEXP value : values) {
     if (Rf_isNumeric(value) == FALSE) return R_NilValue;
     const R_xlen_t length = Rf_xlength(value);
-    if (length != 1 && length != size && length < skip + size) return R_NilValue;
+    if (length != 1 && length != size && length < skip + size)
+      return R_NilValue;
     kept.emplace_back(value);
-    inputs.push_back({kept.back().begin() + (length > size ? skip : 0), length != 1});
+    inputs.push_back(
+        {kept.back().begin() + (length > size ? skip : 0), length != 1});
   }
   elfving::Vector scores(size);
   elfving::evaluate(*Rcpp::XPtr<elfving::Program>(pointer), inputs, size,

@@ -30,9 +30,13 @@ void remove_one(Counts& counts, Index row) {
   if (--counts[row] == 0) counts.erase(row);
 }
 
+Index cap(const ExactProblem& problem) {
+  return static_cast<Index>(problem.allowed.cap);
+}
+
 Index room(const ExactProblem& problem, const Counts& counts, Index row) {
   const auto found = counts.find(row);
-  return problem.cap - (found == counts.end() ? 0 : found->second);
+  return cap(problem) - (found == counts.end() ? 0 : found->second);
 }
 
 // The few candidates with the highest merit, which is finite.
@@ -42,44 +46,86 @@ Rows shortlist(const Vector& merits) {
   return rows;
 }
 
-// The candidates, with room for `n` observations, at which one helps most.
-Rows best_additions(const ExactProblem& problem, const Counts& counts,
-                    Index n) {
+// The candidates, with room for `n` observations, at which one helps most: of
+// those that break the quotas least, if it is to `mind` them.
+Rows best_additions(const ExactProblem& problem, const Counts& counts, Index n,
+                    bool mind = true) {
   Vector merits = -variance_left(problem, counts).array() *
                   (cost(problem, counts) + problem.costs.array());
   for (const auto& entry : counts) {
     if (room(problem, counts, entry.first) < n)
       merits(entry.first) = -kInfinity;
   }
+  if (mind && problem.allowed.size() > 0) {
+    const Eigen::ArrayXd breaches =
+        (merits.array() > -kInfinity)
+            .select(breach_after(problem, counts, n), kInfinity);
+    merits = (breaches <= breaches.minCoeff() * (1 + 1e-7))
+                 .select(merits, -kInfinity);
+  }
   return shortlist(merits);
 }
 
+// Tries each move of up to `batch` observations from `start`, and keeps in
+// `best` what improves it. `work` counts the candidates tried.
+void try_moves(const ExactProblem& problem, const Counts& start, Index batch,
+               Scored& best, Index& work) {
+  for (const auto& [from, n] : start) {
+    problem.poll();
+    const Index moved = std::min({batch, n, cap(problem)});
+    Counts rest = start;
+    rest[from] -= moved - 1;
+    remove_one(rest, from);
+    work += effort(problem);
+    for (const Index to : best_additions(problem, rest, moved)) {
+      Counts trial = rest;
+      trial[to] += moved;
+      Scored result = scored(problem, trial);
+      if (improves(result.score, best.score)) best = std::move(result);
+    }
+  }
+}
+
 // Makes the best move until none helps. Observations move in batches that
-// halve, so that a large design needs few moves. `work` counts the candidates
-// tried.
+// halve, so that a large design needs few moves.
 Scored descend(const ExactProblem& problem, const Counts& start, Index& work) {
   Scored best = scored(problem, start);
   for (Index batch = std::max<Index>(total(start) / 16, 1); batch > 0;) {
     const Scored before = best;
-    for (const auto& [from, n] : before.counts) {
-      problem.poll();
-      const Index moved = std::min({batch, n, problem.cap});
-      Counts rest = before.counts;
-      rest[from] -= moved - 1;
-      remove_one(rest, from);
-      work += effort(problem);
-      for (const Index to : best_additions(problem, rest, moved)) {
-        Counts trial = rest;
-        trial[to] += moved;
-        Scored result = scored(problem, trial);
-        if (improves(result.score, best.score)) best = std::move(result);
-      }
-    }
-    const bool slow = best.score.first < kInfinity &&
-                      best.score.first > (1 - 1e-9) * before.score.first;
+    try_moves(problem, before.counts, batch, best, work);
+    const bool slow = best.score.breach >= before.score.breach &&
+                      best.score.variance < kInfinity &&
+                      best.score.variance > (1 - 1e-9) * before.score.variance;
     if (slow || best.counts == before.counts) batch /= 2;
   }
   return best;
+}
+
+// At the edge of a quota, a move that helps needs a second one that makes up
+// for it. Makes such pairs of moves until none helps.
+Counts moved_in_pairs(const ExactProblem& problem, const Counts& start) {
+  Scored best = scored(problem, start);
+  Index work = 0;
+  for (Counts before; before != best.counts && work < kWorkLimit;) {
+    before = best.counts;
+    for (const auto& entry : before) {
+      Counts rest = before;
+      remove_one(rest, entry.first);
+      Rows places = best_additions(problem, rest, 1, false);
+      for (const auto& other : before) places.push_back(other.first);
+      sort_unique(places);
+      for (const Index to : places) {
+        if (to == entry.first || room(problem, rest, to) == 0 ||
+            work > kWorkLimit)
+          continue;
+        Counts trial = rest;
+        ++trial[to];
+        try_moves(problem, trial, 1, best, work);
+      }
+    }
+    best = descend(problem, best.counts, work);
+  }
+  return best.counts;
 }
 
 // Places `n` further observations at the candidates from `row` on.
@@ -88,8 +134,10 @@ void place_rest(const ExactProblem& problem, Index row, Index n, Counts& counts,
                 Scored& best) {
   if (n == 0) {
     problem.poll();
-    if (ridge_variance(problem, counts) * cost(problem, counts) >=
-        best.score.first)
+    if (breach(problem, counts) > 0 ||
+        (best.score.breach == 0 &&
+         ridge_variance(problem, counts) * cost(problem, counts) >=
+             best.score.variance))
       return;
     Scored result = scored(problem, counts);
     if (improves(result.score, best.score)) best = std::move(result);
@@ -97,7 +145,7 @@ void place_rest(const ExactProblem& problem, Index row, Index n, Counts& counts,
   }
   for (; row < candidates(problem); ++row) {
     for (Index here = row + 1 == candidates(problem) ? n : 1;
-         here <= std::min(n, problem.cap); ++here) {
+         here <= std::min(n, cap(problem)); ++here) {
       counts[row] = here;
       place_rest(problem, row + 1, n - here, counts, best);
     }
@@ -173,6 +221,8 @@ Counts restarted(const ExactProblem& problem, const Counts& start,
   for (Index restart = 0;
        restart < problem.restarts && work < kWorkLimit && !best.counts.empty();
        ++restart) {
+    // Quotas that so many restarts have not met can seldom be met at all.
+    if (best.score.breach > 0 && restart > 30) break;
     Counts disturbed = best.counts;
     for (Index move = 2 + restart % (2 * problem.nodes[0].targets.rows() + 2);
          move > 0; --move) {
@@ -192,9 +242,12 @@ Counts restarted(const ExactProblem& problem, const Counts& start,
 }  // namespace
 
 Counts exchange(const ExactProblem& problem, const Counts& start) {
-  return restarted(problem, start, [&](const Counts& counts, Index& work) {
-    return descend(problem, counts, work);
-  });
+  const Counts best =
+      restarted(problem, start, [&](const Counts& counts, Index& work) {
+        return descend(problem, counts, work);
+      });
+  const bool is_done = problem.allowed.size() == 0 || problem.restarts == 0;
+  return is_done ? best : moved_in_pairs(problem, best);
 }
 
 Counts spend(const ExactProblem& problem, const Counts& start, double budget) {

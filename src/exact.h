@@ -5,6 +5,7 @@
 #include <map>
 #include <vector>
 
+#include "allowed.h"
 #include "nodes.h"
 #include "types.h"
 
@@ -29,16 +30,19 @@ struct ExactProblem {
   Poll poll;
   Vector costs;  // of each candidate; the aim is the variance times the cost
   double committed_cost;
-  Index cap;       // the most observations that one candidate may have
+  Allowed allowed;  // for counts and sums, with the quotas in their units()
+  Vector committed_quotas;  // what the committed observations add to the sums
   Index restarts;  // the most disturbances of the best design to descend from
 };
 
 // Improves `start` by moving one observation at a time, from it and from seeded
-// disturbances of it. The result is not estimable if no such design was found.
+// disturbances of it. The result breaks a quota, or is not estimable, if no
+// better design was found.
 Counts exchange(const ExactProblem& problem, const Counts& start);
 
 // As exchange(), for the least variance with any number of observations that
-// cost no more than `budget`, which `start` does not. There is no cap.
+// cost no more than `budget`, which `start` does not. There are no cap and no
+// quotas.
 Counts spend(const ExactProblem& problem, const Counts& start, double budget);
 
 // The best of all designs with as many observations as `start`.

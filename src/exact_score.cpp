@@ -3,6 +3,7 @@
 #include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
+#include <utility>
 
 #include "estimate.h"
 #include "linalg.h"
@@ -80,12 +81,49 @@ Vector variance_after(const ExactProblem& problem, const ExactNode& node,
   return variance * left.array().pow(2 / static_cast<double>(b.cols()));
 }
 
+// The quotas' sums, and what rounding may have added to them.
+std::pair<Vector, Vector> quota_sums(const ExactProblem& problem,
+                                     const Counts& counts) {
+  Vector sums = problem.committed_quotas;
+  Vector sizes = sums.cwiseAbs();
+  for (const auto& [row, n] : counts) {
+    const Vector part =
+        static_cast<double>(n) * problem.allowed.quotas.row(row);
+    sums += part;
+    sizes += part.cwiseAbs();
+  }
+  return {sums, 1e-11 * (1 + sizes.array())};
+}
+
 }  // namespace
 
 bool improves(const Score& trial, const Score& best) {
   constexpr double kMargin = 1 - 1e-12;
-  if (best.first < kInfinity) return trial.first < kMargin * best.first;
-  return trial.first < kInfinity || trial.second < kMargin * best.second;
+  if (std::abs(trial.breach - best.breach) > 1e-6 * best.breach)
+    return trial.breach < best.breach;
+  if (best.variance < kInfinity)
+    return trial.variance < kMargin * best.variance;
+  return trial.variance < kInfinity || trial.ridged < kMargin * best.ridged;
+}
+
+double breach(const ExactProblem& problem, const Counts& counts) {
+  if (problem.allowed.size() == 0) return 0;
+  const auto [sums, rounding] = quota_sums(problem, counts);
+  return (problem.allowed.excess(sums) - rounding).cwiseMax(0).sum();
+}
+
+Vector breach_after(const ExactProblem& problem, const Counts& counts,
+                    Index n) {
+  const Allowed& allowed = problem.allowed;
+  const auto [sums, rounding] = quota_sums(problem, counts);
+  Vector total = Vector::Zero(problem.costs.size());
+  for (Index j = 0; j < allowed.size(); ++j) {
+    Eigen::ArrayXd after =
+        sums(j) + static_cast<double>(n) * allowed.quotas.col(j).array();
+    if (allowed.exact[j]) after = after.abs();
+    total.array() += (after - rounding(j)).max(0);
+  }
+  return total;
 }
 
 double cost(const ExactProblem& problem, const Counts& counts) {
@@ -118,15 +156,16 @@ Scored by_variance(const ExactProblem& problem, const Counts& counts) {
     return loss(estimate(blocks, weights, node.targets, node.tolerance).root,
                 problem.determinant);
   });
-  return {
-      counts,
-      {variance, variance < kInfinity ? 0 : ridge_variance(problem, counts)}};
+  return {counts,
+          {breach(problem, counts), variance,
+           variance < kInfinity ? 0 : ridge_variance(problem, counts)}};
 }
 
 Scored scored(const ExactProblem& problem, const Counts& counts) {
   Scored result = by_variance(problem, counts);
   const double price = cost(problem, counts);
-  result.score = {result.score.first * price, result.score.second * price};
+  result.score.variance *= price;
+  result.score.ridged *= price;
   return result;
 }
 

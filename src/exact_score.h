@@ -3,15 +3,17 @@
 #ifndef ELFVING_EXACT_SCORE_H_
 #define ELFVING_EXACT_SCORE_H_
 
-#include <utility>
-
 #include "exact.h"
 #include "types.h"
 
 namespace elfving {
 
-// The true variance, and where that is infinite, the variance with a ridge.
-using Score = std::pair<double, double>;
+// The first counts most.
+struct Score {
+  double breach;  // of the quotas; 0 if they hold
+  double variance;
+  double ridged;  // where that is infinite, the variance with a ridge
+};
 
 struct Scored {
   Counts counts;
@@ -21,6 +23,11 @@ struct Scored {
 bool improves(const Score& trial, const Score& best);
 
 double cost(const ExactProblem& problem, const Counts& counts);
+
+double breach(const ExactProblem& problem, const Counts& counts);
+
+// For each candidate, the breach after `n` more observations there.
+Vector breach_after(const ExactProblem& problem, const Counts& counts, Index n);
 
 // The variance with a tiny ridge, which is never above the true one.
 double ridge_variance(const ExactProblem& problem, const Counts& counts);

@@ -10,31 +10,10 @@
 namespace elfving {
 namespace {
 
-// The highest average of the scores that capped weights can give, which fill
-// the cap from the highest score down to `level`.
-struct Filling {
-  double average = 0;
-  double level = 0;
-};
-
-Index rows_needed(double cap) { return static_cast<Index>(1 / cap) + 1; }
-
-Filling fill(const Vector& scores, double cap) {
-  if (cap >= 1) return {scores.maxCoeff(), scores.maxCoeff()};
-  Filling result;
-  double left = 1;
-  for (const Index row : highest_rows(scores, rows_needed(cap))) {
-    if (left > 1e-12) result.level = scores(row);
-    result.average += std::min(left, cap) * scores(row);
-    left -= std::min(left, cap);
-  }
-  return result;
-}
-
 // With many nodes or roots, each row of the working set costs a Newton step
 // much. A cap needs many rows all the same.
 bool has_dear_rows(const Aim& aim, Index k) {
-  return std::max(aim.mixture.size(), k) > 4 && aim.cap >= 1;
+  return std::max(aim.mixture.size(), k) > 4 && !aim.allowed.is_capped();
 }
 
 // Adds a node's own spanning rows, unless those at hand span it well enough.
@@ -64,8 +43,8 @@ Rows entering_rows(const Vector& scores, double level, Index p,
       if (std::none_of(all.begin(), all.end(), beats)) rows.push_back(row);
     }
   }
-  if (aim.cap < 1 && !rows.empty())
-    append(rows, highest_rows(scores, rows_needed(aim.cap)));
+  if (aim.allowed.is_capped() && !rows.empty())
+    append(rows, highest_rows(scores, aim.allowed.rows_needed()));
   return rows;
 }
 
@@ -88,11 +67,9 @@ struct Prepared {
 // target.
 Prepared prepare(const std::vector<Roots>& nodes, const Aim& aim,
                  const Settings& settings, Solution& solution) {
-  Prepared prepared{
-      {{}, aim.mixture, nodes.front().k(), aim.determinant, kInfinity},
-      Vector(count(nodes)),
-      {}};
-  if (aim.cap < 1) prepared.problem.cap = aim.cap;
+  Prepared prepared{{{}, aim.mixture, nodes.front().k(), aim.determinant, {}},
+                    Vector(count(nodes)),
+                    {}};
   const std::vector<Matrix> all_targets = split_targets(aim.targets, aim.sizes);
   for (Index j = 0; j < count(nodes); ++j) {
     settings.poll();
@@ -132,15 +109,24 @@ std::pair<Rows, Rows> exchange_rows(Vector scores, const Rows& rows,
   Vector inside(count(rows));
   for (Index i = 0; i < inside.size(); ++i) {
     inside(i) = scores(rows[i]);
-    scores(rows[i]) = 0;
+    scores(rows[i]) = -kInfinity;
   }
-  const double level = fill(inside, aim.cap).level;
+  const double level = aim.allowed.fill(inside).level;
   Rows staying;
   for (Index i = 0; i < inside.size(); ++i) {
     if (margin >= 1 || inside(i) > (1 - margin) * std::min(level, 1.0))
       staying.push_back(rows[i]);
   }
   return {staying, entering_rows(scores, level + tolerance, p, aim)};
+}
+
+// Where no weights on the set meet the quotas: the rows that would bring them
+// closer. `multipliers` say how much each is broken.
+Rows relieving_rows(const Aim& aim, const Vector& multipliers, const Rows& rows,
+                    Index p) {
+  const Vector relief = -aim.allowed.quotas * multipliers;
+  const double rounding = 1e-12 * relief.cwiseAbs().minCoeff();
+  return exchange_rows(relief, rows, kInfinity, p, aim, rounding).second;
 }
 
 // The weights of one working set, carried over to the next. Both are sorted.
@@ -160,9 +146,15 @@ std::pair<Rows, double> first_set(const std::vector<Roots>& nodes,
                                   const Aim& aim, const Settings& settings) {
   const Roots& first = nodes.front();
   if (first.n() <= 60) return {first.all_rows(), settings.tolerance};
-  Rows rows =
-      aim.cap < 1 ? even_rows(first.n(), 2 * rows_needed(aim.cap)) : Rows();
-  if (aim.hint.size() == 0) return {rows, 0.1};
+  const Allowed& allowed = aim.allowed;
+  Rows rows;
+  if (allowed.is_capped())
+    rows = even_rows(first.n(), 2 * allowed.rows_needed());
+  for (Index j = 0; j < allowed.size(); ++j) {
+    allowed.quotas.col(j).minCoeff(&rows.emplace_back());
+    if (allowed.exact[j]) allowed.quotas.col(j).maxCoeff(&rows.emplace_back());
+  }
+  if (aim.hint.size() == 0 || allowed.size() > 0) return {rows, 0.1};
   const Vector scores = mixed_sensitivity(nodes, aim.hint, settings.threads);
   append(rows, entering_rows(scores, 0.99, first.p(), aim));
   if (has_dear_rows(aim, first.k())) {
@@ -172,6 +164,33 @@ std::pair<Rows, double> first_set(const std::vector<Roots>& nodes,
   }
   return {rows,
           std::clamp((scores.maxCoeff() - 1) / 30, settings.tolerance, 0.1)};
+}
+
+// The best weights on a working set, with the multipliers and the direction in
+// the user's units.
+struct Round {
+  BarrierResult best;
+  Vector multipliers;
+  Matrix direction;
+};
+
+Round solve_on(const Rows& rows, const std::vector<Roots>& nodes,
+               const Aim& aim, const Vector& units,
+               const std::vector<Whitening>& whitenings,
+               BarrierProblem& problem, double gap, const BarrierStart& start,
+               const Poll& poll) {
+  for (Index j = 0; j < count(nodes); ++j)
+    problem.nodes[j].blocks =
+        whitenings[j].transform.transpose() * nodes[j].gather(rows);
+  problem.allowed = aim.allowed.on(rows);
+  problem.allowed.quotas *= units.cwiseInverse().asDiagonal();
+  Round round{minimise(problem, gap, poll, start), {}, {}};
+  round.multipliers = round.best.multipliers.cwiseQuotient(units);
+  std::vector<Matrix> directions = round.best.directions;
+  for (Index j = 0; j < count(nodes); ++j)
+    directions[j] = whitenings[j].transform * directions[j];
+  round.direction = stack(directions, aim.targets.cols());
+  return round;
 }
 
 }  // namespace
@@ -184,33 +203,43 @@ Solution several_optimal(const Roots& roots, const Aim& aim,
   Solution solution;
   Prepared prepared = prepare(nodes, aim, settings, solution);
   if (solution.status != Status::kSolved) return solution;
+  solution.status = Status::kNotAllowed;
 
   auto [rows, gap] = first_set(nodes, aim, settings);
   double solved_gap = 0;
   const bool dear = has_dear_rows(aim, nodes.front().k());
+  const Vector units = aim.allowed.units();
   BarrierStart start;
   append(rows, prepared.spanning);
   sort_unique(rows);
   for (Index round = 1; round <= settings.max_rounds; ++round) {
-    for (Index j = 0; j < count(nodes); ++j)
-      prepared.problem.nodes[j].blocks =
-          solution.whitenings[j].transform.transpose() * nodes[j].gather(rows);
-    const BarrierResult best =
-        minimise(prepared.problem, gap, settings.poll, start);
-    std::vector<Matrix> directions = best.directions;
-    for (Index j = 0; j < count(nodes); ++j)
-      directions[j] = solution.whitenings[j].transform * directions[j];
-    const Matrix direction = stack(directions, aim.targets.cols());
+    const auto [best, multipliers, direction] =
+        solve_on(rows, nodes, aim, units, solution.whitenings, prepared.problem,
+                 gap, start, settings.poll);
     Vector scores = mixed_sensitivity(nodes, direction, settings.threads);
-    const double highest = fill(scores, aim.cap).average;
-    if (highest + gap < solution.max_sensitivity + solved_gap) {
+    if (aim.allowed.size() > 0) scores -= aim.allowed.quotas * multipliers;
+    const double highest = aim.allowed.fill(scores).average;
+    const bool is_first = solution.status == Status::kNotAllowed;
+    if (is_first || (best.is_allowed &&
+                     highest + gap < solution.max_sensitivity + solved_gap)) {
+      solution.status = best.is_allowed ? Status::kSolved : Status::kNotAllowed;
       solution.rows = rows;
       solution.weights = best.weights;
       solution.direction = direction;
+      solution.multipliers = multipliers;
       solution.max_sensitivity = highest;
       solution.shares = best.shares;
       solution.losses = best.losses + prepared.offsets;
       solved_gap = gap;
+    }
+    if (!best.is_allowed) {
+      // Only rows that would lessen the breach are of any use.
+      const Rows entering = relieving_rows(aim, multipliers, rows, p);
+      if (entering.empty()) break;
+      append(rows, entering);
+      sort_unique(rows);
+      start = {};
+      continue;
     }
     const double margin =
         staying_margin(round, std::max(highest - 1, gap), dear);
@@ -224,7 +253,8 @@ Solution several_optimal(const Roots& roots, const Aim& aim,
     sort_unique(rows);
     if (dear) {
       start = {carried_weights(before, best.weights, rows),
-               std::clamp(highest - 1, gap, std::max(gap, 0.1))};
+               std::clamp(highest - 1, gap, std::max(gap, 0.1)),
+               best.multipliers};
     }
     gap = entering.empty() ? settings.tolerance
                            : std::clamp((highest - 1) / 30, settings.tolerance,

@@ -1,8 +1,10 @@
-// Designs for several targets, several nodes or capped weights, by the barrier
-// method on a working set and scans of the rest for rows that belong in it.
+// Designs for several targets, several nodes or restricted weights, by the
+// barrier method on a working set and scans of the rest for rows that belong in
+// it.
 #ifndef ELFVING_SEVERAL_OPTIMAL_H_
 #define ELFVING_SEVERAL_OPTIMAL_H_
 
+#include "allowed.h"
 #include "nodes.h"
 #include "roots.h"
 #include "solution.h"
@@ -15,13 +17,14 @@ struct Aim {
   Rows sizes;      // each node's number of parameters
   bool determinant;  // else the trace
   Mixture mixture;
-  double cap;   // the largest weight of a row, which all rows together can meet
-  Matrix hint;  // the direction of a like problem, or empty
+  Allowed allowed;  // all rows together can meet its cap
+  Matrix hint;      // the direction of a like problem, or empty
 };
 
 // The direction holds each node's H, and the sensitivity is the sum of their
-// |F'H|^2. With a cap, `max_sensitivity` is its highest capped average. Rows
-// that the optimum does not need keep tiny weights.
+// |F'H|^2, less l'g for the quotas' multipliers l. With a cap,
+// `max_sensitivity` is its highest capped average. Rows that the optimum does
+// not need keep tiny weights.
 Solution several_optimal(const Roots& roots, const Aim& aim,
                          const Settings& settings);
 

@@ -21,6 +21,7 @@ enum class Status {
   kSolved,
   kNotFinite,     // some root is not finite
   kNotEstimable,  // in the scenario of the last whitening; see `missed`
+  kNotAllowed,    // no weights meet the quotas; see `multipliers`
 };
 
 struct Solution {
@@ -35,6 +36,8 @@ struct Solution {
   // From the barrier method alone, for each scenario.
   Vector shares;  // see BarrierResult
   Vector losses;  // in the user's units, without the mixture's offsets
+
+  Vector multipliers;  // of the quotas, in the user's units
 };
 
 inline Solution not_finite() {

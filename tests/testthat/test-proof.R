@@ -89,7 +89,7 @@ test_that("the program is the sensitivity that the search sees", {
   problem <- design_problem(design)
   points <- data.frame(x = seq(0, 5, 0.25))
   program <- sensitivity_program(problem, problem_scenarios(problem), "x")
-  scores <- cpp_run(program$pointer(design$certificate$direction), points, nrow(points), 1, 1)[[1]]
+  scores <- cpp_run(program$pointer(design$certificate), points, nrow(points), 1, 1)[[1]]
   expect_equal(c(scores), design_sensitivity(design, points))
 })
 
