@@ -5,6 +5,10 @@ cpp_sensitivity <- function(roots, direction, sizes) {
     .Call(`_elfving_cpp_sensitivity`, roots, direction, sizes)
 }
 
+cpp_add_roots <- function(earlier, parts, weights) {
+    .Call(`_elfving_cpp_add_roots`, earlier, parts, weights)
+}
+
 cpp_optimal <- function(roots, target, settings) {
     .Call(`_elfving_cpp_optimal`, roots, target, settings)
 }
@@ -31,10 +35,6 @@ cpp_whiten <- function(roots, noise) {
 
 cpp_boundary_points <- function(roots, directions) {
     .Call(`_elfving_cpp_boundary_points`, roots, directions)
-}
-
-cpp_exact <- function(roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, allowed, budget, restarts) {
-    .Call(`_elfving_cpp_exact`, roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, allowed, budget, restarts)
 }
 
 cpp_random_keys <- function(n, seed) {
@@ -71,6 +71,22 @@ cpp_climb <- function(starts, score, region) {
 
 cpp_pull_back <- function(points, region) {
     .Call(`_elfving_cpp_pull_back`, points, region)
+}
+
+cpp_exact <- function(task, start, enumerate, budget, restarts) {
+    .Call(`_elfving_cpp_exact`, task, start, enumerate, budget, restarts)
+}
+
+cpp_groups <- function(task, start, most, arms, pinned, restarts) {
+    .Call(`_elfving_cpp_groups`, task, start, most, arms, pinned, restarts)
+}
+
+cpp_values_after <- function(task, n) {
+    .Call(`_elfving_cpp_values_after`, task, n)
+}
+
+cpp_value_of <- function(task, counted) {
+    .Call(`_elfving_cpp_value_of`, task, counted)
 }
 
 cpp_schedule_roots <- function(moments, schedules) {

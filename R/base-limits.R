@@ -12,6 +12,7 @@
 #' | samples in a schedule | 50 |
 #' | times to choose a schedule from | 1,000,000 |
 #' | limits in `subject_to` | 200 |
+#' | arms that have designs of their own | 200 |
 #' | nodes or draws of a prior | 20,000 |
 #' | nodes times parameters | 200,000 |
 #' | observations in an exact design | 999,999,999 |
@@ -35,6 +36,7 @@ limits <- list(
   samples = list(50, "samples in a schedule", "Take fewer."),
   times = list(1e6, "times to choose from", "Give a range, or coarser times."),
   quotas = list(200, "limits", "Leave out those that follow from others."),
+  arms = list(200, "arms with designs of their own", "Pool similar ones, or let them share a design."),
   nodes = list(2e4, "nodes in a prior", "A few hundred are usually enough."),
   node_parameters = list(2e5, "nodes times parameters", "Use fewer nodes."),
   observations = list(

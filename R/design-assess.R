@@ -14,6 +14,8 @@
 #' @param criterion `NULL` for the design's own, or a string: `"c"`, `"D"`, `"L"`, `"A"` or `"I"`.
 #'   For `"L"`, and optionally `"D"`, `target` is a list. `value` is then as in [d_optimal()].
 #' @inheritParams constraints
+#' @param shared `NULL` for the design's own, or as in [constraints]. A design without the arms'
+#'   columns is taken as the same in each.
 #' @return A list of class `elfving_assessment`, which prints as a verdict:
 #' * `value`: the variance of the estimate, for one observation; `Inf` if the design
 #'   cannot estimate the target.
@@ -24,28 +26,32 @@
 #'   rounded singular design.
 #' * `rounded`: whether it was taken as a rounded singular design.
 #' * `optimum`: the best design.
-#' * `broken`: the limits of `subject_to` that the design breaks. It may then be more precise than
+#' * `broken`: the limits of `subject_to` or `arms` that the design breaks. It may then be more precise than
 #'   the best design within them; its `efficiency` is still at most 1, and it is not `optimal`.
 #' @examples
 #' model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
 #' assess_design(as_design(c(1, 2, 5, 10)), model, ~ K / (Vm - 1), c(0, 10))
 #' @export
 assess_design <- function(design, model = NULL, target = NULL, space = NULL, criterion = NULL, ...,
-                          cost = NULL, prior = NULL, robust = NULL, subject_to = NULL) {
+                          cost = NULL, prior = NULL, robust = NULL, subject_to = NULL, arms = NULL, shared = NULL) {
   check_given(design)
   check_no_dots(...)
-  if (!is.null(criterion)) target <- criterion_target(criterion, design, model, target, space)
-  problem <- design_problem(
-    design, model, target, space, 
-    changes = list(cost = cost, prior = prior, robust = robust, subject_to = subject_to)
+  changes <- list(
+    cost = cost, prior = prior, robust = robust, subject_to = subject_to, arms = arms, shared = shared
   )
-  check_in_space(problem$points, problem$space)
+  design <- in_own_arms(design, model, changes)
+  if (!is.null(criterion)) target <- criterion_target(criterion, design, model, target, space, changes)
+  problem <- design_problem(design, model, target, space, changes = changes)
+  check_in_problem(problem$points, problem)
   yardstick <- new_yardstick(problem)
   score <- yardstick$score(problem$points, design$weights)
   # A design is optimal if it is as good as the search, or the digits that it was typed with, can
   # tell.
   slack <- if (score$rounded) rounding_slack else if (is_maximin(problem)) 1e-4 else 1e-5
-  broken <- broken_quotas(problem$points, design$weights, problem$constraints)
+  broken <- c(
+    broken_quotas(problem$points, design$weights, problem$constraints),
+    if (breaks_arms(problem$points, design, problem$constraints[["arms"]])) "the arms' shares"
+  )
   structure(
     list(
       value = score$reported, efficiency = score$efficiency, estimable = is.finite(score$value),
@@ -54,6 +60,26 @@ assess_design <- function(design, model = NULL, target = NULL, space = NULL, cri
     ),
     class = "elfving_assessment"
   )
+}
+
+#' A design that is to be judged with arms, and lacks their columns, as the same design in each
+#' @noRd
+in_own_arms <- function(design, model, changes) {
+  check_design(design)
+  if (is.null(changes[["arms"]]) || is.null(model %||% design$model)) {
+    return(design)
+  }
+  model <- as_model(model %||% design$model)
+  with_arm_columns(design, model, design_arms(design, model, Filter(length, changes)))
+}
+
+with_arm_columns <- function(design, model, arms, arg = "design") {
+  if (is.null(arms) || any(names(arms$points) %in% names(design$points))) {
+    return(design)
+  }
+  design$points <- design_points(design, free_model(model, arms), arg)
+  design$unnamed <- NULL
+  spread_over_arms(design, arms)
 }
 
 #' The best design for a problem, and how to measure others against it
@@ -153,9 +179,9 @@ print.elfving_assessment <- function(x, ...) {
 
 #' The target for the argument `criterion` of `assess_design()`
 #' @noRd
-criterion_target <- function(criterion, design, model, target, space) {
+criterion_target <- function(criterion, design, model, target, space, changes = list()) {
   criterion <- match_choice(criterion, "criterion", c("c", "D", "L", "A", "I"))
-  problem <- design_problem(design, model, NULL, space, needs = "space")
+  problem <- design_problem(design, model, NULL, space, "space", changes[c("arms", "shared")])
   if (is.null(target) && identical(design$solver, paste0(tolower(criterion), "_optimal"))) {
     return(design$target)
   }

@@ -36,6 +36,11 @@ solved_design <- function(solved) {
 # What a design keeps of its problem.
 problem_fields <- c("model", "target", "space", "settings", "constraints")
 
+kept_fields <- function(problem) {
+  problem$model <- with_arms(problem$model, NULL)
+  unclass(problem)[problem_fields]
+}
+
 #' A design with all that is reported of it
 #' @param score The result of `score_points()`.
 #' @param weights Numeric vector: its points' shares of the observations.
@@ -51,7 +56,7 @@ scored_design <- function(problem, score, weights, efficiency) {
     singular = criterion$is_singular(score$points, dual), solver = solver_of(problem$target),
     targets = target_table(score$points, score$shares, problem)
   )
-  design[problem_fields] <- unclass(problem)[problem_fields]
+  design[problem_fields] <- kept_fields(problem)
   fields <- if (is.finite(score$value)) prior_fields(free, score$points, score$shares, dual)
   design[names(fields)] <- fields
   value_under <- function(problem, points) {
@@ -66,6 +71,7 @@ scored_design <- function(problem, score, weights, efficiency) {
     design$reserve <- c(reserve, efficiency = min(1, least_value(free) / score$value))
   }
   design$solution <- kept_solution(problem)
+  design <- spread_over_arms(design, problem$constraints[["arms"]])
   with_proof(design, problem_solution(problem), efficiency)
 }
 

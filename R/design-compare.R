@@ -1,7 +1,7 @@
 #' Several designs side by side
 #'
 #' All are scored for one problem: that of the first design that has one, unless you give another.
-#' Its `cost`, `existing` and `prior` count. `reserve`, `max_weight` and `subject_to` do not,
+#' Its `cost`, `existing`, `arms` and `prior` count. `reserve`, `max_weight` and `subject_to` do not,
 #' so the table shows what those cost.
 #'
 #' @param ... Designs, with names; or one list of them.
@@ -29,11 +29,11 @@ compare_designs <- function(..., model = NULL, target = NULL, space = NULL, crit
   problem <- design_problem(
     first, model, target, space, changes = list(cost = cost, prior = prior, robust = robust)
   )
+  designs <- Map(with_arm_columns, designs, list(problem$model), list(problem$constraints[["arms"]]), names(designs))
   points <- Map(function(design, name) {
-    points <- widen_schedules(
-      given_points(design, problem$model, problem$space, name), space_factors(problem$space)
-    )
-    check_in_space(points, problem$space, name)
+    points <- given_points(design, problem$model, problem$space, name)
+    points <- widen_within(points, problem$space, problem$model)
+    check_in_problem(points, problem, name)
     points
   }, designs, names(designs))
   yardstick <- new_yardstick(problem, Reduce(bind_points, points))
@@ -74,10 +74,13 @@ named_designs <- function(designs, code) {
 #' A design that no longer asks its rivals to keep a reserve, a cap or quotas
 #' @noRd
 unrestricted <- function(design) {
-  has <- function(fields) any(fields %in% names(design[["constraints"]]))
-  if (has(c("cap", "quotas"))) design$constraints$nodes <- NULL
-  if (has(c("reserve", "cap", "quotas"))) design$solution <- NULL
-  design$constraints[c("reserve", "cap", "quotas")] <- NULL
+  constraints <- design[["constraints"]]
+  is_own <- is.na(quota_arms(constraints))
+  is_restricted <- !is.null(constraints[["cap"]]) || any(is_own)
+  if (is_restricted) design$constraints$nodes <- NULL
+  if (is_restricted || !is.null(constraints[["reserve"]])) design$solution <- NULL
+  if (any(is_own)) design$constraints$quotas <- if (!all(is_own)) constraints$quotas[!is_own]
+  design$constraints[c("reserve", "cap")] <- NULL
   design$settings[c("reserve", "max_weight", "subject_to")] <- NULL
   design
 }

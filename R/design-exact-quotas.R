@@ -5,11 +5,12 @@
 #' Rounding moves the means. On a range, small moves of the settings can bring them back, which no
 #' grid would hit exactly. Observations pass between the points for as long as that helps.
 #' @param best List from `best_shares()`.
-#' @param counts,reserved Numeric vectors, for the points of `best` and for those of its reserve.
+#' @param counts Numeric vector, for the points of `best`.
+#' @param fixed Numeric vector: what is committed to each quota's sum of g.
 #' @return A list of the new `best` and `counts`.
 #' @noRd
-counts_within_quotas <- function(best, counts, reserved) {
-  settle <- quota_settler(best, reserved)
+counts_within_quotas <- function(best, counts, fixed) {
+  settle <- quota_settler(best, fixed)
   if (is.null(settle)) {
     return(list(best = best, counts = counts))
   }
@@ -42,19 +43,18 @@ counts_within_quotas <- function(best, counts, reserved) {
 #'   `moving`, which gives the counts with the `points` that suit them, the `breach` of the quotas
 #'   that is left, and the criterion's `value`.
 #' @noRd
-quota_settler <- function(best, reserved) {
+quota_settler <- function(best, fixed) {
   problem <- best$problem
   constraints <- problem$constraints
   ranges <- space_ranges(free_space(problem$space))
   ranges <- ranges[!names(ranges) %in% names(best$step)]
-  if (!has_quotas(constraints) || length(ranges) == 0) {
+  if (!anyNA(quota_arms(constraints)) || length(ranges) == 0) {
     return(NULL)
   }
   points <- carry_roots(take_points(best$candidates, best$rows), NULL)
   dual <- problem_solution(problem)$dual
   exact <- is_exact_quota(constraints)
   sizes <- drop(best$weights %*% abs(quota_values(points, constraints))) + tiny
-  fixed <- reserved_quota_sums(best, reserved)
   place <- function(x) complete_points(problem$space, move_points(points, x))
   settle <- function(counts, moving) {
     sums <- function(x) (drop(counts %*% quota_values(place(x), constraints)) + fixed) / sizes
@@ -81,11 +81,6 @@ quota_settler <- function(best, reserved) {
 is_candidate <- function(points, problem) {
   verdicts <- lapply(constraint_list(problem$constraints), allows, points)
   Reduce(`&`, verdicts, is_permitted(problem$space, points))
-}
-
-reserved_quota_sums <- function(best, reserved) {
-  kept <- take_points(best$candidates, best$reserve$rows %||% integer())
-  if (length(reserved) == 0) 0 else drop(reserved %*% quota_values(kept, best$problem$constraints))
 }
 
 #' Gauss-Newton steps of least length, until the `held` and the broken quotas hold exactly
@@ -144,28 +139,9 @@ longest_period <- 40
 #' The design of the least size from `n` on that has one, or `NULL`
 #' @noRd
 next_plan <- function(plan, n, problem) {
-  for (size in n + 0:(has_quotas(problem$constraints) * longest_period)) {
+  for (size in n + 0:(anyNA(quota_arms(problem$constraints)) * longest_period)) {
     design <- plan(size)
     if (!is.null(design)) break
   }
   design
-}
-
-#' What `Allowed` in src/allowed.h holds for counts, and the sums of g that are `committed`
-#' @param most Number of observations that a setting may have.
-#' @param funds Number: what is left of a budget. With quotas, it is a further one.
-#' @noRd
-allowed_counts <- function(best, reserved, most, funds) {
-  constraints <- best$problem$constraints
-  quotas <- quota_values(best$candidates, constraints)
-  allowed <- list(
-    cap = most, quotas = quotas, exact = is_exact_quota(constraints),
-    committed = numeric(ncol(quotas)) + reserved_quota_sums(best, reserved)
-  )
-  if (has_quotas(constraints) && is.finite(funds)) {
-    allowed$quotas <- cbind(quotas, point_costs(best$candidates, constraints))
-    allowed$exact <- c(allowed$exact, FALSE)
-    allowed$committed <- c(allowed$committed, -funds)
-  }
-  allowed
 }

@@ -15,7 +15,8 @@ step_candidates.elfving_space_schedules <- function(space, problem, support, ste
     points <- take_points(points, sample_counts(points, space$sampling$time) > 0)
     points <- take_points(points, in_space(space, points))
   }
-  if (nrow(points) > 5000) {
+  # A group may be best at a compromise, whose sensitivity is not among the highest.
+  if (nrow(points) > (if (is.null(problem[["groups"]])) 5000 else 20000)) {
     highest <- order(-criterion$sensitivity(solution$dual, points))[1:3000]
     points <- take_points(points, c(highest, round(seq(1, nrow(points), length.out = 1000))))
   }

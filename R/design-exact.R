@@ -9,13 +9,21 @@
 #'
 #' @inheritParams assess_design
 #' @param n A whole number: the observations in all. In a second stage it counts the new ones,
-#'   and is by default the design's own.
+#'   and is by default the design's own. With `arms`, it is by default the sum of their `.n`.
 #' @param step A positive number, named for its factor if there are several: settings
 #'   must be multiples of it. For a 5-minute clock in hours, `5 / 60`.
 #' @param budget A number, in place of `n`, for a design with a `cost`: the most that the
 #'   observations may cost in all.
 #' @param ... Must be empty.
 #' @param safe `TRUE` for a design whose fits can be trusted: see below.
+#' @param groups A whole number: the most distinct settings or schedules that the design may have;
+#'   in each arm, if they are not `shared`. That problem has many local optima, so the result is
+#'   the best found. Its `efficiency` is against the best design with no such limit, and so says what
+#'   the simple protocol costs.
+#' @section Arms:
+#' Each arm gets its share of `n`, in whole numbers. Arms that share a design get it in exactly the
+#' same proportions if their sizes allow that, as 20 and 20 or 20 and 30 do. Otherwise, as with one
+#' patient in each arm, the settings are dealt out evenly over the arms in their sorted order.
 #' @section Fragile designs:
 #' The best design for one number is often singular, or nearly so, and then most fits to its data
 #' fail. So the mean's parameters are moved two standard errors each way along each principal axis
@@ -43,11 +51,11 @@
 #' exact_design(c_optimal(model, ~ A / k, c(0, 24)), n = 20, step = 0.25, safe = TRUE)
 #' @export
 exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, space = NULL,
-                         budget = NULL, safe = FALSE, ...) {
+                         budget = NULL, safe = FALSE, ..., groups = NULL) {
   check_no_dots(...)
   check_given(design)
   check_flag(safe, "safe")
-  problem <- design_problem(design, model, target, space)
+  problem <- with_groups(design_problem(design, model, target, space), groups)
   size <- exact_size(problem, if (!missing(n)) n, budget)
   make <- function(planner, size) if (is.null(budget)) planner$plan(size) else planner$spend(size)
   if (safe) {
@@ -60,6 +68,7 @@ exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, sp
   design <- make(planner, size) %||% if (is.null(budget)) {
     abort_too_few(size, planner)
   } else {
+    check_enough_groups(planner)
     abort_too_poor()
   }
   warn_if_fragile(design)
@@ -69,7 +78,7 @@ exact_design <- function(design, n, step = NULL, model = NULL, target = NULL, sp
 #' @noRd
 exact_size <- function(problem, n, budget) {
   if (is.null(budget)) {
-    n <- n %||% problem$constraints$added
+    n <- n %||% problem$constraints$added %||% given_size(problem$constraints[["arms"]])
     if (is.null(n)) {
       abort_input(
         "{.arg n} is missing, and has no default.", i = "Say how many observations there are."
@@ -100,200 +109,16 @@ abort_too_poor <- function() {
   )
 }
 
-#' Prepare a problem's candidates once, for any number of observations
-#' @param problem A problem, from `design_problem()`.
-#' @return A list of `plan(n)` and `spend(budget)`, which give the design, or `NULL` if they
-#'   find none that is estimable; and the `least_value` that any design can have.
-#' @noRd
-exact_planner <- function(problem, step) {
-  problem <- complete_problem(problem)
-  constraints <- problem$constraints
-  cap <- largest_weight(constraints)
-  best <- best_shares(problem, step)
-  scenarios <- length(problem_criterion(problem)$scenarios)
-  can_enumerate <- function(n) {
-    choose(nrow(best$candidates) + n - 1, n) * scenarios <= most_enumerated
-  }
-  plan <- function(n, enumerate = can_enumerate(n), budget = Inf) {
-    # In a second stage, the best shares depend on how many observations are added.
-    if (existing_count(problem) > 0 && n != constraints$added) {
-      resized <- vary_problem(problem, settings = replace(problem$settings, "n", n))
-      return(exact_planner(vary_constraints(resized, added = n, nodes = NULL), step)$plan(n))
-    }
-    most <- floor(cap * n + whole_rounding)
-    reserved <- reserved_counts(best, n)
-    free <- n - sum(reserved)
-    if (most * nrow(best$candidates) < n || free <= 0) {
-      return(NULL)
-    }
-    # Counts under a cap may need more settings than shares do. Those get next to no weight.
-    lacking <- max(0, ceiling(n / most) - length(best$rows))
-    spare <- utils::head(setdiff(seq_len(nrow(best$candidates)), best$rows), lacking)
-    best$rows <- c(best$rows, spare)
-    counts <- efficient_rounding(c(best$weights, rep(1e-9, length(spare))), free, most)
-    start <- counts_within_quotas(best, counts, reserved)
-    counted_design(start$best, reserved, start$counts, enumerate, most, budget)
-  }
-  spend <- function(budget) {
-    n <- budget / mean_cost(observation_shares(best$points, best$shares, constraints), constraints)
-    check_limit(floor(n), "observations", "budget")
-    if (has_quotas(constraints)) {
-      return(best_size_within(function(size) plan(size, budget = budget), n))
-    }
-    reserved <- reserved_counts(best, floor(n))
-    counts <- floor(max(n - sum(reserved), 0) * best$weights)
-    counted_design(best, reserved, counts, budget = budget)
-  }
-  list(
-    plan = plan,
-    spend = spend,
-    least_value = best$least_value,
-    problem = problem,
-    parameters = length(problem$model$theta),
-    spread = ceiling(1 / cap), solution = problem_solution(best$problem),
-    proviso = if (cap == 1 && is.null(constraints$reserve)) {
-      ""
-    } else {
-      " under the design's constraints"
-    }
-  )
-}
-
-# Up to so many designs, every one is tried.
-most_enumerated <- 2e5
-
-#' The best design in shares among the settings that an exact design may use
-#' @return A list of its `points`, their `rows` among the `candidates`, and their `shares` of the
-#'   budget and `weights`; the `reserve` on those candidates; and what scores any design.
-#' @noRd
-best_shares <- function(problem, step) {
-  criterion <- problem_criterion(problem)
-  solution <- problem_solution(problem)
-  step <- as_step(step, solution$points)
-  reserved <- problem$constraints$reserve$design$points
-  support <- if (is.null(reserved)) solution$points else bind_points(solution$points, reserved)
-  candidates <- exact_candidates(problem, support, step)
-  again <- if (is.null(problem[["seeds"]])) unrefuted(problem, candidates)
-  if (!is.null(again[["seeds"]])) {
-    return(best_shares(again, step))
-  }
-  # On a grid of steps, the best shares may lie elsewhere than beside the optimum's.
-  start <- if (is.null(step)) {
-    solution
-  } else {
-    drop_dust(solve_on_steps(candidates, criterion), criterion)
-  }
-  # Counts are searched with the roots of single observations, and not those of bundles.
-  single <- problem_source(problem, criterion$scenarios, function(model) {
-    observation_roots(model, problem$constraints)
-  })
-  candidates <- single$evaluate(carry_roots(candidates, NULL))
-  list(
-    problem = problem, step = step, candidates = candidates, evaluate = single$evaluate,
-    least_value = criterion$efficiency(1, solution$dual, solution$max_sensitivity),
-    points = start$points, rows = match_points(start$points, candidates), shares = start$weights,
-    weights = proportions(start$weights / bundle_costs(start$points, problem$constraints)),
-    reserve = if (!is.null(reserved)) reserve_on(candidates, problem)
-  )
-}
-
-#' Are the counts as good as the shares of `best`, to five digits? Then restarts have nothing to
-#' gain.
-#' @noRd
-rounds_well <- function(best, counts) {
-  problem <- best$problem
-  if (!is.null(best$reserve) || !is.null(problem$constraints$existing) || any(counts == 0)) {
-    return(FALSE)
-  }
-  points <- take_points(best$candidates, best$rows)
-  spent <- proportions(counts * point_costs(points, problem$constraints))
-  criterion <- problem_criterion(problem)
-  value <- criterion$value(points, spent, problem_solution(problem)$dual)
-  isTRUE(value < least_value(problem) * (1 + 1e-5)) && criterion$allows(points, spent)
-}
-
-#' Improve the counts at the points of `best`, and add the reserved ones
-#' @param best List from `best_shares()`.
-#' @param reserved,counts Numeric vectors, for the reserve's points and for those of `best`.
-#' @param most Number of observations that a setting may have.
-#' @noRd
-counted_design <- function(best, reserved, counts, enumerate = FALSE, most = 2^31, budget = Inf) {
-  problem <- best$problem
-  candidates <- best$candidates
-  kept <- take_points(candidates, best$reserve$rows %||% integer())
-  old <- problem$constraints$existing
-  committed <- list(
-    list(points = kept, weights = reserved), list(points = old$points, weights = old$n)
-  )
-  costs <- point_costs(candidates, problem$constraints)
-  kept_cost <- sum(reserved * costs[best$reserve$rows])
-  if (kept_cost > budget) {
-    return(NULL)
-  }
-  criterion <- problem_criterion(problem)
-  dual <- problem_solution(problem)$dual
-  allowed <- allowed_counts(best, reserved, most, budget - kept_cost)
-  has_quotas <- length(allowed$exact) > 0
-  counted <- cpp_exact(
-    carried_roots(candidates),
-    lapply(criterion$scenarios, function(one) committed_roots(one$model, committed)),
-    criterion$gradient, dual$whitenings, criterion$mixture, best$rows, counts, enumerate,
-    is_determinant(problem$target), 
-    # With quotas the budget is one of them, and only the variance is left to judge by.
-    if (has_quotas && is.finite(budget)) 0 * costs + 1 else costs, kept_cost, allowed,
-    if (has_quotas) Inf else budget * (1 + grid_rounding),
-    restarts = if (is.infinite(budget) && rounds_well(best, counts)) 0 else 200
-  )
-  if (!counted$is_allowed) {
-    return(NULL)
-  }
-  all <- pool_points(take_points(candidates, counted$rows), counted$n, kept, reserved)
-  weights <- proportions(all$weights)
-  score <- if (length(weights) > 0) score_points(problem, all$points, weights, dual)
-  if (!isTRUE(is.finite(score$value))) {
-    return(NULL)
-  }
-  # The best design in shares would spend all of a budget.
-  used <- if (is.finite(budget)) {
-    sum(all$weights * point_costs(all$points, problem$constraints)) / budget
-  } else {
-    1
-  }
-  design <- scored_design(problem, score, weights, used * best$least_value / score$value)
-  design[c("n", "step", "budget")] <- list(
-    as.integer(all$weights), best$step, if (is.finite(budget)) budget
-  )
-  design
-}
-
-#' The rounding of Pukelsheim and Rieder (1992); with too few observations, the heaviest points
-#' @noRd
-efficient_rounding <- function(weights, n, most = n) {
-  if (n < length(weights)) {
-    return(as.integer(rank(-weights, ties.method = "first") <= n))
-  }
-  counts <- pmin(ceiling((n - length(weights) / 2) * weights), most)
-  while (sum(counts) != n) {
-    short <- sum(counts) < n
-    i <- if (short) {
-      which.min(ifelse(counts < most, counts / weights, Inf))
-    } else {
-      which.max((counts - 1) / weights)
-    }
-    counts[i] <- counts[i] + if (short) 1 else -1
-  }
-  as.integer(counts)
-}
-
 abort_too_few <- function(n, planner) {
   constraints <- planner$problem$constraints
-  if (has_quotas(constraints)) {
+  check_enough_groups(planner)
+  if (anyNA(quota_arms(constraints))) {
     larger <- next_plan(planner$plan, n + 1, planner$problem)
     abort_elfving(
       c("infeasible", "input"),
       paste(
         "No design with {.arg n} = {n} was found whose whole counts meet",
-        "{.code {quota_labels(constraints)}} and estimate the target."
+        "{.code {quota_labels(constraints)[is.na(quota_arms(constraints))]}} and estimate the target."
       ),
       i = if (is.null(larger)) {
         "Allow a range in place of an exact value, or use a finer {.arg step}."

@@ -4,7 +4,7 @@
 #' @param row.names,optional Ignored.
 #' @param ... For `update()`: new values of the solver's arguments, such as `space`,
 #'   or of the model's, such as `theta`. `theta` and `fixed` need only name the
-#'   values that change. `n`, `step` and `budget` are those of [exact_design()].
+#'   values that change. `n`, `step`, `budget` and `groups` are those of [exact_design()].
 #' @return
 #' * `weights()`: the shares of the observations.
 #' * `as.data.frame()` and `tidy()`: a data frame of the points, with their `.weight`
@@ -72,13 +72,13 @@ update.elfving_design <- function(object, ...) {
   if (length(changes) > 0) check_names(names(changes), "...", "update(design, space = c(0, 5))")
   exact <- list(
     n = if (!is.null(object$n) && is.null(object[["budget"]])) sum(object$n),
-    step = object[["step"]]
+    step = object[["step"]], groups = object[["groups"]]
   )
   exact$budget <- if (!"n" %in% names(changes)) object[["budget"]]
   # In a second stage, `n` is the solver's, and does not by itself ask for counts.
   staged <- !is.null(c(changes, object$settings)[["existing"]])
   rounding <- names(changes) %in% c(
-    if (!staged || !is.null(object$n)) "n", "step", "budget", "safe"
+    if (!staged || !is.null(object$n)) "n", "step", "budget", "safe", "groups"
   )
   if ("budget" %in% names(changes)) exact$n <- NULL
   exact[names(changes)[rounding]] <- changes[rounding]
@@ -104,8 +104,8 @@ update.elfving_design <- function(object, ...) {
   }
   design <- do.call(solver, arguments)
   if (is.null(c(exact$n, exact$budget))) {
-    if (!is.null(exact$safe)) {
-      abort_input("{.arg safe} is for a design with counts.", i = "Give {.arg n} too.")
+    for (name in intersect(c("safe", "groups"), names(Filter(length, exact)))) {
+      abort_input("{.arg {name}} is for a design with counts.", i = "Give {.arg n} too.")
     }
     return(design)
   }
@@ -113,7 +113,7 @@ update.elfving_design <- function(object, ...) {
     design,
     exact$n,
     exact$step,
-    budget = exact$budget,
+    budget = exact$budget, groups = exact$groups,
     safe = exact$safe %||% !is.null(object[["safe"]])
   )
 }

@@ -24,7 +24,11 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
   problem <- design_problem(
     design, model, target, needs = if (!is.null(target %||% design$target)) "target"
   )
-  n <- n %||% if (is.null(design$n)) problem$constraints$added else sum(design$n)
+  n <- n %||% if (is.null(design$n)) {
+    problem$constraints$added %||% given_size(problem$constraints[["arms"]])
+  } else {
+    sum(design$n)
+  }
   if (is.null(n)) {
     abort_input(
       "{.arg n} is missing.",
@@ -68,11 +72,11 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
 #' sample_size(c_optimal(model, ~ log(2) / k, c(0, 24)), rse = 10, step = 0.25)
 #' @export
 sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level = 0.95, step = NULL,
-                        model = NULL, target = NULL, space = NULL, safe = FALSE, ...) {
+                        model = NULL, target = NULL, space = NULL, safe = FALSE, ..., groups = NULL) {
   check_no_dots(...)
   check_given(design)
   check_flag(safe, "safe")
-  problem <- design_problem(design, model, target, space)
+  problem <- with_groups(design_problem(design, model, target, space), groups)
   if (safe) problem <- without_safety(problem)
   check_one_target(problem$target, "A sample size")
   if (is_relative(problem)) {
@@ -83,6 +87,7 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
   goal <- precision_goal(list(se = se, rse = rse, half_width = half_width), level, problem)
   problem <- complete_problem(problem)
   planner <- exact_planner(problem, step)
+  check_enough_groups(planner)
   is_enough <- function(plan) goal$variance(plan) / total_cost(plan) <= goal$allowed
   safe_plan <- if (safe) {
     safe_planner(problem, step, function(planner, n) next_plan(planner$plan, n, problem))

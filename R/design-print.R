@@ -23,6 +23,7 @@ format.elfving_design <- function(x, ...) {
     },
     if (is_relative(x)) describe_relative(x),
     describe_constraints(x),
+    describe_groups(x),
     paragraph(describe_proof(x)),
     if (!is.null(x[["quadrature_error"]])) {
       paragraph0(
@@ -104,13 +105,20 @@ describe_table <- function(design) {
 #' @param most Number of rows beyond which the table is cut.
 #' @noRd
 format_support <- function(design, most = 12) {
+  design <- pooled_over_arms(design)
   columns <- c(
     with_counted_times(design$points, design$model),
     list(weight = format_weights(design$weights)),
     list(n = design$n)
   )
   size <- length(design$weights)
-  shown <- if (size > most) seq_len(most - 2) else seq_len(size)
+  shown <- seq_len(size)
+  by_arm <- intersect(names(design[["constraints"]][["arms"]]$points), names(columns))
+  if (length(by_arm) > 0) {
+    shown <- point_order(columns[by_arm])
+    columns <- columns[union(by_arm, names(columns))]
+  }
+  if (size > most) shown <- shown[seq_len(most - 2)]
   c(
     format_table(lapply(Filter(length, columns), `[`, shown)),
     if (size > most) sprintf("  ... and %d more points: see as.data.frame()", size - length(shown))
@@ -264,4 +272,15 @@ describe_several <- function(design) {
 describe_constraints <- function(design) {
   sentences <- lapply(constraint_list(design[["constraints"]]), describe_constraint, design)
   unlist(lapply(unlist(sentences), paragraph))
+}
+
+describe_groups <- function(design) {
+  groups <- design[["groups"]]
+  if (!is.null(groups)) {
+    paragraph0(
+      "Kept to ", groups, if (unit_name(design) == "subject") " schedule" else " setting",
+      if (groups > 1) "s", if (isFALSE(design$constraints[["arms"]]$shared)) " in each arm",
+      ": this is the best such design that was found. The efficiency below shows what that costs."
+    )
+  }
 }

@@ -21,12 +21,15 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL,
   model <- as_model(given$model)
   space <- space %||% design$space
   moved <- !identical(list(model, space), list(design$model, design$space))
-  points <- given_points(design, model, space)
+  changes <- Filter(Negate(is.null), changes)
+  arms <- design_arms(design, model, changes)
+  points <- given_points(design, with_arms(model, arms), space)
   space <- if ("space" %in% needs || !is.null(space) && "any_space" %in% needs) {
-    as_space(space, model)
+    space_for_arms(space, model, arms)
   }
+  model <- with_arms(model, arms)
   if (moved && !is.null(space)) check_pairing(space, model)
-  if (!is.null(space)) points <- widen_schedules(points, space_factors(space))
+  if (!is.null(space)) points <- widen_within(points, space, model)
   # A new target looks at the space, or failing that at the design, for where its curve moves.
   extent <- if (moved || !is.null(target)) {
     space_extent(space %||% design$space %||% new_space("finite", points = points))
@@ -39,23 +42,41 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL,
     design[["constraints"]], start_clock(design[["settings"]]$control %||% design_control()), points
   )
   retargeted <- !is.null(target) && !identical(problem$target, design$target)
-  changes <- Filter(Negate(is.null), changes)
   if (moved || retargeted || length(changes) > 0) {
-    renew_constraints(problem, changes, moved, retargeted)
+    renew_constraints(problem, changes, arms, moved, retargeted)
   } else {
     with_kept_solution(problem, design[["solution"]])
   }
 }
 
+#' The arms of the problem that a design is judged in
+#' @noRd
+design_arms <- function(design, model, changes = list()) {
+  settings <- as.list(design[["settings"]])
+  settings[names(changes)] <- changes
+  if (identical(list(model, length(changes)), list(design$model, 0L))) {
+    design[["constraints"]][["arms"]]
+  } else if (length(changes) > 0 || any(names(settings[["arms"]]) %in% model$factors)) {
+    as_arms(settings, model)
+  }
+}
+
+#' Points with as many samples as the space's schedules may have
+#' @noRd
+widen_within <- function(points, space, model) {
+  given <- intersect(names(model[["arms"]]$points), names(points))
+  widen_schedules(points, c(space_factors(space), given))
+}
+
 #' The design's constraints, made anew where the problem is no longer its own
 #' @param moved,retargeted Logicals: is the model or the space another, and is the target?
 #' @noRd
-renew_constraints <- function(problem, changes, moved, retargeted) {
+renew_constraints <- function(problem, changes, arms, moved, retargeted) {
   settings <- problem$settings
   constraints <- problem$constraints
   settings[names(changes)] <- portable_settings(changes, problem$space)
   if (!is.null(problem$space) && (moved || length(changes) > 0)) {
-    constraints <- as_constraints(settings, problem$model, problem$space)
+    constraints <- as_constraints(settings, problem$model, problem$space, arms)
   }
   constraints$nodes <- NULL
   # Maximin over the design's targets says nothing of another target.
@@ -96,7 +117,7 @@ with_kept_solution <- function(problem, solution) {
   fits <- identical(
     nrow(as.matrix(solution$dual$direction)), sum(problem_criterion(problem)$sizes)
   ) &&
-    identical(names(solution$points), names(problem$points))
+    identical(names(solution$points), setdiff(names(problem$points), names(problem$model$arms$points)))
   mark <- if (fits) quietly(solution_mark(problem, solution), otherwise = NULL)
   if (isTRUE(all.equal(mark, solution$mark, tolerance = whole_rounding))) {
     solution$points <- problem_criterion(problem)$evaluate(solution$points)
@@ -130,7 +151,7 @@ problem_optimum <- function(problem, rivals) {
     solved <- solve_problem(problem)
     return(list(design = solved_design(solved), problem = solved$problem))
   }
-  design <- structure(c(fields, unclass(problem)[problem_fields]), class = "elfving_design")
+  design <- structure(c(fields, kept_fields(problem)), class = "elfving_design")
   design$solution <- kept_solution(problem)
   warn_unless_converged(design$efficiency, problem_control(problem))
   list(design = design, problem = problem)

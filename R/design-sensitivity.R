@@ -27,6 +27,8 @@
 design_sensitivity <- function(design, at, model = NULL, target = NULL, space = NULL, ...) {
   check_no_dots(...)
   check_given(design, at)
+  check_design(design)
+  design <- pooled_over_arms(design)
   problem <- design_problem(design, model, target, space, needs = c("target", "any_space"))
   at <- model_points(at, problem$model, "at")
   if (is.null(problem$space)) {

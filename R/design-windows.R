@@ -31,8 +31,10 @@ sampling_windows <- function(design, efficiency = 0.95, factors = NULL, model = 
   check_no_dots(...)
   check_given(design)
   check_number(efficiency, "efficiency", above = 0, below = 1)
+  check_design(design)
+  design <- pooled_over_arms(design)
   problem <- design_problem(design, model, target, space)
-  check_in_space(problem$points, problem$space)
+  check_in_problem(problem$points, problem)
   yardstick <- new_yardstick(problem)
   check_has_windows(yardstick$score(problem$points, design$weights), efficiency)
   slots <- window_slots(problem, factors)
@@ -85,7 +87,8 @@ window_slots <- function(problem, factors) {
     abort_type(factors, "factors", "the names of factors")
   }
   check_known(factors, c(setdiff(numeric, samples), time), "factors", "a numeric factor")
-  factors <- factors %||% time %||% names(space_ranges(space)) %||% numeric
+  factors <- factors %||% time %||% names(space_ranges(space)) %||%
+    setdiff(numeric, names(problem$constraints[["arms"]]$points))
   columns <- intersect(numeric, c(factors, if (isTRUE(time %in% factors)) samples))
   if (length(columns) == 0) {
     abort_input("No numeric factor can move.", i = "Windows are for times, doses and the like.")

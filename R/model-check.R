@@ -121,7 +121,7 @@ is_overflow <- function(points, model) {
   if (!has_mean(model)) {
     return(TRUE)
   }
-  points <- with_responses(carry_roots(points, NULL), model)
+  points <- with_responses(in_all_arms(carry_roots(points, NULL), model), model)
   values <- c(as.list(model$theta), model$fixed, points)
   warns <- function(term) {
     inherits(tryCatch(eval(term, values, term_scope()), condition = identity), "warning")
@@ -143,6 +143,7 @@ check_finite_roots <- function(points, explain) {
 #' @noRd
 abort_failing_point <- function(point, model) {
   point <- carry_roots(point, NULL)
+  if (needs_arms(point, model)) finite_roots(model, in_all_arms(point, model))
   samples <- point_samples(point, model)
   if (!is.null(samples)) {
     finite_roots(model, samples$points)

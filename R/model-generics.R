@@ -10,6 +10,9 @@
 #'   the information at the i-th point is the sum of f_l f_l'. Where the model fails they are `NaN`.
 #' @noRd
 model_roots <- function(model, points, theta = model$theta) {
+  if (needs_arms(points, model)) {
+    return(averaged_roots(model, points, theta))
+  }
   samples <- point_samples(points, model)
   if (is.null(samples)) {
     single_roots(model, points, theta)

@@ -13,7 +13,7 @@ is_on_kink <- function(model, points, moves) {
   if (length(switches) == 0 || length(moves) == 0) {
     return(logical(nrow(points)))
   }
-  samples <- all_samples(points, model)
+  samples <- all_samples(in_all_arms(points, model), model)
   changed <- logical(nrow(samples$points))
   for (switch in switches) {
     model$terms$switch <- switch$state

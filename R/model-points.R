@@ -24,6 +24,7 @@ categorical_factors <- function(model) {
 #' Settings at which `model` can be evaluated
 #' @noRd
 model_points <- function(x, model, arg) {
+  if (needs_arms(x, model)) model <- free_model(model)
   points <- read_model_points(as_table(x, model$factors, arg), model, arg)
   check_labels(model_labels(model), points, arg, whole = FALSE)
   points
@@ -66,6 +67,7 @@ used_columns <- function(points, model) {
 #' @noRd
 design_points <- function(design, model, arg = "design") {
   points <- design$points
+  if (needs_arms(points, model)) model <- free_model(model)
   if (isTRUE(design$unnamed) && length(model$factors) == 1) {
     names(points) <- paste0(model$factors, substring(names(points), 2))
   }

@@ -86,3 +86,17 @@ plot_responses <- function(design, shown, log, height) {
   plot_panels(design, shown, plot_layout(shown$space), height) +
     ggplot2::facet_wrap("panel", scales = "free")
 }
+
+#' A shared design in as many of its arms as a picture can show, evenly chosen
+#' @return A list of its `points`, its `weights` and `n` over all arms, and those `arms`.
+#' @noRd
+in_few_arms <- function(design, problem, most = 4) {
+  arms <- problem$constraints$arms
+  rows <- spread_rows(length(arms$weights), most)
+  design$points <- problem$points
+  if (length(rows) == length(arms$weights)) {
+    return(c(design[c("points", "weights", "n")], list(arms = replace(arms, "shared", FALSE))))
+  }
+  few <- list(points = take_points(arms$points, rows), weights = rep(1, most), shared = FALSE)
+  c(spread_over_arms(pooled_over_arms(design, arms)[c("points", "weights")], few), list(arms = few))
+}

@@ -16,11 +16,14 @@ plot_sensitivity <- function(design, shown, log) {
   unmet <- if (length(shown$broken) > 0) {
     wrap_text(paste0("Not allowed: the design breaks ", toString(shown$broken), "."), 80)
   }
-  caption <- if (has_quotas(shown$constraints)) {
+  own <- quota_labels(shown$constraints)[is.na(quota_arms(shown$constraints))]
+  caption <- if (length(own) > 0) {
     wrap_text(paste0(
       "Each setting is charged for what it uses of the limits: ",
-      paste(quota_labels(shown$constraints), collapse = "; "), "."
+      paste(own, collapse = "; "), "."
     ), 100)
+  } else if (has_quotas(shown$constraints)) {
+    "Each arm is shifted, so that its best settings are worth 1."
   }
   labels <- do.call(
     ggplot2::labs, c(list(title = title), subtitle = unmet %||% capped, caption = caption)

@@ -32,9 +32,15 @@ autoplot.elfving_design <- function(object, type = c("sensitivity", "model", "el
   type <- match_choice(type, "type", eval(formals(autoplot.elfving_design)$type))
   if (!is.null(log)) check_flag(log, "log")
   needs <- if (type == "model") "space" else c("target", "space")
+  if (type != "model") object <- pooled_over_arms(object)
   problem <- design_problem(object, model, target, space, needs)
   own <- is.null(c(model, target, space))
   shown <- if (type == "model") design_view(problem) else sensitivity_view(object, problem, own)
+  if (type == "model" && shares_arms(problem$constraints)) {
+    object <- in_few_arms(object, problem)
+    shown$points <- object$points
+    shown$space <- space_for_arms(problem$space, with_arms(problem$model, NULL), object$arms)
+  }
   shown$space <- drawn_space(shown$space, shown$model, shown$points)
   if (type != "elfving") check_no_dots(...)
   switch(type,

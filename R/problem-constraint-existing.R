@@ -21,7 +21,7 @@ as_existing <- function(existing, n, model, space) {
     abort_input("{.arg n} is missing.", i = "Say how many observations to add to {.arg existing}.")
   }
   check_observations(n)
-  points <- given_points(existing, model, space, "existing")
+  points <- given_points(existing, with_arms(model, NULL), space, "existing")
   # These may lie outside the space, so a label that the space lacks may be a slip.
   settings <- space_settings(space)
   foreign <- Filter(

@@ -167,11 +167,12 @@ is_broken <- function(values, weights, exact, allowance) {
   ifelse(exact, abs(means), means) > allowance * sizes
 }
 
-#' The labels of the quotas that a finished design breaks, by more than typed digits could
+#' The labels of the user's quotas that a finished design breaks, by more than typed digits could
 #' @noRd
 broken_quotas <- function(points, weights, constraints) {
   values <- quota_values(points, constraints)
-  quota_labels(constraints)[is_broken(values, weights, is_exact_quota(constraints), 5e-4)]
+  is_own <- is.na(quota_arms(constraints))
+  quota_labels(constraints)[is_own & is_broken(values, weights, is_exact_quota(constraints), 5e-4)]
 }
 
 #' The numbers in the quotas. A range's search must try them, as the 50 in `mean(dose == 50)`.

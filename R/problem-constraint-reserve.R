@@ -27,8 +27,9 @@ as_reserve <- function(reserve, model, space) {
 #' @noRd
 reserve_design <- function(design, model, space) {
   check_design(design, "reserve")
-  points <- widen_schedules(given_points(design, model, space, "reserve"), space_factors(space))
-  design <- new_design(points, design$weights)
+  design <- new_design(given_points(design, model, space, "reserve"), design$weights)
+  design <- pooled_over_arms(design, c(model[["arms"]], shared = !is.null(model[["arms"]])))
+  design$points <- widen_schedules(design$points, space_factors(space))
   check_in_space(design$points, space, "reserve")
   if (!estimates_all(design, model)) {
     abort_elfving(

@@ -1,11 +1,11 @@
-#' Costs, second stages, reserves, and limits on shares
+#' Costs, arms, second stages, reserves, and limits on shares
 #'
 #' Every solver takes these arguments, by name, and certifies its design for the constrained
 #' problem. The design remembers them, so that [exact_design()], [assess_design()] and the
 #' plots respect them.
 #'
 #' `cost` goes with `reserve`, and `existing` with `reserve` or `max_weight`. The other
-#' pairs are refused. `prior` and `subject_to` go with all of them.
+#' pairs are refused. `prior`, `subject_to` and `arms` go with all of them.
 #'
 #' @param ... Must be empty: the arguments that follow need their full names.
 #' @param cost A formula in the factors: the positive price of one observation. The design is
@@ -30,6 +30,13 @@
 #'   the factor `row`, and schedules have `.samples`. Limits that no design meets give an error of
 #'   class `elfving_error_infeasible`. The certificate gains a Lagrange multiplier for each limit,
 #'   as `multipliers`.
+#' @param arms A data frame of the factors that are given and not chosen, such as fixed doses or the
+#'   weights of real patients. `space` then holds the other factors. A column `.n` gives the arms'
+#'   sizes, or `.weight` their shares; by default all rows count alike. Columns that the model does
+#'   not use are remarks, and rows that are then alike are one arm. The result's `points` have the
+#'   arms' columns, and [exact_design()] keeps their sizes.
+#' @param shared `TRUE` if all arms follow one design; `cost`, `max_weight` and `subject_to` then see
+#'   only the factors of `space`. `FALSE` gives each arm its own.
 #' @return The solver's design.
 #' @examples
 #' model <- model_normal(mean_one_compartment("oral", 70), theta = c(CL = 0.5, V = 8, ka = 1))
@@ -39,6 +46,9 @@
 #' c_optimal(model, ~ 70 / CL, data.frame(t = 1:72), max_weight = 0.2)
 #' emax <- model_normal(~ E0 + Emax * dose / (ED50 + dose), theta = c(E0 = 0, Emax = 10, ED50 = 25))
 #' d_optimal(emax, c(0, 150), subject_to = list(~ mean(dose) <= 30, ~ mean(dose == 0) >= 0.5))
+#'
+#' dosed <- model_normal(~ dose / V * exp(-k * t), ~ 0.01 + (0.1 * mu)^2, c(V = 8, k = 0.2))
+#' d_optimal(dosed, c(0.5, 24), arms = data.frame(dose = c(20, 40), .n = c(20, 20)))
 #' @name constraints
 NULL
 
@@ -51,6 +61,7 @@ NULL
 # | `existing`, `added` | a design with counts, and the number to add to it |
 # | `reserve` | a `share` and a `design` |
 # | `cap` | the largest weight |
+# | `arms` | see R/problem-constraint-arms.R |
 # | `quotas` | see R/problem-constraint-quotas.R |
 # | `others` | a list of further constraints, each from `new_constraint()` |
 # | `prior`, `robust`, `nodes` | see R/problem-scenarios.R |
@@ -65,16 +76,18 @@ solver_arguments <- function(frame, ...) {
   do.call(check_no_dots, others[!is_other], quote = TRUE)
   given <- lapply(stats::setNames(nm = setting_names), get, envir = frame)
   if (identical(given$robust, "average")) given$robust <- NULL
+  if (isTRUE(given$shared)) given$shared <- NULL
   c(Filter(Negate(is.null), given), others)
 }
 
 setting_names <- c(
-  "control", "cost", "existing", "n", "reserve", "max_weight", "prior", "robust", "subject_to"
+  "control", "cost", "existing", "n", "reserve", "max_weight", "prior", "robust", "subject_to",
+  "arms", "shared"
 )
 
 #' @param given The result of `solver_arguments()`.
 #' @noRd
-as_constraints <- function(given, model, space) {
+as_constraints <- function(given, model, space, arms) {
   for (pair in list(c("cost", "existing"), c("cost", "max_weight"), c("reserve", "max_weight"))) {
     if (all(pair %in% names(given))) {
       abort_input("{.arg {pair}} cannot be certified together.", i = "Leave one of them out.")
@@ -85,7 +98,7 @@ as_constraints <- function(given, model, space) {
     as_cost(given[["cost"]], space),
     as_existing(given[["existing"]], given[["n"]], model, space),
     as_cap(given[["max_weight"]], space),
-    as_quotas(given[["subject_to"]], space),
+    arm_constraints(arms, as_quotas(given[["subject_to"]], space)$quotas),
     as_robustness(given[["prior"]], given[["robust"]], model),
     as_reserve(given[["reserve"]], model, space),
     if (length(others) > 0) list(others = others)
@@ -115,7 +128,10 @@ constraint_list <- function(constraints) {
       new_constraint("existing", design = constraints$existing, added = constraints$added)
     },
     if (has("cap")) new_constraint("cap", cap = constraints$cap),
-    if (has("quotas")) new_constraint("quotas", quotas = constraints$quotas),
+    if (has("arms")) new_constraint("arms", arms = constraints$arms),
+    if (anyNA(quota_arms(constraints))) {
+      new_constraint("quotas", quotas = constraints$quotas[is.na(quota_arms(constraints))])
+    },
     if (has("reserve")) {
       new_constraint(
         "reserve", share = constraints$reserve$share, design = constraints$reserve$design

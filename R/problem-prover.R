@@ -82,15 +82,29 @@ directional_roots <- function(model, others, uncertain) {
   } else {
     lapply(model$responses, for_response)
   }
+  arms <- model[["arms"]]
+  in_arm <- function(terms, row) {
+    values <- as.list(take_points(arms$points, row))
+    lapply(terms, replace_names, stats::setNames(values, paste0(model[["prefix"]], names(values))))
+  }
+  shares <- rep(arms$weights %||% 1, each = length(responses))
+  if (length(shares) > most_proved_arms) {
+    return(list(reason = "there are too many arms to bound"))
+  }
+  if (!is.null(arms)) {
+    responses <- Map(in_arm, responses, rep(seq_along(arms$weights), each = length(responses)))
+  }
   variables <- c(names(model$theta), rownames(model[["omega"]]), uncertain)
   lowered <- lower_terms(c(others, do.call(c, responses)), variables)
   if (is.null(lowered)) {
     return(list(reason = opaque_reason))
   }
   terms <- split(lowered$terms[-seq_along(others)], rep(seq_along(responses), lengths(responses)))
-  roots <- unlist(
-    lapply(terms, function(terms) root_terms(model, terms, along = TRUE)), use.names = FALSE
-  )
+  weighted_roots <- function(terms, share) {
+    roots <- unlist(root_terms(model, terms, along = TRUE))
+    lapply(roots, function(root) call("*", sqrt(share), root))
+  }
+  roots <- unlist(Map(weighted_roots, terms, shares), use.names = FALSE)
   if (is.null(roots)) {
     return(list(reason = "the model's information is not given by formulas"))
   }
@@ -101,6 +115,9 @@ directional_roots <- function(model, others, uncertain) {
     informative = informs_by_variance(model)
   )
 }
+
+# Each arm that shares a design is written out in the program.
+most_proved_arms <- 100
 
 opaque_reason <- "a formula calls a function that cannot be bounded"
 

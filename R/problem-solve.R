@@ -38,6 +38,9 @@ unrefuted <- function(problem, points) {
     return(problem)
   }
   points <- carry_roots(points, NULL)
+  if (shares_arms(problem$constraints)) {
+    points <- unique(without_arms(points, problem$constraints$arms))
+  }
   scores <- problem_criterion(problem)$sensitivity(solution$dual, points)
   higher <- which(is.finite(scores) & scores > solution$max_sensitivity * (1 + refuting_excess))
   if (length(higher) == 0) {
@@ -99,8 +102,8 @@ certify_solution <- function(problem, solution) {
     take_points(solution$points, sorted), solution$weights[sorted]
   )
   proof <- criterion$certify(solution)
-  # With a reserve, the epsilon of Theorem 3.3 are those of bundles, which the design does not list.
-  if (!is.null(reserved)) proof$certificate$epsilon <- NULL
+  # With a reserve or arms, the epsilon of Theorem 3.3 are those of bundles, which the design does not list.
+  if (!is.null(reserved) || shares_arms(problem$constraints)) proof$certificate$epsilon <- NULL
   design <- observation_shares(solution$points, proof$weights, problem$constraints)
   score <- score_points(problem, design$points, design$weights, solution$dual)
   efficiency <- criterion$efficiency(score$value, solution$dual, solution$max_sensitivity)

@@ -8,6 +8,7 @@
 # | `constraints` | the same, checked: see R/problem-constraints.R |
 # | `control` | the search's settings and its deadline, which every nested solve shares |
 # | `points` | those of the design that is being judged, if there is one |
+# | `groups` | the most distinct settings of an exact design, if that is limited |
 # | `seeds` | points that its search is to start from, if any |
 # | `cache` | what has been worked out: its scenarios, its criterion, its solution |
 #
@@ -29,9 +30,11 @@ checked_problem <- function(model, space, make_target, settings) {
   )
   control <- start_clock(settings$control)
   model <- as_model(model)
-  space <- as_space(space, model)
+  arms <- as_arms(settings, model)
+  space <- space_for_arms(space, model, arms)
+  model <- with_arms(model, arms)
   check_pairing(space, model)
-  constraints <- as_constraints(settings, model, space)
+  constraints <- as_constraints(settings, model, space, arms)
   new_problem(
     model, space, make_target(model, space), portable_settings(settings, space), constraints,
     control

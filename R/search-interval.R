@@ -77,9 +77,10 @@ tidy_interval <- function(solution, pool, space, criterion, tolerance) {
 #' @param at Function from the factor's values to points that carry their roots.
 #' @noRd
 interval_pool <- function(range, at, source) {
+  factors <- free_model(source$model)$factors
   pool <- cut_overflow(
     at(
-      model_axis(range, source$model, if (length(source$model$factors) == 1) source$model$factors)
+      model_axis(range, source$model, if (length(factors) == 1) factors)
     ),
     range,
     source$model

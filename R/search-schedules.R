@@ -129,27 +129,34 @@ merge_schedules <- function(solution, space, criterion, slack) {
 #' Put a schedule's samples that nearly coincide at their mean, where the bound survives it
 #' @noRd
 merge_samples <- function(solution, space, criterion, slack) {
-  sampling <- space$sampling
-  points <- carry_roots(solution$points, NULL)
-  times <- sample_times(points, sampling$time)
-  for (closeness in if (is.null(sampling$grid) && sampling$min_gap == 0) 10^(-2:-4)) {
-    merged <- times
-    for (i in seq_len(nrow(times))) {
-      x <- stats::na.omit(times[i, ])
-      # Taken as offsets from the first, the mean of equal times is exact.
-      centre <- function(x) x[1] + mean(x - x[1])
-      merged[i, seq_along(x)] <- stats::ave(
-        x, cumsum(c(TRUE, diff(x) > closeness * abs(x[-1]))), FUN = centre
-      )
-    }
-    if (identical(merged, times)) break
-    trial <- new_schedules(merged, sampling$time, subject_columns(points, sampling$time))
-    simpler <- if (all(is_permitted(space, trial)) && !anyDuplicated(trial)) {
-      try_support(solution, criterion$evaluate(trial), solution$weights, criterion, slack)
-    }
+  for (trial in with_merged_samples(solution$points, space)) {
+    simpler <- try_support(solution, criterion$evaluate(trial), solution$weights, criterion, slack)
     if (!is.null(simpler)) {
       return(simpler)
     }
   }
   solution
+}
+
+#' @return A list of versions of these schedules in which near samples coincide, the boldest first.
+#' @noRd
+with_merged_samples <- function(points, space) {
+  sampling <- space[["sampling"]]
+  if (is.null(sampling$range) || sampling$min_gap > 0) {
+    return(list())
+  }
+  times <- sample_times(points, sampling$time)
+  # Taken as offsets from the first, the mean of equal times is exact.
+  centre <- function(x) x[1] + mean(x - x[1])
+  trials <- lapply(10^(-2:-4), function(closeness) {
+    merged <- times
+    for (i in seq_len(nrow(times))) {
+      x <- stats::na.omit(times[i, ])
+      runs <- cumsum(c(TRUE, diff(x) > closeness * abs(x[-1])))
+      merged[i, seq_along(x)] <- stats::ave(x, runs, FUN = centre)
+    }
+    trial <- new_schedules(merged, sampling$time, subject_columns(points, sampling$time))
+    if (!identical(merged, times) && all(is_permitted(space, trial)) && !anyDuplicated(trial)) trial
+  })
+  Filter(length, trials)
 }

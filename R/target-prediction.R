@@ -4,8 +4,9 @@
 #' @noRd
 prediction_gradients <- function(region, model, theta) {
   rule <- averaging_rule(region, model)
-  points <- with_responses(rule$points, model)
-  weights <- proportions(rep_len(rule$weights, nrow(points)))
+  points <- with_responses(in_all_arms(rule$points, model), model)
+  shares <- if (needs_arms(rule$points, model)) model$arms$weights else 1
+  weights <- proportions(rep_len(outer(rule$weights, shares), nrow(points)))
   slopes <- mean_gradient(model, points, theta)
   new_source(model)$check(carry_roots(points, list(slopes)))
   # The columns are scaled to one size, so that the rank does not depend on the parameters' units.

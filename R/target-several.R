@@ -46,13 +46,18 @@ several_target <- function(criterion, model, space, parts = NULL, importance = N
   target <- new_target(
     "several", label, criterion = criterion, parts = parts, importance = importance, region = region
   )
-  if (criterion == "I") target$averaged <- averaged_region(region %||% space, model)
+  if (criterion == "I") {
+    target$averaged <- averaged_region(region %||% space, model)
+    target$arms <- model[["arms"]]
+  }
   if (!is.null(importance)) target$weights <- as_importance(importance, parts)
   if (criterion == "D" && length(parts) > 1) check_independent(target_gradient(target, model))
   as_target(target, model)
 }
 
 averaged_region <- function(region, model) {
+  columns <- if (inherits(region, "elfving_space")) space_factors(region) else names(region)
+  if (!any(names(model[["arms"]]$points) %in% columns)) model <- free_model(model)
   region <- sample_space(as_space(region, model))
   if (!is.null(sampled_factor(space_table(region), model))) {
     abort_input(
@@ -92,6 +97,7 @@ as_importance <- function(importance, parts) {
 #' @export
 target_gradient.elfving_target_several <- function(target, model, theta = model$theta) {
   if (target$criterion == "I") {
+    model$arms <- target[["arms"]]
     return(prediction_gradients(target$averaged, model, theta))
   }
   if (is.null(target$parts)) {

@@ -14,7 +14,9 @@ assess_design(
   cost = NULL,
   prior = NULL,
   robust = NULL,
-  subject_to = NULL
+  subject_to = NULL,
+  arms = NULL,
+  shared = NULL
 )
 }
 \arguments{
@@ -44,6 +46,15 @@ its subjects: reserved ones count, and \code{existing} ones do not. A model give
 the factor \code{row}, and schedules have \code{.samples}. Limits that no design meets give an error of
 class \code{elfving_error_infeasible}. The certificate gains a Lagrange multiplier for each limit,
 as \code{multipliers}.}
+
+\item{arms}{A data frame of the factors that are given and not chosen, such as fixed doses or the
+weights of real patients. \code{space} then holds the other factors. A column \code{.n} gives the arms'
+sizes, or \code{.weight} their shares; by default all rows count alike. Columns that the model does
+not use are remarks, and rows that are then alike are one arm. The result's \code{points} have the
+arms' columns, and \code{\link[=exact_design]{exact_design()}} keeps their sizes.}
+
+\item{shared}{\code{NULL} for the design's own, or as in \link{constraints}. A design without the arms'
+columns is taken as the same in each.}
 }
 \value{
 A list of class \code{elfving_assessment}, which prints as a verdict:
@@ -57,7 +68,7 @@ needs twice the observations for the same precision.
 rounded singular design.
 \item \code{rounded}: whether it was taken as a rounded singular design.
 \item \code{optimum}: the best design.
-\item \code{broken}: the limits of \code{subject_to} that the design breaks. It may then be more precise than
+\item \code{broken}: the limits of \code{subject_to} or \code{arms} that the design breaks. It may then be more precise than
 the best design within them; its \code{efficiency} is still at most 1, and it is not \code{optimal}.
 }
 }

@@ -46,7 +46,7 @@ axes.
 }
 \description{
 All are scored for one problem: that of the first design that has one, unless you give another.
-Its \code{cost}, \code{existing} and \code{prior} count. \code{reserve}, \code{max_weight} and \code{subject_to} do not,
+Its \code{cost}, \code{existing}, \code{arms} and \code{prior} count. \code{reserve}, \code{max_weight} and \code{subject_to} do not,
 so the table shows what those cost.
 }
 \examples{

@@ -2,7 +2,7 @@
 % Please edit documentation in R/problem-constraints.R
 \name{constraints}
 \alias{constraints}
-\title{Costs, second stages, reserves, and limits on shares}
+\title{Costs, arms, second stages, reserves, and limits on shares}
 \arguments{
 \item{...}{Must be empty: the arguments that follow need their full names.}
 
@@ -35,6 +35,15 @@ its subjects: reserved ones count, and \code{existing} ones do not. A model give
 the factor \code{row}, and schedules have \code{.samples}. Limits that no design meets give an error of
 class \code{elfving_error_infeasible}. The certificate gains a Lagrange multiplier for each limit,
 as \code{multipliers}.}
+
+\item{arms}{A data frame of the factors that are given and not chosen, such as fixed doses or the
+weights of real patients. \code{space} then holds the other factors. A column \code{.n} gives the arms'
+sizes, or \code{.weight} their shares; by default all rows count alike. Columns that the model does
+not use are remarks, and rows that are then alike are one arm. The result's \code{points} have the
+arms' columns, and \code{\link[=exact_design]{exact_design()}} keeps their sizes.}
+
+\item{shared}{\code{TRUE} if all arms follow one design; \code{cost}, \code{max_weight} and \code{subject_to} then see
+only the factors of \code{space}. \code{FALSE} gives each arm its own.}
 }
 \value{
 The solver's design.
@@ -46,7 +55,7 @@ plots respect them.
 }
 \details{
 \code{cost} goes with \code{reserve}, and \code{existing} with \code{reserve} or \code{max_weight}. The other
-pairs are refused. \code{prior} and \code{subject_to} go with all of them.
+pairs are refused. \code{prior}, \code{subject_to} and \code{arms} go with all of them.
 }
 \examples{
 model <- model_normal(mean_one_compartment("oral", 70), theta = c(CL = 0.5, V = 8, ka = 1))
@@ -56,4 +65,7 @@ c_optimal(model, ~ 70 / CL, c(0, 72), existing = as_design(c(1, 2, 4), n = c(2, 
 c_optimal(model, ~ 70 / CL, data.frame(t = 1:72), max_weight = 0.2)
 emax <- model_normal(~ E0 + Emax * dose / (ED50 + dose), theta = c(E0 = 0, Emax = 10, ED50 = 25))
 d_optimal(emax, c(0, 150), subject_to = list(~ mean(dose) <= 30, ~ mean(dose == 0) >= 0.5))
+
+dosed <- model_normal(~ dose / V * exp(-k * t), ~ 0.01 + (0.1 * mu)^2, c(V = 8, k = 0.2))
+d_optimal(dosed, c(0.5, 24), arms = data.frame(dose = c(20, 40), .n = c(20, 20)))
 }

@@ -20,7 +20,9 @@ d_optimal(
   max_weight = NULL,
   prior = NULL,
   robust = "average",
-  subject_to = NULL
+  subject_to = NULL,
+  arms = NULL,
+  shared = TRUE
 )
 
 l_optimal(
@@ -37,7 +39,9 @@ l_optimal(
   max_weight = NULL,
   prior = NULL,
   robust = "average",
-  subject_to = NULL
+  subject_to = NULL,
+  arms = NULL,
+  shared = TRUE
 )
 
 a_optimal(
@@ -52,7 +56,9 @@ a_optimal(
   max_weight = NULL,
   prior = NULL,
   robust = "average",
-  subject_to = NULL
+  subject_to = NULL,
+  arms = NULL,
+  shared = TRUE
 )
 
 i_optimal(
@@ -68,7 +74,9 @@ i_optimal(
   max_weight = NULL,
   prior = NULL,
   robust = "average",
-  subject_to = NULL
+  subject_to = NULL,
+  arms = NULL,
+  shared = TRUE
 )
 }
 \arguments{
@@ -115,6 +123,15 @@ its subjects: reserved ones count, and \code{existing} ones do not. A model give
 the factor \code{row}, and schedules have \code{.samples}. Limits that no design meets give an error of
 class \code{elfving_error_infeasible}. The certificate gains a Lagrange multiplier for each limit,
 as \code{multipliers}.}
+
+\item{arms}{A data frame of the factors that are given and not chosen, such as fixed doses or the
+weights of real patients. \code{space} then holds the other factors. A column \code{.n} gives the arms'
+sizes, or \code{.weight} their shares; by default all rows count alike. Columns that the model does
+not use are remarks, and rows that are then alike are one arm. The result's \code{points} have the
+arms' columns, and \code{\link[=exact_design]{exact_design()}} keeps their sizes.}
+
+\item{shared}{\code{TRUE} if all arms follow one design; \code{cost}, \code{max_weight} and \code{subject_to} then see
+only the factors of \code{space}. \code{FALSE} gives each arm its own.}
 
 \item{importance}{A positive number for each target, which multiplies its variance. By
 default each variance is divided by the least that it can be, so units do not matter.}

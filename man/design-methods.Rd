@@ -25,7 +25,7 @@
 \arguments{
 \item{...}{For \code{update()}: new values of the solver's arguments, such as \code{space},
 or of the model's, such as \code{theta}. \code{theta} and \code{fixed} need only name the
-values that change. \code{n}, \code{step} and \code{budget} are those of \code{\link[=exact_design]{exact_design()}}.}
+values that change. \code{n}, \code{step}, \code{budget} and \code{groups} are those of \code{\link[=exact_design]{exact_design()}}.}
 
 \item{x, object}{A design.}
 

@@ -13,14 +13,15 @@ exact_design(
   space = NULL,
   budget = NULL,
   safe = FALSE,
-  ...
+  ...,
+  groups = NULL
 )
 }
 \arguments{
 \item{design}{A design, from a solver or from \code{\link[=as_design]{as_design()}}.}
 
 \item{n}{A whole number: the observations in all. In a second stage it counts the new ones,
-and is by default the design's own.}
+and is by default the design's own. With \code{arms}, it is by default the sum of their \code{.n}.}
 
 \item{step}{A positive number, named for its factor if there are several: settings
 must be multiples of it. For a 5-minute clock in hours, \code{5 / 60}.}
@@ -34,6 +35,11 @@ observations may cost in all.}
 \item{safe}{\code{TRUE} for a design whose fits can be trusted: see below.}
 
 \item{...}{Must be empty.}
+
+\item{groups}{A whole number: the most distinct settings or schedules that the design may have;
+in each arm, if they are not \code{shared}. That problem has many local optima, so the result is
+the best found. Its \code{efficiency} is against the best design with no such limit, and so says what
+the simple protocol costs.}
 }
 \value{
 A design whose field \code{n} holds the counts. Its \code{efficiency} is relative to the best
@@ -50,6 +56,13 @@ most, so the points may differ from those of \code{design}. Where there are at m
 The result can always estimate the target, and obeys the design's \link{constraints}. A reserve
 gets its share, rounded up, and at least one observation at each of its points.
 }
+\section{Arms}{
+
+Each arm gets its share of \code{n}, in whole numbers. Arms that share a design get it in exactly the
+same proportions if their sizes allow that, as 20 and 20 or 20 and 30 do. Otherwise, as with one
+patient in each arm, the settings are dealt out evenly over the arms in their sorted order.
+}
+
 \section{Fragile designs}{
 
 The best design for one number is often singular, or nearly so, and then most fits to its data

@@ -20,6 +20,7 @@ Problems near them are slow: \code{max_time} in \code{\link[=design_control]{des
    samples in a schedule \tab 50 \cr
    times to choose a schedule from \tab 1,000,000 \cr
    limits in \code{subject_to} \tab 200 \cr
+   arms that have designs of their own \tab 200 \cr
    nodes or draws of a prior \tab 20,000 \cr
    nodes times parameters \tab 200,000 \cr
    observations in an exact design \tab 999,999,999 \cr

@@ -15,7 +15,8 @@ sample_size(
   target = NULL,
   space = NULL,
   safe = FALSE,
-  ...
+  ...,
+  groups = NULL
 )
 }
 \arguments{
@@ -39,6 +40,11 @@ was made for.}
 \item{safe}{\code{TRUE} for a design whose fits can be trusted: see below.}
 
 \item{...}{Must be empty.}
+
+\item{groups}{A whole number: the most distinct settings or schedules that the design may have;
+in each arm, if they are not \code{shared}. That problem has many local optima, so the result is
+the best found. Its \code{efficiency} is against the best design with no such limit, and so says what
+the simple protocol costs.}
 }
 \value{
 The smallest \code{\link[=exact_design]{exact_design()}} that reaches the precision, and is safe if that is asked.

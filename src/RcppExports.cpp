@@ -23,6 +23,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_add_roots
+Rcpp::List cpp_add_roots(const Rcpp::List& earlier, const Rcpp::List& parts, SEXP weights);
+RcppExport SEXP _elfving_cpp_add_roots(SEXP earlierSEXP, SEXP partsSEXP, SEXP weightsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type earlier(earlierSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type parts(partsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_add_roots(earlier, parts, weights));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_optimal
 Rcpp::List cpp_optimal(const Rcpp::List& roots, SEXP target, const Rcpp::List& settings);
 RcppExport SEXP _elfving_cpp_optimal(SEXP rootsSEXP, SEXP targetSEXP, SEXP settingsSEXP) {
@@ -114,29 +126,6 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type directions(directionsSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_boundary_points(roots, directions));
-    return rcpp_result_gen;
-END_RCPP
-}
-// cpp_exact
-Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed, SEXP targets, const Rcpp::List& whitenings, const Rcpp::List& mixture, const Rcpp::IntegerVector& rows, const Rcpp::IntegerVector& counts, bool enumerate, bool determinant, SEXP costs, double committed_cost, const Rcpp::List& allowed, double budget, int restarts);
-RcppExport SEXP _elfving_cpp_exact(SEXP rootsSEXP, SEXP committedSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP mixtureSEXP, SEXP rowsSEXP, SEXP countsSEXP, SEXP enumerateSEXP, SEXP determinantSEXP, SEXP costsSEXP, SEXP committed_costSEXP, SEXP allowedSEXP, SEXP budgetSEXP, SEXP restartsSEXP) {
-BEGIN_RCPP
-    Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type committed(committedSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type whitenings(whiteningsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type mixture(mixtureSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type rows(rowsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type counts(countsSEXP);
-    Rcpp::traits::input_parameter< bool >::type enumerate(enumerateSEXP);
-    Rcpp::traits::input_parameter< bool >::type determinant(determinantSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type costs(costsSEXP);
-    Rcpp::traits::input_parameter< double >::type committed_cost(committed_costSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::List& >::type allowed(allowedSEXP);
-    Rcpp::traits::input_parameter< double >::type budget(budgetSEXP);
-    Rcpp::traits::input_parameter< int >::type restarts(restartsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_exact(roots, committed, targets, whitenings, mixture, rows, counts, enumerate, determinant, costs, committed_cost, allowed, budget, restarts));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -239,6 +228,57 @@ BEGIN_RCPP
     Rcpp::traits::input_parameter< SEXP >::type points(pointsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type region(regionSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_pull_back(points, region));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_exact
+Rcpp::List cpp_exact(const Rcpp::List& task, const Rcpp::List& start, bool enumerate, double budget, int restarts);
+RcppExport SEXP _elfving_cpp_exact(SEXP taskSEXP, SEXP startSEXP, SEXP enumerateSEXP, SEXP budgetSEXP, SEXP restartsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type task(taskSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< bool >::type enumerate(enumerateSEXP);
+    Rcpp::traits::input_parameter< double >::type budget(budgetSEXP);
+    Rcpp::traits::input_parameter< int >::type restarts(restartsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_exact(task, start, enumerate, budget, restarts));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_groups
+Rcpp::List cpp_groups(const Rcpp::List& task, const Rcpp::List& start, int most, const Rcpp::IntegerVector& arms, const Rcpp::IntegerVector& pinned, int restarts);
+RcppExport SEXP _elfving_cpp_groups(SEXP taskSEXP, SEXP startSEXP, SEXP mostSEXP, SEXP armsSEXP, SEXP pinnedSEXP, SEXP restartsSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type task(taskSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type start(startSEXP);
+    Rcpp::traits::input_parameter< int >::type most(mostSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type arms(armsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::IntegerVector& >::type pinned(pinnedSEXP);
+    Rcpp::traits::input_parameter< int >::type restarts(restartsSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_groups(task, start, most, arms, pinned, restarts));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_values_after
+Rcpp::NumericVector cpp_values_after(const Rcpp::List& task, int n);
+RcppExport SEXP _elfving_cpp_values_after(SEXP taskSEXP, SEXP nSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type task(taskSEXP);
+    Rcpp::traits::input_parameter< int >::type n(nSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_values_after(task, n));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_value_of
+Rcpp::List cpp_value_of(const Rcpp::List& task, const Rcpp::List& counted);
+RcppExport SEXP _elfving_cpp_value_of(SEXP taskSEXP, SEXP countedSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type task(taskSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type counted(countedSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_value_of(task, counted));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -440,6 +480,7 @@ END_RCPP
 
 static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_sensitivity", (DL_FUNC) &_elfving_cpp_sensitivity, 3},
+    {"_elfving_cpp_add_roots", (DL_FUNC) &_elfving_cpp_add_roots, 3},
     {"_elfving_cpp_optimal", (DL_FUNC) &_elfving_cpp_optimal, 3},
     {"_elfving_cpp_several_optimal", (DL_FUNC) &_elfving_cpp_several_optimal, 8},
     {"_elfving_cpp_node_estimates", (DL_FUNC) &_elfving_cpp_node_estimates, 6},
@@ -447,7 +488,6 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},
     {"_elfving_cpp_whiten", (DL_FUNC) &_elfving_cpp_whiten, 2},
     {"_elfving_cpp_boundary_points", (DL_FUNC) &_elfving_cpp_boundary_points, 2},
-    {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 14},
     {"_elfving_cpp_random_keys", (DL_FUNC) &_elfving_cpp_random_keys, 2},
     {"_elfving_cpp_spanning_rows", (DL_FUNC) &_elfving_cpp_spanning_rows, 2},
     {"_elfving_cpp_all_finite", (DL_FUNC) &_elfving_cpp_all_finite, 1},
@@ -457,6 +497,10 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_shares", (DL_FUNC) &_elfving_cpp_shares, 2},
     {"_elfving_cpp_climb", (DL_FUNC) &_elfving_cpp_climb, 3},
     {"_elfving_cpp_pull_back", (DL_FUNC) &_elfving_cpp_pull_back, 2},
+    {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 5},
+    {"_elfving_cpp_groups", (DL_FUNC) &_elfving_cpp_groups, 6},
+    {"_elfving_cpp_values_after", (DL_FUNC) &_elfving_cpp_values_after, 2},
+    {"_elfving_cpp_value_of", (DL_FUNC) &_elfving_cpp_value_of, 2},
     {"_elfving_cpp_schedule_roots", (DL_FUNC) &_elfving_cpp_schedule_roots, 2},
     {"_elfving_cpp_single_sample_information", (DL_FUNC) &_elfving_cpp_single_sample_information, 2},
     {"_elfving_cpp_schedule_information", (DL_FUNC) &_elfving_cpp_schedule_information, 3},

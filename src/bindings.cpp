@@ -3,10 +3,9 @@
 
 #include <random>
 
+#include "bindings_problem.h"
 #include "boundary.h"
 #include "estimate.h"
-#include "exact.h"
-#include "exact_score.h"
 #include "linalg.h"
 #include "one_target.h"
 #include "peaks.h"
@@ -15,6 +14,8 @@
 
 namespace {
 
+using elfving::as_allowed;
+using elfving::as_mixture;
 using elfving::Index;
 using elfving::interrupt_poll;
 using elfving::Matrix;
@@ -22,55 +23,12 @@ using elfving::MatrixView;
 using elfving::to_r;
 using elfving::Vector;
 using elfving::view;
-
-elfving::Roots view_roots(const Rcpp::List& matrices) {
-  std::vector<MatrixView> views;
-  for (SEXP matrix : matrices) views.push_back(view(matrix));
-  return elfving::Roots(views);
-}
+using elfving::view_roots;
+using elfving::whitened_nodes;
+using elfving::WhitenedNode;
 
 Matrix whitened_blocks(const elfving::Roots& roots, SEXP transform) {
   return view(transform).transpose() * roots.gather(roots.all_rows());
-}
-
-elfving::Mixture as_mixture(const Rcpp::List& mixture) {
-  return {view(mixture["weights"]), view(mixture["offsets"]),
-          Rcpp::as<double>(mixture["temperature"])};
-}
-
-elfving::Allowed as_allowed(const Rcpp::List& allowed) {
-  return {Rcpp::as<double>(allowed["cap"]), view(allowed["quotas"]),
-          Rcpp::as<std::vector<bool>>(allowed["exact"])};
-}
-
-// Each node's roots and targets in the coordinates of its whitening.
-struct WhitenedNode {
-  Matrix transform;
-  Matrix blocks;
-  elfving::ScaledTargets scaled;
-  double tolerance;
-};
-
-std::vector<WhitenedNode> whitened_nodes(const Rcpp::List& roots, SEXP targets,
-                                         const Rcpp::List& whitenings,
-                                         bool determinant) {
-  std::vector<WhitenedNode> nodes;
-  elfving::Rows sizes;
-  for (SEXP element : whitenings) {
-    const Rcpp::List whitening(element);
-    const Matrix transform = view(whitening["transform"]);
-    nodes.push_back(
-        {transform, {}, {}, Rcpp::as<double>(whitening["tolerance"])});
-    sizes.push_back(transform.rows());
-  }
-  const std::vector<elfving::Roots> parts = view_roots(roots).split(sizes);
-  const std::vector<Matrix> own = elfving::split_targets(view(targets), sizes);
-  for (Index j = 0; j < elfving::count(nodes); ++j) {
-    const Matrix whiten = nodes[j].transform.transpose();
-    nodes[j].blocks = whiten * parts[j].gather(parts[j].all_rows());
-    nodes[j].scaled = elfving::scaled_targets(whiten * own[j], determinant);
-  }
-  return nodes;
 }
 
 Rcpp::List to_list(const elfving::Whitening& whitening) {
@@ -119,6 +77,16 @@ Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& roots, SEXP direction,
                                     const Rcpp::IntegerVector& sizes) {
   return to_r(elfving::mixed_sensitivity(
       view_roots(roots).split({sizes.begin(), sizes.end()}), view(direction)));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_add_roots(const Rcpp::List& earlier, const Rcpp::List& parts, SEXP weights) {
+  std::vector<MatrixView> views;
+  for (SEXP matrix : earlier) views.push_back(view(matrix));
+  Rcpp::List roots;
+  for (const Matrix& root : elfving::add_roots(views, view_roots(parts), view(weights)))
+    roots.push_back(to_r(root));
+  return roots;
 }
 
 // [[Rcpp::export(rng = false)]]
@@ -205,57 +173,6 @@ Rcpp::NumericMatrix cpp_boundary_points(const Rcpp::List& roots,
                                         SEXP directions) {
   return to_r(elfving::boundary_points(view_roots(roots), view(directions),
                                        interrupt_poll()));
-}
-
-// [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_exact(const Rcpp::List& roots, const Rcpp::List& committed,
-                     SEXP targets, const Rcpp::List& whitenings,
-                     const Rcpp::List& mixture, const Rcpp::IntegerVector& rows,
-                     const Rcpp::IntegerVector& counts, bool enumerate,
-                     bool determinant, SEXP costs, double committed_cost,
-                     const Rcpp::List& allowed, double budget, int restarts) {
-  elfving::ExactProblem problem{{},
-                                as_mixture(mixture),
-                                roots.size(),
-                                determinant,
-                                interrupt_poll(),
-                                view(costs),
-                                committed_cost,
-                                as_allowed(allowed),
-                                view(allowed["committed"]),
-                                restarts};
-  const Vector units = problem.allowed.units();
-  problem.allowed.quotas *= units.cwiseInverse().asDiagonal();
-  problem.committed_quotas.array() /= units.array();
-  for (const WhitenedNode& node :
-       whitened_nodes(roots, targets, whitenings, determinant)) {
-    const Index j = elfving::count(problem.nodes);
-    SEXP made = committed[j];
-    problem.mixture.offsets(j) += node.scaled.offset;
-    problem.nodes.push_back(
-        {node.blocks,
-         made == R_NilValue ? Matrix(node.blocks.rows(), 0)
-                            : Matrix((view(made) * node.transform).transpose()),
-         node.scaled.targets, node.tolerance});
-  }
-  problem.mixture.offsets.array() -= problem.mixture.offsets.mean();
-  elfving::Counts start;
-  for (R_xlen_t i = 0; i < rows.size(); ++i) {
-    if (counts[i] > 0) start[rows[i] - 1] += counts[i];
-  }
-  elfving::Rows used;
-  std::vector<int> n;
-  const auto search = enumerate ? elfving::enumerate : elfving::exchange;
-  const elfving::Counts best = budget < elfving::kInfinity
-                                   ? elfving::spend(problem, start, budget)
-                                   : search(problem, start);
-  for (const auto& entry : best) {
-    used.push_back(entry.first);
-    n.push_back(static_cast<int>(entry.second));
-  }
-  return Rcpp::List::create(
-      Rcpp::Named("rows") = to_r(used), Rcpp::Named("n") = n,
-      Rcpp::Named("is_allowed") = elfving::breach(problem, best) == 0);
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -246,7 +246,7 @@ Counts exchange(const ExactProblem& problem, const Counts& start) {
       restarted(problem, start, [&](const Counts& counts, Index& work) {
         return descend(problem, counts, work);
       });
-  const bool is_done = problem.allowed.size() == 0 || problem.restarts == 0;
+  const bool is_done = !problem.in_pairs || problem.restarts == 0;
   return is_done ? best : moved_in_pairs(problem, best);
 }
 

@@ -20,16 +20,11 @@ double mixed(const ExactProblem& problem, const Variance& variance) {
   return std::exp(problem.mixture.combine(losses));
 }
 
-// The Cholesky factor of M plus a tiny ridge, with which singular designs
-// compare.
+// The Cholesky factor of M plus the ridge.
 Eigen::LLT<Matrix> ridged(const ExactNode& node, Index k,
                           const Counts& counts) {
-  Matrix m = node.committed * node.committed.transpose();
-  for (const auto& [row, n] : counts) {
-    const auto block = node.blocks.middleCols(row * k, k);
-    m.noalias() += static_cast<double>(n) * block * block.transpose();
-  }
-  m.diagonal().array() += 1e-11 * std::max(m.trace(), 1e-2);
+  Matrix m = information(node, k, counts);
+  add_ridge(m);
   return Eigen::LLT<Matrix>(m);
 }
 
@@ -131,6 +126,19 @@ double cost(const ExactProblem& problem, const Counts& counts) {
   for (const auto& [row, n] : counts)
     sum += static_cast<double>(n) * problem.costs(row);
   return sum;
+}
+
+Matrix information(const ExactNode& node, Index k, const Counts& counts) {
+  Matrix m = node.committed * node.committed.transpose();
+  for (const auto& [row, n] : counts) {
+    const auto block = node.blocks.middleCols(row * k, k);
+    m.noalias() += static_cast<double>(n) * block * block.transpose();
+  }
+  return m;
+}
+
+void add_ridge(Matrix& information) {
+  information.diagonal().array() += 1e-11 * std::max(information.trace(), 1e-2);
 }
 
 double ridge_variance(const ExactProblem& problem, const Counts& counts) {

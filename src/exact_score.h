@@ -29,6 +29,10 @@ double breach(const ExactProblem& problem, const Counts& counts);
 // For each candidate, the breach after `n` more observations there.
 Vector breach_after(const ExactProblem& problem, const Counts& counts, Index n);
 
+// A node's M, and the tiny ridge with which singular designs compare.
+Matrix information(const ExactNode& node, Index k, const Counts& counts);
+void add_ridge(Matrix& information);
+
 // The variance with a tiny ridge, which is never above the true one.
 double ridge_variance(const ExactProblem& problem, const Counts& counts);
 

@@ -51,6 +51,11 @@ class Roots {
 Vector mixed_sensitivity(const std::vector<Roots>& nodes,
                          const Matrix& directions, int threads = 1);
 
+// Roots, at most p, of the information of `earlier`, which may be empty, plus a
+// weighted sum of that of `parts`. Those have n rows for each weight in turn.
+std::vector<Matrix> add_roots(const std::vector<MatrixView>& earlier,
+                              const Roots& parts, const Vector& weights);
+
 // At most `size` of the rows 0 to n - 1, evenly spread and with both ends.
 Rows even_rows(Index n, Index size);
 

@@ -31,11 +31,12 @@ void span(const Roots& roots, const Sample& sample, Rows& spanning) {
 // with many nodes only a stretch that beats its neighbours gives one.
 Rows entering_rows(const Vector& scores, double level, Index p,
                    const Aim& aim) {
-  Rows rows = worst_rows(scores, level, 24 + 4 * p);
+  const Index stretches = 24 + 4 * p + 2 * aim.allowed.size();
+  Rows rows = worst_rows(scores, level, stretches);
   if (aim.mixture.size() > 4) {
     const Rows all = rows;
     rows.clear();
-    const Index near = 2 * scores.size() / (24 + 4 * p) + 1;
+    const Index near = 2 * scores.size() / stretches + 1;
     for (const Index row : all) {
       const auto beats = [&](Index other) {
         return std::abs(other - row) < near && scores(other) > scores(row);

@@ -86,3 +86,28 @@ expect_refusal <- function(code, pattern, kind = "input") {
 
 # For tests of rounding itself, in which a design may well be fragile.
 even_if_fragile <- function(code) suppressWarnings(code, classes = "elfving_warning_fragile")
+
+# Warfarin with a combined residual error, and a list of times for it.
+warfarin_combined <- function(estimate = "omega") {
+  model_mixed(
+    mean_one_compartment("oral", 70), ~ sp * mu^2 + sa,
+    theta = c(CL = 0.15, V = 8, ka = 1, sp = 0.01, sa = 0.25), omega = c(CL = 0.07, V = 0.02, ka = 0.6),
+    random = "lognormal", estimate = estimate, fim = "reduced"
+  )
+}
+clinic_times <- c(0.5, 1, 2, 3, 4, 6, 8, 12, 24, 36, 48, 72, 96, 120)
+
+# A bolus whose clearance and volume depend on weight and sex, and 60 subjects for it.
+covariate_model <- function() {
+  model_mixed(
+    ~ 1000 * (WT / 70)^(1 - bV) / V * exp(-CL / V * (WT / 70)^(bCL - bV) * exp(bS * sex) * t),
+    ~ sp * mu^2 + 0.0015, c(CL = 3.8, V = 20, bCL = 0.75, bV = 1, bS = 0.2, sp = 0.015),
+    c(CL = 0.05, V = 0.05), random = "lognormal", estimate = "omega", fim = "reduced"
+  )
+}
+covariate_arms <- cbind(expand.grid(WT = seq(50, 90, 10), sex = 0:1), .n = 6)
+
+# The log determinant of a whole study's information.
+study_log_det <- function(design, model = NULL) {
+  determinant(sum(design$n) * information_matrix(design, model))$modulus[1]
+}

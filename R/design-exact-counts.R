@@ -1,0 +1,183 @@
+# The search for whole counts at the candidates of `best_shares()`. Counts are a list of `points` and
+# their numbers `n`, or `NULL` where none were found.
+
+# Up to so many designs, every one is tried.
+most_enumerated <- 2e5
+
+#' The best counts for `n` observations, the reserved ones included
+#' @param unit Number of real observations that each of these stands for.
+#' @param enumerate Logical: should every design be tried, where they are few enough?
+#' @noRd
+best_counts <- function(best, n, unit, enumerate, budget) {
+  problem <- best$problem
+  size <- list(
+    n = n, unit = unit, reserved = reserved_counts(best, n), budget = budget,
+    most = floor(largest_weight(problem$constraints) * n + whole_rounding)
+  )
+  if (size$most * nrow(best$candidates) < n || n <= sum(size$reserved)) {
+    return(NULL)
+  }
+  counts <- if (is.null(problem[["groups"]])) {
+    exchanged_counts(best, size, enumerate)
+  } else {
+    grouped_counts(best, size)
+  }
+  with_reserved(counts, best, size)
+}
+
+#' @param size List of `n`, the `unit`, the `reserved` counts, the `most` at one setting, and the
+#'   `budget`.
+#' @noRd
+exchanged_counts <- function(best, size, enumerate) {
+  # Counts under a cap may need more settings than shares do. Those get next to no weight.
+  lacking <- max(0, ceiling(size$n / size$most) - length(best$rows))
+  spare <- utils::head(setdiff(seq_len(nrow(best$candidates)), best$rows), lacking)
+  best$rows <- c(best$rows, spare)
+  best$weights <- c(best$weights, rep(1e-9, length(spare)))
+  counts <- rounded_counts(best, size)
+  start <- counts_within_quotas(best, counts, committed_quota_sums(best, size))
+  best <- start$best
+  designs <- choose(nrow(best$candidates) + size$n - 1, size$n)
+  counted <- cpp_exact(
+    counting_task(best, size)(best$candidates), list(rows = best$rows, n = start$counts),
+    enumerate && designs * length(problem_criterion(best$problem)$scenarios) <= most_enumerated,
+    Inf, restarts = if (is.infinite(size$budget) && rounds_well(best, start$counts)) 0 else 200
+  )
+  if (counted$is_allowed) list(points = take_points(best$candidates, counted$rows), n = counted$n)
+}
+
+#' The best counts for a budget, of any size
+#' @param n Number of observations that it buys in shares.
+#' @noRd
+bought_counts <- function(best, n, budget) {
+  size <- list(unit = 1, reserved = reserved_counts(best, floor(n)), most = 2^31, budget = Inf)
+  task <- counting_task(best, size)(best$candidates)
+  if (task$committed_cost > budget) {
+    return(NULL)
+  }
+  start <- list(rows = best$rows, n = floor(max(n - sum(size$reserved), 0) * best$weights))
+  counted <- cpp_exact(task, start, FALSE, budget * (1 + grid_rounding), restarts = 200)
+  with_reserved(list(points = take_points(best$candidates, counted$rows), n = counted$n), best, size)
+}
+
+reserved_points <- function(best) take_points(best$candidates, best$reserve$rows %||% integer())
+
+with_reserved <- function(counts, best, size) {
+  if (!is.null(counts)) {
+    all <- pool_points(counts$points, counts$n, reserved_points(best), size$reserved)
+    list(points = all$points, n = all$weights)
+  }
+}
+
+#' What `ExactProblem` in src/exact.h holds
+#' @param held Counts that are decided already, besides the reserved ones.
+#' @return A function of the candidates, which carry their roots.
+#' @noRd
+counting_task <- function(best, size, held = NULL) {
+  problem <- best$problem
+  constraints <- problem$constraints
+  criterion <- problem_criterion(problem)
+  old <- constraints$existing
+  own <- list(
+    list(points = reserved_points(best), weights = size$reserved),
+    list(points = held$points, weights = held$n)
+  )
+  own <- Filter(function(part) length(part$weights) > 0, own)
+  parts <- c(own, list(list(points = old$points, weights = old$n / size$unit)))
+  total <- function(f) Reduce(`+`, lapply(own, function(part) drop(part$weights %*% f(part$points))), 0)
+  costs <- function(points) point_costs(points, constraints)
+  has_budget <- is.finite(size$budget)
+  # A budget is a further quota, and then only the variance is left to judge by.
+  quotas <- function(points) cbind(quota_values(points, constraints), if (has_budget) costs(points))
+  task <- list(
+    committed = lapply(criterion$scenarios, function(one) committed_roots(one$model, parts)),
+    targets = criterion$gradient, whitenings = problem_solution(problem)$dual$whitenings,
+    mixture = criterion$mixture, determinant = is_determinant(problem$target),
+    committed_cost = total(costs), in_pairs = has_budget || anyNA(quota_arms(constraints)),
+    allowed = list(
+      cap = size$most, exact = c(is_exact_quota(constraints), if (has_budget) FALSE),
+      committed = total(quotas) - c(arm_excess(constraints, size$n), if (has_budget) size$budget)
+    )
+  )
+  function(candidates) {
+    task$roots <- carried_roots(candidates)
+    task$costs <- if (has_budget) rep(1, nrow(candidates)) else costs(candidates)
+    task$allowed$quotas <- quotas(candidates)
+    task
+  }
+}
+
+#' For each quota, what its sum of g may be off by because an arm's size is a whole number
+#' @noRd
+arm_excess <- function(constraints, n) {
+  arm <- quota_arms(constraints)
+  excess <- if (!all(is.na(arm))) arm_sizes(constraints$arms, n) - n * constraints$arms$weights
+  ifelse(is.na(arm), 0, excess[arm]) + numeric(length(arm))
+}
+
+committed_quota_sums <- function(best, size) {
+  constraints <- best$problem$constraints
+  reserved <- if (length(size$reserved) > 0) {
+    drop(size$reserved %*% quota_values(reserved_points(best), constraints))
+  }
+  (reserved %||% 0) - arm_excess(constraints, size$n)
+}
+
+#' For each point, the number of the arm whose own design it is in; 1 if there are no such arms
+#' @noRd
+own_arms <- function(points, constraints) {
+  if (isFALSE(constraints[["arms"]]$shared)) arm_numbers(points, constraints$arms) else rep(1L, nrow(points))
+}
+
+#' The efficient rounding of the weights of `best`, within each arm that has its own design
+#' @noRd
+rounded_counts <- function(best, size) {
+  constraints <- best$problem$constraints
+  free <- size$n - sum(size$reserved)
+  if (!isFALSE(constraints[["arms"]]$shared)) {
+    return(efficient_rounding(best$weights, free, size$most))
+  }
+  arms <- own_arms(take_points(best$candidates, best$rows), constraints)
+  reserved <- rep(own_arms(reserved_points(best), constraints), size$reserved)
+  left <- arm_sizes(constraints$arms, size$n) - tabulate(reserved, length(constraints$arms$weights))
+  counts <- 0 * best$weights
+  for (arm in unique(arms)) {
+    room <- min(max(left[arm], 0), size$most * sum(arms == arm))
+    counts[arms == arm] <- efficient_rounding(proportions(best$weights[arms == arm]), room, size$most)
+  }
+  if (sum(counts) == free) counts else efficient_rounding(best$weights, free, size$most)
+}
+
+#' Are the counts as good as the shares of `best`, to five digits? Then restarts have nothing to
+#' gain.
+#' @noRd
+rounds_well <- function(best, counts) {
+  problem <- best$problem
+  if (!is.null(best$reserve) || !is.null(problem$constraints$existing) || any(counts == 0)) {
+    return(FALSE)
+  }
+  points <- take_points(best$candidates, best$rows)
+  spent <- proportions(counts * point_costs(points, problem$constraints))
+  criterion <- problem_criterion(problem)
+  value <- criterion$value(points, spent, problem_solution(problem)$dual)
+  isTRUE(value < least_value(problem) * (1 + 1e-5)) && criterion$allows(points, spent)
+}
+
+#' The rounding of Pukelsheim and Rieder (1992); with too few observations, the heaviest points
+#' @noRd
+efficient_rounding <- function(weights, n, most = n) {
+  if (n < length(weights)) {
+    return(as.integer(rank(-weights, ties.method = "first") <= n))
+  }
+  counts <- pmin(ceiling((n - length(weights) / 2) * weights), most)
+  while (sum(counts) != n) {
+    short <- sum(counts) < n
+    i <- if (short) {
+      which.min(ifelse(counts < most, counts / weights, Inf))
+    } else {
+      which.max((counts - 1) / weights)
+    }
+    counts[i] <- counts[i] + if (short) 1 else -1
+  }
+  as.integer(counts)
+}

@@ -1,0 +1,112 @@
+# From the best shares to designs in counts, for any size.
+
+#' Prepare a problem's candidates once, for any number of observations
+#' @param problem A problem, from `design_problem()`.
+#' @return A list of `plan(n)` and `spend(budget)`, which give the design, or `NULL` if they
+#'   find none that is estimable; and the `least_value` that any design can have.
+#' @noRd
+exact_planner <- function(problem, step) {
+  problem <- complete_problem(problem)
+  constraints <- problem$constraints
+  cap <- largest_weight(constraints)
+  best <- best_shares(problem, step)
+  plan <- function(n, enumerate = TRUE, budget = Inf) {
+    # In a second stage, the best shares depend on how many observations are added.
+    if (existing_count(problem) > 0 && n != constraints$added) {
+      resized <- vary_problem(problem, settings = replace(problem$settings, "n", n))
+      return(exact_planner(vary_constraints(resized, added = n, nodes = NULL), step)$plan(n))
+    }
+    in_units <- function(units) {
+      counted <- best_counts(best, units, n / units, enumerate, budget)
+      if (!is.null(counted)) counted_design(best, counted$points, counted$n * n / units, budget)
+    }
+    if (shares_arms(constraints) && is.infinite(budget)) shared_plan(best, n, in_units) else in_units(n)
+  }
+  spend <- function(budget) {
+    n <- budget / mean_cost(observation_shares(best$points, best$shares, constraints), constraints)
+    check_limit(floor(n), "observations", "budget")
+    if (has_quotas(constraints) || !is.null(problem[["groups"]])) {
+      return(best_size_within(function(size) plan(size, budget = budget), n))
+    }
+    counted <- bought_counts(best, n, budget)
+    if (!is.null(counted)) counted_design(best, counted$points, counted$n, budget)
+  }
+  list(
+    plan = plan, spend = spend, least_value = best$least_value, problem = problem,
+    parameters = length(problem$model$theta), spread = ceiling(1 / cap),
+    solution = problem_solution(best$problem),
+    proviso = if (cap < 1 || !is.null(constraints$reserve)) " under the design's constraints" else ""
+  )
+}
+
+#' The design for arms that share one: in the same proportions in each, unless that is too coarse
+#' @param in_units Function of a number of equal parts of `n`, which gives the design or `NULL`.
+#' @noRd
+shared_plan <- function(best, n, in_units) {
+  divisor <- function(a, b) if (b == 0) a else divisor(b, a %% b)
+  units <- Reduce(divisor, unique(arm_sizes(best$problem$constraints$arms, n)))
+  alike <- in_units(units)
+  if (units == n || !is.null(alike) && units >= min(length(best$rows), best$problem[["groups"]])) {
+    return(alike)
+  }
+  allotted <- in_units(n)
+  if (isTRUE(alike$efficiency > 0.97 * allotted$efficiency)) alike else allotted %||% alike
+}
+
+#' The best design in shares among the settings that an exact design may use
+#' @return A list of its `points`, their `rows` among the `candidates`, and their `shares` of the
+#'   budget and `weights`; the `reserve` on those candidates; and what scores any design.
+#' @noRd
+best_shares <- function(problem, step) {
+  criterion <- problem_criterion(problem)
+  solution <- problem_solution(problem)
+  step <- as_step(step, solution$points)
+  reserved <- problem$constraints$reserve$design$points
+  support <- if (is.null(reserved)) solution$points else bind_points(solution$points, reserved)
+  candidates <- exact_candidates(problem, support, step)
+  again <- if (is.null(problem[["seeds"]])) unrefuted(problem, candidates)
+  if (!is.null(again[["seeds"]])) {
+    return(best_shares(again, step))
+  }
+  # On a grid of steps, the best shares may lie elsewhere than beside the optimum's.
+  start <- if (is.null(step)) {
+    solution
+  } else {
+    drop_dust(solve_on_steps(candidates, criterion), criterion)
+  }
+  # Counts are searched with the roots of single observations, and not those of bundles.
+  single <- problem_source(problem, criterion$scenarios, function(model) {
+    observation_roots(model, problem$constraints)
+  })
+  candidates <- single$evaluate(carry_roots(candidates, NULL))
+  list(
+    problem = problem, step = step, candidates = candidates, evaluate = single$evaluate,
+    least_value = criterion$efficiency(1, solution$dual, solution$max_sensitivity),
+    points = start$points, rows = match_points(start$points, candidates), shares = start$weights,
+    weights = proportions(start$weights / bundle_costs(start$points, problem$constraints)),
+    reserve = if (!is.null(reserved)) reserve_on(candidates, problem)
+  )
+}
+
+#' The design with these counts, or `NULL` if it cannot estimate the target
+#' @noRd
+counted_design <- function(best, points, n, budget) {
+  problem <- best$problem
+  all <- spread_over_arms(
+    list(points = points, weights = proportions(n), n = round(n)), problem$constraints[["arms"]]
+  )
+  dual <- problem_solution(problem)$dual
+  score <- if (length(n) > 0) score_points(problem, all$points, all$weights, dual)
+  if (!isTRUE(is.finite(score$value))) {
+    return(NULL)
+  }
+  # The best design in shares would spend all of a budget.
+  spent <- sum(all$n * point_costs(all$points, problem$constraints))
+  used <- if (is.finite(budget)) spent / budget else 1
+  design <- scored_design(problem, score, all$weights, used * best$least_value / score$value)
+  design[c("n", "step", "budget")] <- list(
+    as.integer(all$n), best$step, if (is.finite(budget)) budget
+  )
+  design$groups <- problem[["groups"]]
+  design
+}

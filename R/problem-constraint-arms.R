@@ -1,0 +1,242 @@
+# Arms in a problem: see R/model-arms.R. If they share a design, its model averages over them. If
+# not, its space holds them as levels, and a quota keeps each one's share.
+
+#' @param settings The result of `solver_arguments()`.
+#' @return `NULL`, or a list of the distinct `points`, their `weights`, their sizes `n` if those were
+#'   given, and whether they are `shared`.
+#' @noRd
+as_arms <- function(settings, model) {
+  shared <- settings[["shared"]] %||% TRUE
+  check_flag(shared, "shared")
+  given <- settings[["arms"]]
+  if (is.null(given)) {
+    if (!shared) abort_input("{.arg shared} is about {.arg arms}, which is missing.", i = arms_example)
+    return(NULL)
+  }
+  if (!is.data.frame(given)) abort_type(given, "arms", "a data frame", i = arms_example)
+  table <- read_settings(given, "arms", c(".weight", ".n"))
+  factors <- arm_factors(setdiff(names(table), c(".weight", ".n")), model)
+  check_faults(attr(table, "faults"), factors)
+  points <- as_points(new_points(as.list(table)[factors]), factors, "arms", categorical_factors(model))
+  check_labels(model_labels(model), points, "arms")
+  n <- table[[".n"]]
+  weights <- if (is.null(n)) table[[".weight"]]
+  if (is.null(c(n, weights))) warn_unread_amounts(setdiff(amount_like(names(table)), factors), "arms")
+  amounts <- tryCatch(check_amounts(weights, n, nrow(points)), elfving_error_input = function(error) {
+    abort_input("The column {.code {if (is.null(n)) '.weight' else '.n'}} of {.arg arms} cannot be used.", parent = error)
+  })
+  merged <- merge_repeats(points, amounts)
+  if (!shared) check_limit(length(merged$weights), "arms", "arms")
+  list(
+    points = merged$points, weights = proportions(merged$weights),
+    n = if (!is.null(n)) merged$weights, shared = shared
+  )
+}
+
+arms_example <- "Write it like {.code arms = data.frame(dose = c(20, 40), .n = c(20, 20))}."
+
+#' The columns of a table of arms that the model uses. The others are remarks.
+#' @noRd
+arm_factors <- function(columns, model) {
+  if (model_traits(model)$listed) {
+    abort_input(
+      "A model given as matrices has no factors that {.arg arms} could give.",
+      i = "Fix the shares of its rows with {.arg subject_to}."
+    )
+  }
+  factors <- intersect(model$factors %||% columns, columns)
+  if (length(factors) == 0) {
+    abort_input(
+      "No column of {.arg arms} is a factor of the model.",
+      i = unlist(lapply(columns, suggest, model$factors))[1],
+      i = "Its factors are {.code {model$factors}}."
+    )
+  }
+  if (setequal(factors, model$factors)) {
+    abort_input(
+      "{.arg arms} gives all of the model's factors, so there is nothing to choose.",
+      i = "Leave out of it what is to be chosen, or judge it as it is with {.fn as_design}."
+    )
+  }
+  factors
+}
+
+#' The model of a problem with these arms, which may be `NULL`
+#' @noRd
+with_arms <- function(model, arms) {
+  model$arms <- if (isTRUE(arms$shared)) arms[c("points", "weights")]
+  model
+}
+
+#' The space that a problem with these arms searches
+#' @param space What the user gave, or an earlier result.
+#' @noRd
+space_for_arms <- function(space, model, arms) {
+  if (is.null(arms)) {
+    return(as_space(space, model))
+  }
+  is_space <- inherits(space, "elfving_space")
+  if (is_space) space <- space[["within_arm"]] %||% space
+  both <- intersect(names(arms$points), if (is_space) space_factors(space) else names(space))
+  if (length(both) > 0) {
+    abort_input(
+      "{.code {both}} {?is/are} in both {.arg arms} and {.arg space}.",
+      i = "Keep in {.arg arms} what is given, and in {.arg space} what is chosen."
+    )
+  }
+  own <- as_space(space, free_model(model, arms))
+  if (arms$shared) {
+    return(own)
+  }
+  whole <- as_space(space_product(own, new_space("finite", points = arms$points)), model)
+  whole$within_arm <- own
+  whole
+}
+
+#' The constraints' field `arms`, and the quotas that they need after the user's own
+#' @noRd
+arm_constraints <- function(arms, quotas) {
+  share_of <- function(row) {
+    tests <- Map(call, "==", lapply(names(arms$points), as.symbol), take_points(arms$points, row))
+    list(
+      term = call("-", fold_call("&", unname(tests)), arms$weights[row]), exact = TRUE,
+      label = paste("the share of", describe_point(arms$points, row)), arm = row
+    )
+  }
+  own <- if (isFALSE(arms$shared)) lapply(seq_along(arms$weights), share_of)
+  Filter(length, list(arms = arms, quotas = c(quotas, own)))
+}
+
+#' For each quota, the arm whose share it keeps, or `NA`
+#' @noRd
+quota_arms <- function(constraints) {
+  vapply(constraints[["quotas"]], function(quota) quota[["arm"]] %||% NA_integer_, 0L)
+}
+
+given_size <- function(arms) if (!is.null(arms$n)) sum(arms$n)
+
+shares_arms <- function(constraints) isTRUE(constraints[["arms"]]$shared)
+
+#' For each point, the number of its arm, or `NA`
+#' @noRd
+arm_numbers <- function(points, arms) {
+  columns <- as.list(points)[names(arms$points)]
+  exact <- first_equal(Map(c, arms$points, columns), nrow(arms$points) + nrow(points))
+  numbers <- exact[-seq_len(nrow(arms$points))]
+  typed <- which(numbers > nrow(arms$points))
+  replace(numbers, typed, match_points(take_points(points, typed), arms$points))
+}
+
+#' A design that lacks the arms' columns, as the same design in every arm
+#' @param design A list of `points`, `weights`, and perhaps counts `n`.
+#' @noRd
+spread_over_arms <- function(design, arms) {
+  if (is.null(arms) || any(names(arms$points) %in% names(design$points))) {
+    return(design)
+  }
+  points <- cross_points(carry_roots(design$points, NULL), arms$points)
+  counts <- if (!is.null(design[["n"]])) c(allotted_counts(design$n, arm_sizes(arms, sum(design$n))))
+  weights <- if (is.null(counts)) c(outer(design$weights, arms$weights)) else proportions(counts)
+  sorted <- point_order(points)
+  sorted <- sorted[weights[sorted] > 0]
+  design[c("points", "weights")] <- list(take_points(points, sorted), weights[sorted])
+  if (!is.null(counts)) design$n <- as.integer(counts[sorted])
+  design
+}
+
+#' The reverse: a design without the columns of the arms that share it
+#' @noRd
+pooled_over_arms <- function(design, arms = design[["constraints"]][["arms"]]) {
+  if (!isTRUE(arms$shared)) {
+    return(design)
+  }
+  merged <- merge_repeats(without_arms(design$points, arms), design[["n"]] %||% design$weights)
+  design[c("points", "weights")] <- list(merged$points, proportions(merged$weights))
+  if (!is.null(design[["n"]])) design$n <- as.integer(merged$weights)
+  design
+}
+
+without_arms <- function(points, arms) {
+  new_points(as.list(points)[setdiff(names(points), names(arms$points))])
+}
+
+#' Whole sizes for the arms, that add up to `n`, each as near to its share as can be
+#' @noRd
+arm_sizes <- function(arms, n) diff(c(0, floor(cumsum(arms$weights) * n + 0.5)))
+
+#' Share out each point's observations among arms of given sizes, so that every run of neighbouring
+#' arms has its part of each
+#' @param counts,sizes Numeric vectors with one sum.
+#' @return A matrix with a row for each point and a column for each arm.
+#' @noRd
+allotted_counts <- function(counts, sizes) {
+  table <- matrix(0, length(counts), length(sizes))
+  given <- 0 * counts
+  reached <- cumsum(sizes) / sum(sizes)
+  for (arm in which(sizes > 0)) {
+    owed <- pmax(counts * reached[arm] - given, 0)
+    owed <- owed * sizes[arm] / sum(owed)
+    whole <- floor(owed + whole_rounding)
+    further <- utils::head(order(given + whole >= counts, whole - owed), sizes[arm] - sum(whole))
+    table[, arm] <- replace(whole, further, whole[further] + 1)
+    given <- given + table[, arm]
+  }
+  table
+}
+
+#' Refuse points that are not in the problem's space and arms
+#' @noRd
+check_in_problem <- function(points, problem, arg = "design") {
+  arms <- problem$constraints[["arms"]]
+  if (!is.null(arms) && !needs_arms(points, problem$model) && anyNA(arm_numbers(points, arms))) {
+    abort_input(
+      paste(
+        "{.arg {arg}} measures at {describe_point(points, which.max(is.na(arm_numbers(points, arms))))},",
+        "which is in none of the {.arg arms}."
+      ),
+      i = "Leave the arms' columns out of it, if it is the same in all of them."
+    )
+  }
+  if (shares_arms(problem$constraints)) points <- without_arms(points, arms)
+  check_in_space(points, problem$space, arg)
+}
+
+#' Does a design miss the arms' shares by more than typed digits or whole counts explain?
+#' @noRd
+breaks_arms <- function(points, design, arms) {
+  if (is.null(arms) || !any(names(arms$points) %in% names(points))) {
+    return(FALSE)
+  }
+  numbers <- factor(arm_numbers(points, arms), seq_along(arms$weights))
+  shares <- vapply(split(design$weights, numbers), sum, 0)
+  any(abs(shares - arms$weights) > max(5e-4, (1 + whole_rounding) / sum(design$n %||% Inf)))
+}
+
+#' @export
+describe_constraint.elfving_constraint_arms <- function(constraint, design) {
+  arms <- constraint$arms
+  size <- length(arms$weights)
+  listed <- if (size <= 4) {
+    amounts <- if (is.null(design$n)) format_share(arms$weights) else arm_sizes(arms, sum(design$n))
+    paste0(vapply(seq_len(size), describe_point, "", points = arms$points), " (", amounts, ")")
+  } else {
+    paste(names(arms$points), vapply(arms$points, describe_values, ""))
+  }
+  how <- if (!arms$shared) {
+    "Each has its own design."
+  } else if (is.null(design$n) || length(design$n) == size * length(pooled_over_arms(design)$n)) {
+    "All follow this design: as.data.frame() lists it for each."
+  } else {
+    paste0("They share this design, whose ", unit_name(design), "s as.data.frame() allots to them.")
+  }
+  paste0(size, if (size == 1) " arm is" else " arms are", " given: ", paste(listed, collapse = "; "), ". ", how)
+}
+
+describe_values <- function(x) {
+  x <- sort(unique(x))
+  if (is.numeric(x) && length(x) > 4) {
+    paste("from", format_number(x[1]), "to", format_number(x[length(x)]))
+  } else {
+    paste("=", toString(if (is.numeric(x)) format_number(x) else x, width = 60))
+  }
+}
