@@ -73,6 +73,10 @@ cpp_pull_back <- function(points, region) {
     .Call(`_elfving_cpp_pull_back`, points, region)
 }
 
+cpp_match_windows <- function(fits, schedules, size) {
+    .Call(`_elfving_cpp_match_windows`, fits, schedules, size)
+}
+
 cpp_exact <- function(task, start, enumerate, budget, restarts) {
     .Call(`_elfving_cpp_exact`, task, start, enumerate, budget, restarts)
 }

@@ -41,8 +41,8 @@ design_control <- function(tolerance = 1e-9, max_rounds = 40, threads = 2, max_t
   structure(control, class = "elfving_control")
 }
 
-# The `id` of the process that loaded the package, and the `control` of the solve that is running,
-# if any.
+# The `id` of the process that loaded the package, whether it `refuses_void` samples just now, and
+# the `control` of the solve that is running, if any.
 process <- new.env()
 
 .onLoad <- function(libname, pkgname) process$id <- Sys.getpid()

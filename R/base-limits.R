@@ -36,7 +36,9 @@ limits <- list(
   samples = list(50, "samples in a schedule", "Take fewer."),
   times = list(1e6, "times to choose from", "Give a range, or coarser times."),
   quotas = list(200, "limits", "Leave out those that follow from others."),
-  arms = list(200, "arms with designs of their own", "Pool similar ones, or let them share a design."),
+  arms = list(
+    200, "arms with designs of their own", "Pool similar ones, or let them share a design."
+  ),
   nodes = list(2e4, "nodes in a prior", "A few hundred are usually enough."),
   node_parameters = list(2e5, "nodes times parameters", "Use fewer nodes."),
   observations = list(

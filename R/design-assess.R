@@ -26,21 +26,26 @@
 #'   rounded singular design.
 #' * `rounded`: whether it was taken as a rounded singular design.
 #' * `optimum`: the best design.
-#' * `broken`: the limits of `subject_to` or `arms` that the design breaks. It may then be more precise than
-#'   the best design within them; its `efficiency` is still at most 1, and it is not `optimal`.
+#' * `broken`: the limits of `subject_to` or `arms` that the design breaks. It may then be more
+#'   precise than the best design within them; its `efficiency` is still at most 1, and it is not
+#'   `optimal`.
 #' @examples
 #' model <- model_normal(~ Vm * x / (K + x), ~ exp(-b * x), c(Vm = 3, K = 1.7, b = 0.1))
 #' assess_design(as_design(c(1, 2, 5, 10)), model, ~ K / (Vm - 1), c(0, 10))
 #' @export
 assess_design <- function(design, model = NULL, target = NULL, space = NULL, criterion = NULL, ...,
-                          cost = NULL, prior = NULL, robust = NULL, subject_to = NULL, arms = NULL, shared = NULL) {
+                          cost = NULL, prior = NULL, robust = NULL, subject_to = NULL, arms = NULL,
+                          shared = NULL) {
   check_given(design)
   check_no_dots(...)
   changes <- list(
-    cost = cost, prior = prior, robust = robust, subject_to = subject_to, arms = arms, shared = shared
+    cost = cost, prior = prior, robust = robust, subject_to = subject_to, arms = arms,
+    shared = shared
   )
   design <- in_own_arms(design, model, changes)
-  if (!is.null(criterion)) target <- criterion_target(criterion, design, model, target, space, changes)
+  if (!is.null(criterion)) {
+    target <- criterion_target(criterion, design, model, target, space, changes)
+  }
   problem <- design_problem(design, model, target, space, changes = changes)
   check_in_problem(problem$points, problem)
   yardstick <- new_yardstick(problem)

@@ -1,8 +1,8 @@
 #' Several designs side by side
 #'
 #' All are scored for one problem: that of the first design that has one, unless you give another.
-#' Its `cost`, `existing`, `arms` and `prior` count. `reserve`, `max_weight` and `subject_to` do not,
-#' so the table shows what those cost.
+#' Its `cost`, `existing`, `arms` and `prior` count. `reserve`, `max_weight` and `subject_to` do
+#' not, so the table shows what those cost.
 #'
 #' @param ... Designs, with names; or one list of them.
 #' @inheritParams assess_design
@@ -29,7 +29,10 @@ compare_designs <- function(..., model = NULL, target = NULL, space = NULL, crit
   problem <- design_problem(
     first, model, target, space, changes = list(cost = cost, prior = prior, robust = robust)
   )
-  designs <- Map(with_arm_columns, designs, list(problem$model), list(problem$constraints[["arms"]]), names(designs))
+  designs <- Map(
+    with_arm_columns, designs, list(problem$model), list(problem$constraints[["arms"]]),
+    names(designs)
+  )
   points <- Map(function(design, name) {
     points <- given_points(design, problem$model, problem$space, name)
     points <- widen_within(points, problem$space, problem$model)

@@ -1,7 +1,7 @@
 #' @param points Data frame whose numeric columns may have a step.
 #' @return `NULL`, or a positive numeric vector named by factor.
 #' @noRd
-as_step <- function(step, points) {
+as_step <- function(step, points, time = schedule_name(names(points))) {
   if (is.null(step)) {
     return(NULL)
   }
@@ -10,7 +10,7 @@ as_step <- function(step, points) {
     step <- stats::setNames(rep(step, length(numeric)), numeric)
   }
   step <- as_named_numbers(step, "step")
-  for (time in intersect(names(step), schedule_name(numeric))) {
+  for (time in intersect(names(step), time)) {
     step[schedule_columns(numeric, time)] <- step[[time]]
     step <- step[names(step) != time]
   }

@@ -1,5 +1,5 @@
-# The search for whole counts at the candidates of `best_shares()`. Counts are a list of `points` and
-# their numbers `n`, or `NULL` where none were found.
+# The search for whole counts at the candidates of `best_shares()`. Counts are a list of `points`
+# and their numbers `n`, or `NULL` where none were found.
 
 # Up to so many designs, every one is tried.
 most_enumerated <- 2e5
@@ -57,7 +57,9 @@ bought_counts <- function(best, n, budget) {
   }
   start <- list(rows = best$rows, n = floor(max(n - sum(size$reserved), 0) * best$weights))
   counted <- cpp_exact(task, start, FALSE, budget * (1 + grid_rounding), restarts = 200)
-  with_reserved(list(points = take_points(best$candidates, counted$rows), n = counted$n), best, size)
+  with_reserved(
+    list(points = take_points(best$candidates, counted$rows), n = counted$n), best, size
+  )
 }
 
 reserved_points <- function(best) take_points(best$candidates, best$reserve$rows %||% integer())
@@ -84,7 +86,9 @@ counting_task <- function(best, size, held = NULL) {
   )
   own <- Filter(function(part) length(part$weights) > 0, own)
   parts <- c(own, list(list(points = old$points, weights = old$n / size$unit)))
-  total <- function(f) Reduce(`+`, lapply(own, function(part) drop(part$weights %*% f(part$points))), 0)
+  total <- function(f) {
+    Reduce(`+`, lapply(own, function(part) drop(part$weights %*% f(part$points))), 0)
+  }
   costs <- function(points) point_costs(points, constraints)
   has_budget <- is.finite(size$budget)
   # A budget is a further quota, and then only the variance is left to judge by.
@@ -126,7 +130,11 @@ committed_quota_sums <- function(best, size) {
 #' For each point, the number of the arm whose own design it is in; 1 if there are no such arms
 #' @noRd
 own_arms <- function(points, constraints) {
-  if (isFALSE(constraints[["arms"]]$shared)) arm_numbers(points, constraints$arms) else rep(1L, nrow(points))
+  if (isFALSE(constraints[["arms"]]$shared)) {
+    arm_numbers(points, constraints$arms)
+  } else {
+    rep(1L, nrow(points))
+  }
 }
 
 #' The efficient rounding of the weights of `best`, within each arm that has its own design
@@ -143,7 +151,9 @@ rounded_counts <- function(best, size) {
   counts <- 0 * best$weights
   for (arm in unique(arms)) {
     room <- min(max(left[arm], 0), size$most * sum(arms == arm))
-    counts[arms == arm] <- efficient_rounding(proportions(best$weights[arms == arm]), room, size$most)
+    counts[arms == arm] <- efficient_rounding(
+      proportions(best$weights[arms == arm]), room, size$most
+    )
   }
   if (sum(counts) == free) counts else efficient_rounding(best$weights, free, size$most)
 }

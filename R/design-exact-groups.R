@@ -1,5 +1,5 @@
-# Exact designs with few distinct settings or schedules: the **groups**. They are exchanged among the
-# candidates in C++, and then each is moved by a climb while the others stay.
+# Exact designs with few distinct settings or schedules: the **groups**. They are exchanged among
+# the candidates in C++, and then each is moved by a climb while the others stay.
 
 #' @param groups The argument of `exact_design()`.
 #' @noRd
@@ -22,8 +22,14 @@ check_enough_groups <- function(planner) {
     abort_elfving(
       c("not_estimable", "input"),
       paste(
-        "{.arg groups} is too small: no design with {problem$groups} distinct setting{?s} was found",
-        "that estimates the target{if (length(problem$constraints) > 0) ' under its constraints' else ''}."
+        paste(
+          "{.arg groups} is too small: no design with {problem$groups} distinct setting{?s} was",
+          "found"
+        ),
+        paste(
+          "that estimates the",
+          "target{if (length(problem$constraints) > 0) ' under its constraints' else ''}."
+        )
       ),
       i = "The best design in shares has {length(planner$solution$weights)}."
     )
@@ -107,15 +113,19 @@ moved_group <- function(counts, i, best, size, climb, widely) {
     counts$value / cpp_values_after(task(best$evaluate(carry_roots(points, NULL))), counts$n[i])
   }
   starts <- take_points(counts$points, i)
-  if (widely) starts <- bind_points(starts, take_points(best$points, utils::head(order(-best$weights), 6)))
-  tops <- complete_points(problem$space, climb(free_points(problem$space, carry_roots(starts, NULL)), score))
+  if (widely) {
+    starts <- bind_points(starts, take_points(best$points, utils::head(order(-best$weights), 6)))
+  }
+  tops <- complete_points(
+    problem$space, climb(free_points(problem$space, carry_roots(starts, NULL)), score)
+  )
   is_usable <- is_candidate(tops, problem) & has_finite_roots(best$evaluate(tops))
   bind_points(carry_roots(take_points(counts$points, i), NULL), take_points(tops, is_usable))
 }
 
 #' @param best List from `best_shares()`.
-#' @return A function of some starts and a score, which gives the points at the tops; or `NULL` if the
-#'   candidates are all that there is.
+#' @return A function of some starts and a score, which gives the points at the tops; or `NULL` if
+#'   the candidates are all that there is.
 #' @noRd
 group_climber <- function(space, best) UseMethod("group_climber")
 
@@ -136,6 +146,8 @@ group_climber.elfving_space_schedules <- function(space, best) {
   if (!is.null(best$step)) space <- schedules_on_steps(space, best$step, model)
   if (is.null(space$points) || nrow(space$points) > nrow(best$candidates)) {
     axes <- schedule_axes(space, model)
-    function(starts, score) climb_schedules(starts, score, space, axes, c(rough_sweep, fine_sweep))$points
+    function(starts, score) {
+      climb_schedules(starts, score, space, axes, c(rough_sweep, fine_sweep))$points
+    }
   }
 }

@@ -20,7 +20,11 @@ exact_planner <- function(problem, step) {
       counted <- best_counts(best, units, n / units, enumerate, budget)
       if (!is.null(counted)) counted_design(best, counted$points, counted$n * n / units, budget)
     }
-    if (shares_arms(constraints) && is.infinite(budget)) shared_plan(best, n, in_units) else in_units(n)
+    if (shares_arms(constraints) && is.infinite(budget)) {
+      shared_plan(best, n, in_units)
+    } else {
+      in_units(n)
+    }
   }
   spend <- function(budget) {
     n <- budget / mean_cost(observation_shares(best$points, best$shares, constraints), constraints)
@@ -35,7 +39,11 @@ exact_planner <- function(problem, step) {
     plan = plan, spend = spend, least_value = best$least_value, problem = problem,
     parameters = length(problem$model$theta), spread = ceiling(1 / cap),
     solution = problem_solution(best$problem),
-    proviso = if (cap < 1 || !is.null(constraints$reserve)) " under the design's constraints" else ""
+    proviso = if (cap < 1 || !is.null(constraints$reserve)) {
+      " under the design's constraints"
+    } else {
+      ""
+    }
   )
 }
 
@@ -60,7 +68,11 @@ shared_plan <- function(best, n, in_units) {
 best_shares <- function(problem, step) {
   criterion <- problem_criterion(problem)
   solution <- problem_solution(problem)
-  step <- as_step(step, solution$points)
+  step <- as_step(
+    step,
+    solution$points,
+    problem$space[["sampling"]]$time %||% schedule_name(names(solution$points))
+  )
   reserved <- problem$constraints$reserve$design$points
   support <- if (is.null(reserved)) solution$points else bind_points(solution$points, reserved)
   candidates <- exact_candidates(problem, support, step)

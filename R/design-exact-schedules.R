@@ -12,7 +12,7 @@ step_candidates.elfving_space_schedules <- function(space, problem, support, ste
     axes <- schedule_axes(space, criterion$model)
     near <- lapply(schedule_moves(space, axes, fine_sweep), function(move) move(support)$points)
     points <- Reduce(bind_points, near, seed_schedules(space, axes))
-    points <- take_points(points, sample_counts(points, space$sampling$time) > 0)
+    points <- take_points(points, has_allowed_counts(space, points))
     points <- take_points(points, in_space(space, points))
   }
   # A group may be best at a compromise, whose sensitivity is not among the highest.
@@ -32,11 +32,29 @@ schedules_on_steps <- function(space, step, model) {
     check_limit(count, "times", "step")
     pmin(pmax(signif((first + seq_len(count) - 1) * size, 15), range[1]), range[2])
   }
-  size <- step[sample_columns(sampling$time, 1)]
+  size <- step[schedule_columns(names(step), sampling$time)[1]]
+  abort_coarse <- function() {
+    abort_input(
+      "Too few settings in {.arg space} are multiples of {.arg step}.",
+      i = "Use a finer {.arg step}."
+    )
+  }
+  # Samples that may coincide on a range still may on its steps.
+  repeating <- function(track) {
+    if (!is.null(track$range) && track$min_gap == 0) replace(track, "replicates", TRUE) else track
+  }
+  if (is.null(sampling[["tracks"]])) {
+    sampling <- repeating(sampling)
+  } else {
+    sampling$tracks <- lapply(sampling$tracks, repeating)
+  }
   if (!is.na(size)) {
-    grid <- sampling$grid %||% multiples(sampling$range, size)
-    space$sampling$grid <- grid[on_steps(data.frame(x = grid), c(x = unname(size)))]
-    space$sampling$range <- NULL
+    space$sampling <- map_times(sampling, function(times) {
+      grid <- times$grid %||% multiples(times$range, size)
+      grid <- grid[on_steps(data.frame(x = grid), c(x = unname(size)))]
+      if (length(grid) == 0) abort_coarse()
+      list(grid = grid)
+    })
   }
   for (name in intersect(names(step), names(space$ranges))) {
     values <- new_points(stats::setNames(list(multiples(space$ranges[[name]], step[[name]])), name))
@@ -48,12 +66,10 @@ schedules_on_steps <- function(space, step, model) {
       space$levels, on_steps(space$levels, step[names(step) %in% names(space$levels)])
     )
   }
-  if (most_samples(space$sampling) < max(sampling$samples) || identical(nrow(space$levels), 0L)) {
-    abort_input(
-      "Too few settings in {.arg space} are multiples of {.arg step}.",
-      i = "Use a finer {.arg step}."
-    )
+  if (!all(vapply(schedule_tracks(space$sampling), has_room, NA)) ||
+    identical(nrow(space$levels), 0L)) {
+    abort_coarse()
   }
   space$points <- NULL
-  resolve_space(space, model)
+  resolve_space(space, free_model(model))
 }

@@ -17,8 +17,8 @@
 #' @param ... Must be empty.
 #' @param safe `TRUE` for a design whose fits can be trusted: see below.
 #' @param groups A whole number: the most distinct settings or schedules that the design may have;
-#'   in each arm, if they are not `shared`. That problem has many local optima, so the result is
-#'   the best found. Its `efficiency` is against the best design with no such limit, and so says what
+#'   in each arm, if they are not `shared`. That problem has many local optima, so the result is the
+#'   best found. Its `efficiency` is against the best design with no such limit, and so says what
 #'   the simple protocol costs.
 #' @section Arms:
 #' Each arm gets its share of `n`, in whole numbers. Arms that share a design get it in exactly the
@@ -118,7 +118,10 @@ abort_too_few <- function(n, planner) {
       c("infeasible", "input"),
       paste(
         "No design with {.arg n} = {n} was found whose whole counts meet",
-        "{.code {quota_labels(constraints)[is.na(quota_arms(constraints))]}} and estimate the target."
+        paste(
+          "{.code {quota_labels(constraints)[is.na(quota_arms(constraints))]}} and estimate the",
+          "target."
+        )
       ),
       i = if (is.null(larger)) {
         "Allow a range in place of an exact value, or use a finer {.arg step}."

@@ -17,7 +17,7 @@ safe_levels <- c(bend = 0.5, swing = 1.6)
 #' @noRd
 design_fragility <- function(design) {
   model <- central_model(design)
-  whole <- with_existing(design, design[c("points", "constraints")], sum(design$n))
+  whole <- with_existing(design, design[c("points", "constraints", "model")], sum(design$n))
   counts <- whole$weights * whole$total
   roots <- model_roots(model, whole$points)
   spread <- covariance_spread(roots, counts, model)
@@ -122,14 +122,19 @@ target_error <- function(target, model, spread) {
 #' @return A function of the parameters' values that gives the bend there.
 #' @noRd
 bend_function <- function(model, points, counts) {
-  samples <- all_samples(points, model)
+  samples <- telling_samples(points, model)
   mean_at <- function(theta) mean_evaluator(model, samples$points, theta)
   mean <- mean_at(model$theta)()
   gradient <- term_gradient(mean_at(model$theta), names(model$theta))
   covariance <- sample_covariance(model, samples$points)
   # For each point, the matrix that makes its samples' errors independent, with the variance 1.
   whitenings <- lapply(asplit(samples$index, 1), function(rows) {
-    backsolve(chol(covariance(rows[rows > 0])), diag(sum(rows > 0)), transpose = TRUE)
+    rows <- rows[rows > 0]
+    if (length(rows) == 0) {
+      matrix(0, 0, 0)
+    } else {
+      backsolve(chol(covariance(rows)), diag(length(rows)), transpose = TRUE)
+    }
   })
   function(theta) {
     gaps <- mean_at(theta)() - mean - drop(gradient %*% (theta - model$theta))

@@ -72,7 +72,8 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
 #' sample_size(c_optimal(model, ~ log(2) / k, c(0, 24)), rse = 10, step = 0.25)
 #' @export
 sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level = 0.95, step = NULL,
-                        model = NULL, target = NULL, space = NULL, safe = FALSE, ..., groups = NULL) {
+                        model = NULL, target = NULL, space = NULL, safe = FALSE, ...,
+                        groups = NULL) {
   check_no_dots(...)
   check_given(design)
   check_flag(safe, "safe")

@@ -125,20 +125,24 @@ format_support <- function(design, most = 12) {
   )
 }
 
-#' Where a schedule takes several samples at one time, its times as one column, such as "1, 6 (3x)"
+#' Where a schedule repeats a time, or has times for each response, these as one column, such as "1,
+#' 6 (3x)"
 #' @return A list of columns.
 #' @noRd
 with_counted_times <- function(points, model) {
   time <- sampled_factor(points, model)
-  times <- if (!is.null(time)) asplit(sample_times(points, time), 1)
-  runs <- lapply(times, function(x) rle(format_number(x[!is.na(x)])))
-  if (all(unlist(lapply(runs, `[[`, "lengths")) == 1)) {
+  stems <- if (!is.null(time)) schedule_stems(names(points), time)
+  runs <- lapply(stats::setNames(nm = stems), function(stem) {
+    lapply(asplit(sample_times(points, stem), 1), function(x) rle(format_number(x[!is.na(x)])))
+  })
+  repeats <- unlist(lapply(do.call(c, runs), `[[`, "lengths"))
+  if (all(repeats == 1) && length(stems) < 2) {
     return(as.list(points))
   }
-  text <- vapply(runs, function(run) {
+  text <- function(run) {
     toString(paste0(run$values, ifelse(run$lengths > 1, sprintf(" (%dx)", run$lengths), "")))
-  }, "")
-  c(stats::setNames(list(text), time), subject_columns(points, time))
+  }
+  c(lapply(runs, vapply, text, ""), subject_columns(points, time))
 }
 
 describe_precision <- function(design) {

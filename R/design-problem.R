@@ -117,7 +117,9 @@ with_kept_solution <- function(problem, solution) {
   fits <- identical(
     nrow(as.matrix(solution$dual$direction)), sum(problem_criterion(problem)$sizes)
   ) &&
-    identical(names(solution$points), setdiff(names(problem$points), names(problem$model$arms$points)))
+    identical(
+      names(solution$points), setdiff(names(problem$points), names(problem$model$arms$points))
+    )
   mark <- if (fits) quietly(solution_mark(problem, solution), otherwise = NULL)
   if (isTRUE(all.equal(mark, solution$mark, tolerance = whole_rounding))) {
     solution$points <- problem_criterion(problem)$evaluate(solution$points)

@@ -7,16 +7,20 @@
 #' @param design A design with counts, from [exact_design()] or [as_design()].
 #' @param seed A whole number. The same seed gives the same order on every machine.
 #' @param ... Must be empty.
+#' @param format A string. With `"long"`, schedules have a row for each sample, in the order of
+#'   time: the subject `.run`, the number `.sample`, the time, and the `.response` if each has its
+#'   own times.
 #' @return A data frame with a row for each observation: its number `.run`, and its
-#'   settings. With [space_schedules()] a row is a subject. It is ready for [write.csv()],
+#'   settings. With [space_schedules()] a wide row is a subject. It is ready for [write.csv()],
 #'   and [as_design()] takes it back.
 #' @examples
 #' run_sheet(as_design(data.frame(dose = c(0, 25, 150)), n = c(2, 3, 1)), seed = 7)
 #' @export
-run_sheet <- function(design, seed = 1, ...) {
+run_sheet <- function(design, seed = 1, ..., format = c("wide", "long")) {
   check_no_dots(...)
   check_given(design)
   check_design(design)
+  format <- match_choice(format, "format", c("wide", "long"))
   design <- upgrade(design)
   check_number(seed, "seed", above = -2^31, below = 2^31, whole = TRUE)
   if (is.null(design$n)) {
@@ -29,5 +33,44 @@ run_sheet <- function(design, seed = 1, ...) {
   if (!is.null(design$model)) warn_if_fragile(design)
   rows <- rep(seq_along(design$n), design$n)
   rows <- rows[order(cpp_random_keys(length(rows), seed))]
-  new_points(c(list(.run = seq_along(rows)), take_points(design$points, rows)))
+  sheet <- new_points(c(list(.run = seq_along(rows)), take_points(design$points, rows)))
+  time <- schedule_name(names(design$points), design$model$factors)
+  if (format == "long" && !is.null(time)) long_sheet(sheet, time) else sheet
+}
+
+long_sheet <- function(sheet, time) {
+  times <- sample_times(sheet, time)
+  check_limit(sum(!is.na(times)), "rows", "design")
+  taken <- order(row(times), times, na.last = NA)
+  subjects <- lapply(subject_columns(sheet, time), `[`, row(times)[taken])
+  new_points(c(
+    subjects[".run"], list(.sample = sequence(rle(subjects$.run)$lengths)),
+    stats::setNames(list(times[taken]), time),
+    Filter(length, list(.response = column_responses(colnames(times), time)[col(times)[taken]])),
+    subjects[names(subjects) != ".run"]
+  ))
+}
+
+#' A long sheet with a row for each subject again. The time is the column after `.sample`, and
+#' columns that differ within a subject are remarks.
+#' @noRd
+wide_sheet <- function(sheet) {
+  sheet <- read_settings(sheet, "points", c(".run", ".sample"))
+  time <- names(sheet)[match(".sample", names(sheet)) + 1]
+  if (is.na(time)) {
+    abort_input("{.arg points} has no time.", i = "It is the column after {.code .sample}.")
+  }
+  check_faults(attr(sheet, "faults"), c(time, ".response"))
+  check_fault(text_fault(sheet[[time]], time, "points"))
+  subject <- factor(sheet$.run, unique(sheet$.run))
+  first <- match(levels(subject), subject)
+  schedules <- lapply(split(seq_along(subject), subject), function(rows) {
+    times <- sheet[[time]][rows]
+    if (is.null(sheet[[".response"]])) times else split(times, sheet$.response[rows])
+  })
+  times <- listed_schedules(unname(schedules))
+  names(times) <- paste0(time, substring(names(times), 2))
+  others <- as.list(sheet)[setdiff(names(sheet), c(time, ".sample", ".response"))]
+  own <- Filter(function(column) identical(column[first][subject], column), others)
+  new_points(c(times, lapply(own, `[`, first)))
 }

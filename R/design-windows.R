@@ -96,7 +96,16 @@ window_slots <- function(problem, factors) {
   slots <- do.call(rbind, lapply(columns, function(name) {
     table <- as.list(space_table(space) %||% space_settings(space))
     ends <- if (name %in% samples) {
-      range(space_extent(space)[[time]], unlist(table[samples]), na.rm = TRUE)
+      track <- Find(
+        function(track) identical(track$time, column_stems(name)),
+        schedule_tracks(space[["sampling"]])
+      )
+      range(
+        track$grid,
+        track$range,
+        unlist(table[samples[column_stems(samples) == column_stems(name)]]),
+        na.rm = TRUE
+      )
     } else {
       space_ranges(space)[[name]] %||% range(table[[name]])
     }
@@ -123,7 +132,7 @@ moved_efficiency <- function(problem, weights, slots, yardstick) {
     moved <- Reduce(
       `|`, Map(function(now, before) (now != before) %in% TRUE, points, problem$points)
     )
-    allowed <- !moved | is_permitted(problem$space, points)
+    allowed <- !moved | meets_where(problem$space, points)
     points <- yardstick$evaluate(points)
     finite <- has_finite_roots(points)
     vapply(first, function(start) {
@@ -137,6 +146,18 @@ moved_efficiency <- function(problem, weights, slots, yardstick) {
       }
     }, 0)
   }
+}
+
+#' Between the times of a list, a window may go on: only a `where` and the ends of a track's own
+#' windows stop it
+#' @noRd
+meets_where <- function(space, points) {
+  if (!is.null(space[["sampling"]])) {
+    space$sampling <- map_times(space$sampling, function(times) {
+      list(range = range(times$grid, times$range))
+    })
+  }
+  is_permitted(space, points)
 }
 
 # The first move that is tried, as a share of the setting.

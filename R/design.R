@@ -7,7 +7,9 @@
 #'   Settings that repeat are merged. Columns `.weight` and `.n`, as [as.data.frame()] gives them
 #'   for a design, stand for the other two arguments. Other columns are remarks: see [tables]. A
 #'   [run_sheet()] gives back its design. For several samples a subject, give the columns of
-#'   [space_schedules()], or an unnamed list with a vector of times for each schedule.
+#'   [space_schedules()], or an unnamed list with a vector of times for each schedule. Where
+#'   each response has its own times, a schedule is a named list: `list(list(pk = 1:2, pd = 24))`.
+#'   For single observations, a column `.response` says which one is measured.
 #' @param weights A numeric vector: each point's share of the observations, in any
 #'   unit. By default the shares are equal.
 #' @param n A vector of whole numbers: the observations at each point. Give either
@@ -30,6 +32,9 @@ as_design <- function(points, weights = NULL, n = NULL, ...) {
   unnamed <- is.null(dim(points))
   if (is.list(points) && !is.object(points) && is.null(names(points))) {
     points <- listed_schedules(points)
+  }
+  if (is.data.frame(points) && all(c(".run", ".sample") %in% names(points))) {
+    points <- wide_sheet(points)
   }
   table <- read_settings(points, "points", c(".weight", ".n"))
   bookkeeping <- names(table) %in% c(".weight", ".n", ".run") |
@@ -54,10 +59,24 @@ as_design <- function(points, weights = NULL, n = NULL, ...) {
   design
 }
 
+#' @param schedules List with each schedule's times: a vector, or a list of them named by response.
+#' @noRd
 listed_schedules <- function(schedules) {
-  if (length(schedules) == 0 ||
-    !all(vapply(schedules, function(x) is.numeric(x) && length(x) > 0, NA))) {
+  is_times <- function(x) is.numeric(x) && length(x) > 0
+  is_named <- function(x) is.list(x) && rlang::is_named(x) && all(vapply(x, is_times, NA))
+  run <- function(times, stem) {
+    width <- seq_len(max(lengths(times)))
+    as.list(new_schedules(do.call(rbind, lapply(times, function(x) as.double(x)[width])), stem))
+  }
+  if (length(schedules) > 0 && all(vapply(schedules, is_times, NA))) {
+    return(new_points(run(schedules, "x")))
+  }
+  if (length(schedules) == 0 || !all(vapply(schedules, is_named, NA))) {
     abort_type(schedules, "points", "a data frame, or a list of vectors of times")
   }
-  new_schedules(do.call(rbind, lapply(schedules, `[`, seq_len(max(lengths(schedules))))), "x")
+  for (schedule in schedules) check_names(names(schedule), "points", "list(list(pk = 1, pd = 2))")
+  runs <- lapply(unique(unlist(lapply(schedules, names))), function(response) {
+    run(lapply(schedules, `[[`, response), paste0("x.", response))
+  })
+  new_points(do.call(c, runs))
 }

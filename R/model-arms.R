@@ -12,7 +12,11 @@ needs_arms <- function(points, model) {
 #' Each of the points in the first arm, then each in the second, and so on
 #' @noRd
 in_all_arms <- function(points, model) {
-  if (needs_arms(points, model)) cross_points(carry_roots(points, NULL), model$arms$points) else points
+  if (needs_arms(points, model)) {
+    cross_points(carry_roots(points, NULL), model$arms$points)
+  } else {
+    points
+  }
 }
 
 #' The model as its space sees it: without the factors that some arms give

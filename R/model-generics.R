@@ -14,11 +14,15 @@ model_roots <- function(model, points, theta = model$theta) {
     return(averaged_roots(model, points, theta))
   }
   samples <- point_samples(points, model)
-  if (is.null(samples)) {
+  roots <- if (is.null(samples)) {
     single_roots(model, points, theta)
   } else {
     schedule_roots(model, samples, theta)
   }
+  if (is.null(model$terms$variance) || isTRUE(process$refuses_void) || cpp_all_finite(roots)) {
+    return(roots)
+  }
+  without_void(roots, model, samples %||% all_samples(points, model), theta)
 }
 
 #' As `model_roots()`, where each point is one measurement

@@ -32,14 +32,14 @@ model_points <- function(x, model, arg) {
 
 read_model_points <- function(x, model, arg) {
   time <- sampled_factor(x, model)
+  factors <- if (!is.null(model$factors)) c(model$factors, intersect(".response", names(x)))
+  labels <- c(categorical_factors(model), ".response")
   if (!is.null(time)) {
-    others <- setdiff(model$factors, time)
-    labels <- intersect(categorical_factors(model), others)
-    points <- as_points(x, c(schedule_columns(names(x), time), others), arg, labels)
-    return(new_schedules(sample_times(points, time), time, as.list(points)[others]))
+    return(read_schedules(x, time, setdiff(factors, time), labels, model, arg))
   }
   optional <- if (is.null(model$factors)) later_samples(names(x))
-  points <- as_points(x, model$factors, arg, categorical_factors(model), optional)
+  points <- as_points(x, factors, arg, labels, optional)
+  if (!is.null(factors)) check_responses(points[[".response"]], model, arg)
   if (model_traits(model)$listed) {
     n <- nrow(model$matrices[[1]])
     if (!is.numeric(points$row) || !all(points$row %in% seq_len(n))) {
@@ -52,6 +52,24 @@ read_model_points <- function(x, model, arg) {
   points
 }
 
+#' @param others,labels Character vectors: the subjects' other factors, and those that may be text.
+#' @noRd
+read_schedules <- function(x, time, others, labels, model, arg) {
+  columns <- schedule_columns(names(x), time)
+  responses <- column_responses(columns, time)
+  # Remarks such as `t.actual.1` may stand beside plain samples.
+  if (sample_columns(time, 1) %in% columns && !any(responses %in% model$responses)) {
+    columns <- columns[column_stems(columns) == time]
+    responses <- NULL
+  }
+  points <- as_points(x, c(columns, others), arg, labels, later_samples(columns, time))
+  check_responses(c(responses, points[[".response"]]), model, arg)
+  if (any(sample_counts(points, time) == 0)) {
+    abort_input("{.arg {arg}} has a schedule without any sample.", i = "Remove that row.")
+  }
+  sorted_schedules(points, time)
+}
+
 model_labels <- function(model) {
   cached("labels", model$terms, 4, function() compared_labels(model$terms))
 }
@@ -60,7 +78,11 @@ model_labels <- function(model) {
 #' @noRd
 used_columns <- function(points, model) {
   time <- sampled_factor(points, model)
-  c(model$factors %||% names(points), if (!is.null(time)) schedule_columns(names(points), time))
+  c(
+    model$factors %||% names(points),
+    ".response",
+    if (!is.null(time)) schedule_columns(names(points), time)
+  )
 }
 
 #' A design's points, under the names of the model's factors
@@ -88,7 +110,9 @@ design_points <- function(design, model, arg = "design") {
 #' @param space The space that the design must lie in, or `NULL`.
 #' @noRd
 given_points <- function(design, model, space, arg = "design") {
+  if (!inherits(space, "elfving_space")) space <- if (!is.null(space)) list()
   points <- design_points(design, model, arg)
+  if (!is.null(space[["sampling"]][["tracks"]])) points <- by_response(points, model)
   warn_unread_amounts(setdiff(design[["unread_amounts"]], names(points)), arg)
   # An optimum may well leave a label out, and in a space the labels have been checked.
   if (is.null(design$model) && is.null(space)) check_labels(model_labels(model), points, arg)

@@ -47,7 +47,7 @@ with_responses <- function(points, model) {
 point_samples <- function(points, model) {
   time <- sampled_factor(points, model)
   samples <- if (!is.null(time)) distinct_samples(points, time)
-  if (!needs_responses(points, model)) {
+  if (!needs_responses(samples$points %||% points, model)) {
     return(samples)
   }
   samples <- samples %||% list(
@@ -76,4 +76,34 @@ all_samples <- function(points, model) {
 describe_part <- function(x, name) {
   lines <- if (is.list(x)) vapply(x, format_formula, "") else format_formula(x)
   stats::setNames(lines, if (is.list(x)) paste(name, "of", names(x)) else name)
+}
+
+#' Refuse labels that are no responses of the model
+#' @param labels Vector, or `NULL`.
+#' @noRd
+check_responses <- function(labels, model, arg) {
+  if (length(labels) > 0 && is.null(model$responses)) {
+    abort_input(
+      "{.arg {arg}} names the response {.val {labels[1]}}, but the model has only one.",
+      i = "Leave that out, or give the model a named list of means."
+    )
+  }
+  check_known(unique(as.character(labels)), model$responses, arg, "a response of the model")
+}
+
+#' The same measurements as schedules in which each response has its own columns
+#' @param time String: the factor that is sampled.
+#' @noRd
+by_response <- function(points, model, time = sampled_factor(points, model) %||% model$factors[1]) {
+  names(points)[names(points) == time] <- sample_columns(time, 1)
+  if (!is.null(column_responses(schedule_columns(names(points), time), time))) {
+    return(points)
+  }
+  runs <- lapply(model$responses, function(response) {
+    times <- sample_times(points, time)
+    times[points[[".response"]] != response, ] <- NA
+    as.list(new_schedules(times, paste0(time, ".", response)))
+  })
+  others <- subject_columns(points, time)
+  new_points(c(do.call(c, runs), others[names(others) != ".response"]))
 }

@@ -71,20 +71,45 @@ plot_model <- function(design, shown, log) {
 plot_responses <- function(design, shown, log, height) {
   model <- shown$model
   space <- shown$space
-  shown$points <- with_responses(shown$points, model)
-  design$weights <- rep_len(design$weights, nrow(shown$points))
   time <- sampled_factor(shown$points, model)
+  design$schedule <- seq_along(design$weights)
+  shown$points <- response_rows(shown$points, model, time)
+  for (field in c("weights", "n", "schedule")) {
+    design[field] <- list(
+      if (!is.null(design[[field]])) rep_len(design[[field]], nrow(shown$points))
+    )
+  }
   if (!is.null(time)) {
-    design$n <- rep(design$n, length(model$responses))
     return(
       plot_schedule_model(design, shown, time, log, height) +
         ggplot2::facet_wrap("panel", scales = "free_y")
     )
   }
-  levels <- cross_points(new_points(list(.response = model$responses)), space_settings(space))
+  levels <- space_settings(space)
+  if (needs_responses(levels, model)) {
+    levels <- cross_points(new_points(list(.response = model$responses)), levels)
+  }
   shown$space <- new_region(as.list(space_ranges(space)), levels, space$limits)
   plot_panels(design, shown, plot_layout(shown$space), height) +
     ggplot2::facet_wrap("panel", scales = "free")
+}
+
+#' The points once for each response that they measure, with that in the column `.response`
+#' @noRd
+response_rows <- function(points, model, time) {
+  stems <- if (!is.null(time)) setdiff(schedule_stems(names(points), time), time)
+  if (length(stems) == 0) {
+    return(with_responses(points, model))
+  }
+  width <- length(schedule_columns(names(points), time))
+  Reduce(bind_points, lapply(stems, function(stem) {
+    times <- sample_times(points, stem)
+    others <- c(
+      subject_columns(points, time),
+      list(.response = rep(substring(stem, nchar(time) + 2), nrow(times)))
+    )
+    new_schedules(cbind(times, matrix(NA, nrow(times), width - ncol(times))), time, others)
+  }))
 }
 
 #' A shared design in as many of its arms as a picture can show, evenly chosen

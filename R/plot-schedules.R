@@ -17,7 +17,7 @@ schedule_layout <- function(design, shown, time, log, most = 12) {
   )
   axis <- plot_axis(c(line, list(points = list(times[!is.na(times)]))), log, NULL)
   others <- subject_columns(points, time)
-  schedule <- first_equal(points[names(points) != ".response"], nrow(points))
+  schedule <- design[["schedule"]][chosen] %||% seq_along(chosen)
   amount <- if (is.null(design$n)) {
     paste(format_share(design$weights[chosen]), "of the")
   } else {
@@ -47,24 +47,35 @@ schedule_layout <- function(design, shown, time, log, most = 12) {
 #' @noRd
 plot_schedule_sensitivity <- function(design, shown, time, log, score) {
   layout <- schedule_layout(design, shown, time, log)
-  x <- layout$grid %||% layout$x
+  listed <- lapply(schedule_tracks(shown$space[["sampling"]]), `[`, c("windows", "grid"))
+  x <- layout$grid %||% sort(unique(c(layout$x, unlist(listed))))
   samples <- layout$samples
   cases <- rep(seq_len(nrow(samples)), each = length(x))
   points <- take_points(layout$points, samples$owner[cases])
   times <- sample_times(points, time)
   times[cbind(seq_along(cases), samples$slot[cases])] <- x
-  points <- new_schedules(times, time, subject_columns(points, time))
-  curves <- data.frame(
-    x = x, y = score(points), sample = cases, panel = layout$panels[samples$owner[cases]]
+  points <- sorted_schedules(
+    new_points(c(as.data.frame(times), subject_columns(points, time))), time
   )
-  curves$y[!in_space(shown$space, points)] <- NA
+  curves <- data.frame(
+    x = x, y = NA_real_, sample = cases, panel = layout$panels[samples$owner[cases]]
+  )
+  allowed <- in_space(shown$space, points)
+  if (any(allowed)) curves$y[allowed] <- score(take_points(points, allowed))
+  responses <- column_responses(colnames(times), time)
+  curves$Response <- responses[samples$slot[cases]]
+  samples$Response <- responses[samples$slot]
   samples[c("y", "panel")] <- list(
     score(layout$points)[samples$owner], layout$panels[samples$owner]
   )
+  # Among ranges, the times of a list have no neighbours to be joined to.
+  is_lone <- allowed & !c(allowed[-1], FALSE) & !c(FALSE, allowed[-length(allowed)])
   highest <- max(curves$y, samples$y, na.rm = TRUE)
   optimal <- highest <= 1 + visible_excess && shown$is_optimal()
   ggplot2::ggplot(curves[!is.na(curves$y) | is.null(layout$grid), ], aes(.data$x, .data$y)) +
+    (if (!is.null(responses)) aes(linetype = .data$Response, shape = .data$Response)) +
     ggplot2::geom_line(aes(group = .data$sample), colour = ink[["curve"]], na.rm = TRUE) +
+    ggplot2::geom_point(data = curves[is_lone, ], colour = ink[["curve"]], size = 1) +
     ggplot2::geom_hline(yintercept = 1, linetype = "dashed", colour = ink[["guide"]]) +
     ggplot2::geom_point(data = samples, colour = ink[["design"]], size = 2.5) +
     ggplot2::labs(

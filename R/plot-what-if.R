@@ -120,7 +120,10 @@ autoplot.elfving_windows <- function(object, ...) {
   check_no_dots(...)
   table <- as.data.frame(object)
   time <- schedule_name(table$factor)
-  if (!is.null(time)) table$factor[table$factor %in% schedule_columns(table$factor, time)] <- time
+  if (!is.null(time)) {
+    is_sample <- table$factor %in% schedule_columns(table$factor, time)
+    table$factor[is_sample] <- column_stems(table$factor[is_sample])
+  }
   rows <- paste0(table$point, " (", format_share(table$weight), ")")
   table$row <- factor(rows, rev(unique(rows)))
   single <- length(unique(table$factor)) == 1

@@ -65,7 +65,14 @@ merge_repeats <- function(points, amounts) {
 #' Two sets of points with their amounts, as one sorted set without repeats
 #' @noRd
 pool_points <- function(first, first_amounts, second, second_amounts) {
-  first <- widen_schedules(carry_roots(first, NULL), names(second))
-  points <- bind_points(first, widen_schedules(carry_roots(second, NULL), names(first)))
+  time <- schedule_name(names(first)) %||% schedule_name(names(second))
+  names <- setdiff(union(names(first), names(second)), time)
+  samples <- if (!is.null(time)) schedule_columns(names, time)
+  stems <- column_stems(samples)
+  names <- union(samples[order(match(stems, stems))], names)
+  points <- bind_points(
+    widen_schedules(carry_roots(first, NULL), names),
+    widen_schedules(carry_roots(second, NULL), names)
+  )
   merge_repeats(points, c(first_amounts, second_amounts))
 }

@@ -2,29 +2,37 @@
 # not, its space holds them as levels, and a quota keeps each one's share.
 
 #' @param settings The result of `solver_arguments()`.
-#' @return `NULL`, or a list of the distinct `points`, their `weights`, their sizes `n` if those were
-#'   given, and whether they are `shared`.
+#' @return `NULL`, or a list of the distinct `points`, their `weights`, their sizes `n` if those
+#'   were given, and whether they are `shared`.
 #' @noRd
 as_arms <- function(settings, model) {
   shared <- settings[["shared"]] %||% TRUE
   check_flag(shared, "shared")
   given <- settings[["arms"]]
   if (is.null(given)) {
-    if (!shared) abort_input("{.arg shared} is about {.arg arms}, which is missing.", i = arms_example)
+    if (!shared) {
+      abort_input("{.arg shared} is about {.arg arms}, which is missing.", i = arms_example)
+    }
     return(NULL)
   }
   if (!is.data.frame(given)) abort_type(given, "arms", "a data frame", i = arms_example)
   table <- read_settings(given, "arms", c(".weight", ".n"))
   factors <- arm_factors(setdiff(names(table), c(".weight", ".n")), model)
   check_faults(attr(table, "faults"), factors)
-  points <- as_points(new_points(as.list(table)[factors]), factors, "arms", categorical_factors(model))
+  points <- as_points(
+    new_points(as.list(table)[factors]), factors, "arms", categorical_factors(model)
+  )
   check_labels(model_labels(model), points, "arms")
   n <- table[[".n"]]
   weights <- if (is.null(n)) table[[".weight"]]
-  if (is.null(c(n, weights))) warn_unread_amounts(setdiff(amount_like(names(table)), factors), "arms")
-  amounts <- tryCatch(check_amounts(weights, n, nrow(points)), elfving_error_input = function(error) {
-    abort_input("The column {.code {if (is.null(n)) '.weight' else '.n'}} of {.arg arms} cannot be used.", parent = error)
-  })
+  if (is.null(c(n, weights))) {
+    warn_unread_amounts(setdiff(amount_like(names(table)), factors), "arms")
+  }
+  refuse <- function(error) {
+    column <- if (is.null(n)) "{.code .weight}" else "{.code .n}"
+    abort_input(paste("The column", column, "of {.arg arms} cannot be used."), parent = error)
+  }
+  amounts <- tryCatch(check_amounts(weights, n, nrow(points)), elfving_error_input = refuse)
   merged <- merge_repeats(points, amounts)
   if (!shared) check_limit(length(merged$weights), "arms", "arms")
   list(
@@ -135,7 +143,9 @@ spread_over_arms <- function(design, arms) {
     return(design)
   }
   points <- cross_points(carry_roots(design$points, NULL), arms$points)
-  counts <- if (!is.null(design[["n"]])) c(allotted_counts(design$n, arm_sizes(arms, sum(design$n))))
+  counts <- if (!is.null(design[["n"]])) {
+    c(allotted_counts(design$n, arm_sizes(arms, sum(design$n))))
+  }
   weights <- if (is.null(counts)) c(outer(design$weights, arms$weights)) else proportions(counts)
   sorted <- point_order(points)
   sorted <- sorted[weights[sorted] > 0]
@@ -191,7 +201,10 @@ check_in_problem <- function(points, problem, arg = "design") {
   if (!is.null(arms) && !needs_arms(points, problem$model) && anyNA(arm_numbers(points, arms))) {
     abort_input(
       paste(
-        "{.arg {arg}} measures at {describe_point(points, which.max(is.na(arm_numbers(points, arms))))},",
+        paste(
+          "{.arg {arg}} measures at",
+          "{describe_point(points, which.max(is.na(arm_numbers(points, arms))))},"
+        ),
         "which is in none of the {.arg arms}."
       ),
       i = "Leave the arms' columns out of it, if it is the same in all of them."
@@ -229,7 +242,14 @@ describe_constraint.elfving_constraint_arms <- function(constraint, design) {
   } else {
     paste0("They share this design, whose ", unit_name(design), "s as.data.frame() allots to them.")
   }
-  paste0(size, if (size == 1) " arm is" else " arms are", " given: ", paste(listed, collapse = "; "), ". ", how)
+  paste0(
+    size,
+    if (size == 1) " arm is" else " arms are",
+    " given: ",
+    paste(listed, collapse = "; "),
+    ". ",
+    how
+  )
 }
 
 describe_values <- function(x) {

@@ -8,7 +8,7 @@ as_cost <- function(cost, space) {
     cost <- rlang::new_formula(NULL, unname(cost), baseenv())
   }
   check_formula(cost, "cost")
-  factors <- c(space_factors(space), ".samples")
+  factors <- constraint_names(space)
   term <- with_constants(as_term(cost, "cost"), cost, factors)
   check_known(free_names(term), c(factors, "pi"), "cost", "a design factor")
   check_labels(compared_labels(list(term)), space_settings(space), "space")

@@ -57,6 +57,14 @@ with_existing <- function(design, problem, n) {
   if (is.null(old)) {
     return(new_design(problem$points, design$weights, total = n))
   }
-  all <- pool_points(problem$points, n * design$weights, old$points, old$n)
+  parts <- list(problem$points, old$points)
+  model <- problem$model
+  times <- unlist(lapply(parts, sampled_factor, model))
+  # How each says which responses are measured: in a column, by its samples' names, or not at all.
+  manner <- vapply(parts, function(points) {
+    (".response" %in% names(points)) + 2 * (length(count_names(names(points), times[1])) > 1)
+  }, 0)
+  if (manner[1] != manner[2]) parts <- lapply(parts, by_response, model, c(times, model$factors)[1])
+  all <- pool_points(parts[[1]], n * design$weights, parts[[2]], old$n)
   new_design(all$points, proportions(all$weights), total = n + sum(old$n))
 }

@@ -53,7 +53,7 @@ as_quota <- function(code, home, space) {
   if (!relation %in% c("<=", ">=", "==") || !"mean" %in% all.names(code)) {
     abort_quota(code, "must compare a {.fn mean} with a number")
   }
-  factors <- c(space_factors(space), ".samples")
+  factors <- constraint_names(space)
   if (!any(all.vars(code) %in% factors)) {
     check_known(all.vars(code), factors, "subject_to", "a design factor")
     abort_quota(code, "uses no factor")

@@ -28,7 +28,7 @@ as_reserve <- function(reserve, model, space) {
 reserve_design <- function(design, model, space) {
   check_design(design, "reserve")
   design <- new_design(given_points(design, model, space, "reserve"), design$weights)
-  design <- pooled_over_arms(design, c(model[["arms"]], shared = !is.null(model[["arms"]])))
+  if (!is.null(model[["arms"]])) design <- pooled_over_arms(design, c(model$arms, shared = TRUE))
   design$points <- widen_schedules(design$points, space_factors(space))
   check_in_space(design$points, space, "reserve")
   if (!estimates_all(design, model)) {

@@ -35,8 +35,8 @@
 #'   sizes, or `.weight` their shares; by default all rows count alike. Columns that the model does
 #'   not use are remarks, and rows that are then alike are one arm. The result's `points` have the
 #'   arms' columns, and [exact_design()] keeps their sizes.
-#' @param shared `TRUE` if all arms follow one design; `cost`, `max_weight` and `subject_to` then see
-#'   only the factors of `space`. `FALSE` gives each arm its own.
+#' @param shared `TRUE` if all arms follow one design; `cost`, `max_weight` and `subject_to` then
+#'   see only the factors of `space`. `FALSE` gives each arm its own.
 #' @return The solver's design.
 #' @examples
 #' model <- model_normal(mean_one_compartment("oral", 70), theta = c(CL = 0.5, V = 8, ka = 1))
@@ -179,7 +179,12 @@ describe_constraint <- function(constraint, design) UseMethod("describe_constrai
 #' The values of a constraint's term, which may use the factors and `.samples`
 #' @noRd
 point_values <- function(term, points, arg) {
-  columns <- carry_roots(points, NULL)
-  if (".samples" %in% all.vars(term)) columns$.samples <- sample_counts(points)
-  term_evaluator(term, list(), columns, arg)()
+  term_evaluator(term, list(), with_counts(points, all.vars(term)), arg)()
+}
+
+#' The names that a constraint's formula may use
+#' @noRd
+constraint_names <- function(space) {
+  factors <- space_factors(space)
+  c(factors, count_names(factors, space[["sampling"]]$time %||% schedule_name(factors)))
 }

@@ -22,6 +22,8 @@ sensitivity_program <- function(problem, scenarios, settings, conditions = list(
   multipliers <- paste0(".multiplier", seq_along(constraints[["quotas"]]), recycle0 = TRUE)
   shift <- quota_shift_term(constraints, lapply(multipliers, as.symbol))
   others <- lapply(c(bundle_cost_term(constraints), shift, unname(conditions)), in_model_names)
+  # Where the space says which response is measured, that is a factor like any other.
+  if (".response" %in% space_factors(problem$space)) model$responses <- NULL
   own <- directional_roots(model, others, c(prior_names(constraints$prior), multipliers))
   if (!is.null(own$reason)) {
     return(own)

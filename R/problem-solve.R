@@ -102,7 +102,8 @@ certify_solution <- function(problem, solution) {
     take_points(solution$points, sorted), solution$weights[sorted]
   )
   proof <- criterion$certify(solution)
-  # With a reserve or arms, the epsilon of Theorem 3.3 are those of bundles, which the design does not list.
+  # With a reserve or arms, the epsilon of Theorem 3.3 are those of bundles, which the design does
+  # not list.
   if (!is.null(reserved) || shares_arms(problem$constraints)) proof$certificate$epsilon <- NULL
   design <- observation_shares(solution$points, proof$weights, problem$constraints)
   score <- score_points(problem, design$points, design$weights, solution$dual)

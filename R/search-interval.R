@@ -78,14 +78,9 @@ tidy_interval <- function(solution, pool, space, criterion, tolerance) {
 #' @noRd
 interval_pool <- function(range, at, source) {
   factors <- free_model(source$model)$factors
-  pool <- cut_overflow(
-    at(
-      model_axis(range, source$model, if (length(factors) == 1) factors)
-    ),
-    range,
-    source$model
-  )
-  source$check(pool)
+  axis <- model_axis(range, source$model, if (length(factors) == 1) factors)
+  pool <- cut_overflow(refusing_void(at(axis)), range, source$model)
+  refusing_void(source$check(pool))
   check_no_pole(pool, at)
   pool
 }

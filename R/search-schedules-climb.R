@@ -1,103 +1,87 @@
 # Climbing a score over schedules, by changing one sample or factor at a time.
 
-#' Push samples away from one of them until the gaps hold, and back into the range
-#' @param times Matrix with sorted rows.
-#' @param held Integer vector: for each row, the column that should stay.
+#' Schedules with one sample of a track at new times
+#' @param columns,values Vectors with an entry for each schedule; a value `NA` drops the sample.
 #' @noRd
-spaced_times <- function(times, held, sampling) {
-  grid <- sampling$grid
-  gap <- sampling$min_gap
-  ends <- range(grid, sampling$range)
-  earliest <- function(x) {
-    if (is.null(grid)) x + gap else c(grid, Inf)[next_allowed(grid, gap)[match(x, grid)]]
-  }
-  latest <- function(x) {
-    if (is.null(grid)) {
-      x - gap
-    } else {
-      c(-Inf, grid)[length(grid) + 2 - next_allowed(-rev(grid), gap)[match(x, rev(grid))]]
-    }
-  }
-  m <- ncol(times)
-  push <- function(times, columns, from, bound, keep, where) {
-    for (j in columns) {
-      pushed <- keep(times[, j], bound(times[, j + from]))
-      moved <- where(j) & !is.na(pushed)
-      times[moved, j] <- pmin(pmax(pushed[moved], ends[1]), ends[2])
-    }
-    times
-  }
-  if (gap == 0 && is.null(grid)) {
-    return(times)
-  }
-  times <- push(times, rev(seq_len(m - 1)), 1, latest, pmin, function(j) j < held)
-  times <- push(times, seq_len(m)[-1], -1, earliest, pmax, function(j) TRUE)
-  push(times, rev(seq_len(m - 1)), 1, latest, pmin, function(j) TRUE)
-}
-
-#' Schedules with one coordinate set to new values
-#' @param slot Number of a sample, or the name of another factor.
-#' @param values Vector with an entry for each schedule; `NA` drops a sample.
-#' @noRd
-change_schedules <- function(points, slot, values, sampling) {
-  if (is.character(slot)) {
-    points[[slot]] <- values
-    return(points)
-  }
-  times <- sample_times(points, sampling$time)
-  times[, slot] <- values
+change_schedules <- function(points, track, columns, values) {
+  times <- sample_times(points, track$time)
+  times[cbind(seq_along(values), columns)] <- values
   held <- 1 + rowSums(times < values, na.rm = TRUE)
-  times <- sample_times(new_schedules(times, sampling$time), sampling$time)
-  new_schedules(
-    spaced_times(times, held, sampling), sampling$time, subject_columns(points, sampling$time)
-  )
+  with_times(points, track$time, spaced_times(sorted_times(times), held, track))
 }
 
 #' Each schedule with one sample added, dropped or moved along an axis, or another factor changed
+#' @param axes The result of `schedule_axes()`.
 #' @param most Number of values that are tried all along an axis. More are tried near the present
 #'   one.
 #' @return A list of functions from schedules to `points`, each with its `owner`'s row.
 #' @noRd
 schedule_moves <- function(space, axes, most) {
-  sampling <- space$sampling
-  copies <- function(points, size) rep(seq_len(nrow(points)), each = size)
-  along <- function(slot, values) {
-    # A sample may also be dropped.
-    far <- c(values[spread_rows(length(values), most)], if (is.numeric(slot)) NA)
-    # The places tried near the present one lie at distances that grow by this factor.
-    growth <- if (most < fine_sweep) 3 else 1.3
-    reach <- if (length(values) > most) {
-      unique(c(c(-1, 1) %o% round(growth^(0:log(length(values) / 4, growth)))))
-    }
+  move_sample <- function(slot, values, track) {
+    trials <- axis_trials(values, most, may_drop = length(track$samples) > 1)
     function(points) {
-      near <- pmin(
-        pmax(outer(c(0, reach), findInterval(points[[slot]], values), `+`), 1), length(values)
-      )
-      tried <- rbind(
-        matrix(far, length(far), nrow(points)), matrix(values[near], ncol = nrow(points))
-      )
+      times <- sample_times(points, track$time)
+      has_windows <- !is.null(track[["windows"]])
+      columns <- if (has_windows) window_samples(track, times)[, slot] else rep(slot, nrow(times))
       # Moving either of two samples that coincide comes to the same.
-      is_twin <- if (is.numeric(slot) && slot > 1) points[[slot]] == points[[slot - 1]] else FALSE
-      owner <- copies(points, nrow(tried))
-      kept <- !owner %in% which(is_twin)
-      # A set of schedules cannot be empty.
-      if (!any(kept)) kept[1] <- TRUE
+      is_twin <- if (slot > 1 && !has_windows) times[, slot] == times[, slot - 1] else FALSE
+      tried <- trials(times[cbind(seq_along(columns), columns)], is_twin | is.na(columns))
+      owner <- tried$owner
+      columns <- replace(columns, is.na(columns), slot)[owner]
       list(
-        points = change_schedules(take_points(points, owner[kept]), slot, tried[kept], sampling),
-        owner = owner[kept]
+        points = change_schedules(take_points(points, owner), track, columns, tried$values),
+        owner = owner
+      )
+    }
+  }
+  move_factor <- function(name, values) {
+    trials <- axis_trials(values, most, may_drop = FALSE)
+    function(points) {
+      tried <- trials(points[[name]], FALSE)
+      list(
+        points = replace(take_points(points, tried$owner), name, list(tried$values)),
+        owner = tried$owner
       )
     }
   }
   relevel <- function(points) {
-    owner <- copies(points, nrow(space$levels))
+    owner <- rep(seq_len(nrow(points)), each = nrow(space$levels))
     points <- take_points(points, owner)
     points[names(space$levels)] <- lapply(space$levels, rep_len, length(owner))
     list(points = points, owner = owner)
   }
+  samples <- Map(
+    function(track, axes) Map(move_sample, seq_along(axes), axes, list(track)),
+    schedule_tracks(space$sampling), axes$samples
+  )
   c(
-    lapply(seq_len(max(sampling$samples)), along, axes[[1]]), Map(along, names(axes)[-1], axes[-1]),
+    do.call(c, samples),
+    Map(move_factor, names(axes$others), axes$others),
     if (!is.null(space$levels)) relevel
   )
+}
+
+#' @param values Sorted numeric vector: an axis.
+#' @return A function of the present values and of which to skip. It gives the `values` to try, each
+#'   with its `owner`.
+#' @noRd
+axis_trials <- function(values, most, may_drop) {
+  far <- c(values[spread_rows(length(values), most)], if (may_drop) NA)
+  # The places tried near the present one lie at distances that grow by this factor.
+  growth <- if (most < fine_sweep) 3 else 1.3
+  reach <- if (length(values) > most) {
+    unique(c(c(-1, 1) %o% round(growth^(0:log(length(values) / 4, growth)))))
+  }
+  function(present, skipped) {
+    near <- pmin(pmax(outer(c(0, reach), findInterval(present, values), `+`), 1), length(values))
+    tried <- rbind(
+      matrix(far, length(far), length(present)), matrix(values[near], ncol = length(present))
+    )
+    kept <- !col(tried) %in% which(skipped)
+    # A set of schedules cannot be empty.
+    if (!any(kept)) kept[1] <- TRUE
+    list(values = tried[kept], owner = col(tried)[kept])
+  }
 }
 
 # Rough sweeps bring most starts to a few tops, and only those are swept finely.
@@ -138,10 +122,7 @@ sweep_schedules <- function(tops, moves, score, space) {
 #' @noRd
 take_best <- function(tops, active, trials, score, space) {
   points <- trials$points
-  allowed <- which(
-    sample_counts(points, space$sampling$time) %in% space$sampling$samples &
-      is_permitted(space, points)
-  )
+  allowed <- which(has_allowed_counts(space, points) & is_permitted(space, points))
   if (length(allowed) == 0) {
     return(tops)
   }
@@ -156,27 +137,45 @@ take_best <- function(tops, active, trials, score, space) {
   tops
 }
 
+has_allowed_counts <- function(space, points) {
+  Reduce(`&`, lapply(schedule_tracks(space$sampling), function(track) {
+    sample_counts(points, track$time) %in% track$samples
+  }))
+}
+
 #' Climb on between the axes' values
 #' @noRd
 refine_schedules <- function(tops, score, space, axes) {
-  sampling <- space$sampling
-  times <- sample_times(tops$points, sampling$time)
-  slots <- if (is.null(sampling$grid)) seq_len(ncol(times)) else integer()
-  if (length(slots) + length(space$ranges) == 0) {
+  tracks <- schedule_tracks(space$sampling)
+  is_ranged <- vapply(tracks, function(track) is.null(track$grid), NA)
+  has_conditions <- length(space$limits) > 0
+  # With equal steps, two samples can move together along the edge of `t.2 - t.1 >= 4`.
+  columns <- schedule_columns(names(tops$points), space$sampling$time)
+  if (any(vapply(space$limits, function(term) sum(all.vars(term) %in% columns) > 1, NA))) {
+    spacing <- diff(range(axes$samples)) / 200
+    axes$samples <- lapply(axes$samples, lapply, function(x) {
+      unique(c(seq(min(x), max(x), spacing), max(x)))
+    })
+  }
+  charts <- Map(
+    track_chart, tracks[is_ranged], axes$samples[is_ranged], list(tops$points), has_conditions
+  )
+  others <- list(
+    x = coordinates(tops$points, space$ranges), axes = axes$others,
+    place = function(points, x, owners) replace(points, names(space$ranges), asplit(x, 2))
+  )
+  if (length(space$ranges) > 0) charts <- c(charts, list(others))
+  if (length(charts) == 0) {
     return(tops)
   }
+  field <- function(name) lapply(unname(charts), `[[`, name)
+  chart_of <- rep(seq_along(charts), lengths(field("axes")))
   place <- function(x, owners) {
     points <- take_points(tops$points, owners)
-    if (length(slots) > 0) {
-      moved <- times_at_shares(
-        x[, slots, drop = FALSE], is.na(times[owners, , drop = FALSE]), sampling
-      )
-      points[slots] <- lapply(slots, function(j) moved[, j])
+    for (j in seq_along(charts)) {
+      points <- charts[[j]]$place(points, x[, chart_of == j, drop = FALSE], owners)
     }
-    points[names(space$ranges)] <- lapply(length(slots) + seq_along(space$ranges), function(j) {
-      x[, j]
-    })
-    points
+    new_points(lapply(points, as.vector))
   }
   permitted_score <- function(x, owners) {
     points <- place(x, owners)
@@ -185,21 +184,57 @@ refine_schedules <- function(tops, score, space, axes) {
       rep(-Inf, nrow(x)), allowed, if (any(allowed)) score(take_points(points, allowed)) else 0
     )
   }
-  shares <- if (length(slots) > 0) shares_of_room(times, sampling)
-  discrete <- setdiff(names(tops$points), c(names(tops$points)[slots], names(space$ranges)))
-  reached <- cpp_climb(
-    cbind(shares, coordinates(tops$points, space$ranges)), permitted_score,
-    list(
-      axes = c(rep(list(resolved_range(c(0, 1))), length(slots)), axes[-1]),
-      conditions = NULL,
-      inner = 0,
-      levels = first_equal(
-        c(as.list(tops$points)[discrete], list(rowSums(is.na(times)))), nrow(times)
-      )
+  size <- nrow(tops$points)
+  discrete <- c(
+    as.list(tops$points)[names(space$levels)], do.call(c, field("held")),
+    do.call(
+      c,
+      lapply(unname(tracks[!is_ranged]), function(track) {
+        asplit(sample_times(tops$points, track$time), 2)
+      })
     )
   )
-  trials <- list(points = place(reached$points, seq_len(nrow(times))), owner = seq_len(nrow(times)))
+  region <- list(
+    axes = do.call(c, field("axes")), conditions = NULL, inner = 0,
+    levels = first_equal(discrete, size)
+  )
+  reached <- cpp_climb(do.call(cbind, field("x")), permitted_score, region)
+  trials <- list(points = place(reached$points, seq_len(size)), owner = seq_len(size))
   take_best(tops, trials$owner, trials, score, space)
+}
+
+#' Coordinates in which a track's times can climb within a box
+#' @param axes List with the axis of each sample.
+#' @param has_conditions Logical: may a time be on the edge of a `where`? It must then not move with
+#'   the others.
+#' @return A list of the coordinates `x` of the `points`, their `axes`, the columns that are `held`,
+#'   and a function to `place` other coordinates in the points of some owners.
+#' @noRd
+track_chart <- function(track, axes, points, has_conditions) {
+  times <- sample_times(points, track$time)
+  missing <- is.na(times)
+  if (is.null(track[["windows"]]) && !has_conditions && !takes_replicates(track)) {
+    return(list(
+      x = shares_of_room(times, track), axes = rep(list(resolved_range(c(0, 1))), ncol(times)),
+      held = list(rowSums(missing)),
+      place = function(points, x, owners) {
+        with_times(points, track$time, times_at_shares(x, missing[owners, , drop = FALSE], track))
+      }
+    ))
+  }
+  if (!is.null(track[["windows"]])) {
+    times[] <- times[cbind(c(row(times)), c(window_samples(track, times)))]
+  }
+  moving <- vapply(track_windows(track), function(window) is.null(window$grid), NA)
+  list(
+    x = replace(times, missing, track$range[1])[, moving, drop = FALSE], axes = axes[moving],
+    held = c(list(rowSums(missing)), asplit(times[, !moving, drop = FALSE], 2)),
+    place = function(points, x, owners) {
+      placed <- times[owners, , drop = FALSE]
+      placed[, moving] <- x + 0 * placed[, moving]
+      with_times(points, track$time, spaced_times(sorted_times(placed), 1, track))
+    }
+  )
 }
 
 # Ordered times with gaps become a box if each is told by the share that it takes of the room that
@@ -209,26 +244,26 @@ refine_schedules <- function(tops, score, space, axes) {
 #' @param missing Logical matrix: the samples that are not taken.
 #' @return A matrix of the latest time of each sample.
 #' @noRd
-latest_times <- function(missing, sampling) {
-  sampling$range[2] - sampling$min_gap * (rowSums(!missing) - col(missing))
+latest_times <- function(missing, track) {
+  track$range[2] - track$min_gap * (rowSums(!missing) - col(missing))
 }
 
-shares_of_room <- function(times, sampling) {
-  earliest <- cbind(sampling$range[1], times[, -ncol(times), drop = FALSE] + sampling$min_gap)
-  shares <- (times - earliest) / (latest_times(is.na(times), sampling) - earliest)
+shares_of_room <- function(times, track) {
+  earliest <- cbind(track$range[1], times[, -ncol(times), drop = FALSE] + track$min_gap)
+  shares <- (times - earliest) / (latest_times(is.na(times), track) - earliest)
   pmin(pmax(replace(shares, !is.finite(shares), 0), 0), 1)
 }
 
-times_at_shares <- function(shares, missing, sampling) {
-  times <- latest_times(missing, sampling)
-  earliest <- sampling$range[1]
+times_at_shares <- function(shares, missing, track) {
+  times <- latest_times(missing, track)
+  earliest <- track$range[1]
   for (j in seq_len(ncol(times))) {
     times[, j] <- ifelse(
       shares[, j] == 1,
       times[, j],
       pmin(earliest + shares[, j] * (times[, j] - earliest), times[, j])
     )
-    earliest <- times[, j] + sampling$min_gap
+    earliest <- times[, j] + track$min_gap
   }
   replace(times, missing, NA)
 }

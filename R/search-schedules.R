@@ -11,6 +11,7 @@ space_search.elfving_space_schedules <- function(space, criterion, control) {
     return(space_search.elfving_space_finite(space, criterion, control))
   }
   axes <- schedule_axes(space, criterion$model)
+  check_no_void(space, axes, criterion)
   seeds <- criterion$evaluate(seed_schedules(space, axes))
   above <- function(solution, pool) {
     score <- function(points) criterion$sensitivity(solution$dual, points)
@@ -28,11 +29,13 @@ space_search.elfving_space_schedules <- function(space, criterion, control) {
     near <- climb_from(ranked[1:4], rough_sweep)
     solution$max_sensitivity <- near$max_sensitivity
     # Nothing is accepted until climbs from far and wide have failed to beat it.
-    if (is.null(near$points)) {
-      climb_from(c(ranked[1:40], 1:60), c(rough_sweep, fine_sweep))
-    } else {
-      near
+    if (!is.null(near$points)) {
+      return(near)
     }
+    far <- climb_from(c(ranked[1:40], 1:60), c(rough_sweep, fine_sweep))
+    solution$max_sensitivity <- far$max_sensitivity
+    # A sweep leaps from a peak on the edge of a condition before it has seen how high that is.
+    if (is.null(far$points) && length(space$limits) > 0) climb_from(ranked[1:150], NULL) else far
   }
   tidy <- function(solution, pool) {
     slack <- max(schedule_slack, control$tolerance) / 2
@@ -42,48 +45,75 @@ space_search.elfving_space_schedules <- function(space, criterion, control) {
   new_search(criterion, seeds, above, tidy)
 }
 
-#' For the sampled factor and each continuous one, values that resolve it
+#' Values that resolve each sample's window, and each continuous factor
+#' @return A list of `samples`, with a list of axes for each track, and of the `others` by name.
 #' @noRd
 schedule_axes <- function(space, model) {
-  sampling <- space$sampling
-  resolve <- function(range) {
-    landmarks <- model_landmarks(model)
-    distinct_points(
-      c(resolved_range(range), landmarks[landmarks > range[1] & landmarks < range[2]])
-    )
+  landmarks <- model_landmarks(model)
+  resolve <- function(window) {
+    x <- window_axis(window, landmarks)
+    if (!is.null(window$grid) || length(space$limits) == 0) {
+      return(x)
+    }
+    # The best time is often the last that a condition allows.
+    allows <- function(x) allows_times(space, x)
+    edges <- locate_changes(allows, seq(x[1], x[length(x)], length.out = 2001), 200)
+    near <- signif(edges$right, 12)
+    edges <- ifelse(allows(near), near, ifelse(allows(edges$left), edges$left, edges$right))
+    x <- distinct_points(c(x, edges))
+    if (!any(allows(x))) abort_no_room()
+    x[allows(x)]
   }
-  c(
-    stats::setNames(list(sampling$grid %||% resolve(sampling$range)), sampling$time),
-    lapply(space$ranges, resolve)
+  track_axes <- function(track) {
+    if (is.null(track[["windows"]])) {
+      rep(list(resolve(track)), max(track$samples))
+    } else {
+      lapply(track$windows, resolve)
+    }
+  }
+  list(
+    samples = lapply(schedule_tracks(space$sampling), track_axes),
+    others = lapply(space$ranges, function(range) window_axis(list(range = range), landmarks))
   )
 }
 
-#' Even values, and more towards the start, where curves change fastest
+#' Refuse a range of times that starts where the model fails, or at a void sample
 #' @noRd
-resolved_range <- function(range) {
-  distinct_points(
-    c(seq(range[1], range[2], length.out = 41), range[1] + diff(range) * 10^seq(-4, -0.5, 0.1))
-  )
+check_no_void <- function(space, axes, criterion) {
+  tracks <- schedule_tracks(space$sampling)
+  for (j in seq_along(tracks)) {
+    is_ranged <- vapply(track_windows(tracks[[j]]), function(window) is.null(window$grid), NA)
+    ends <- unique(unlist(lapply(axes$samples[[j]][is_ranged], min)))
+    if (length(ends) == 0) next
+    columns <- c(
+      stats::setNames(list(ends), space$sampling$time), lapply(axes$others, max),
+      Filter(length, list(.response = names(tracks)[j]))
+    )
+    points <- cross_points(new_points(lapply(columns, rep_len, length(ends))), space$levels)
+    refusing_void(finite_roots(criterion$model, points))
+  }
 }
 
 #' A few thousand schedules at random, the same on every run
 #' @noRd
 seed_schedules <- function(space, axes, size = 3000) {
-  sampling <- space$sampling
-  most <- max(sampling$samples)
-  keys <- matrix(cpp_random_keys(size * (most + length(axes) + 1), 1) / 2^32, size)
-  pick <- function(values, column) values[1 + floor(keys[, column] * length(values))]
-  times <- matrix(pick(axes[[1]], seq_len(most)), size)
-  times[col(times) > pick(sampling$samples, most + 1)] <- NA
-  others <- c(
-    Map(pick, axes[-1], most + 1 + seq_along(axes[-1])),
-    if (!is.null(space$levels)) {
-      take_points(space$levels, pick(seq_len(nrow(space$levels)), ncol(keys)))
-    }
-  )
-  times <- sample_times(new_schedules(times, sampling$time), sampling$time)
-  seeds <- new_schedules(spaced_times(times, 1, sampling), sampling$time, others)
-  seeds <- take_points(seeds, is_permitted(space, seeds) & !duplicated(seeds))
+  tracks <- schedule_tracks(space$sampling)
+  draw <- function(size) {
+    keys <- matrix(cpp_random_keys(size * (length(axes$others) + 1), 0) / 2^32, size)
+    pick <- function(values, column) values[1 + floor(keys[, column] * length(values))]
+    runs <- lapply(seq_along(tracks), function(j) {
+      as.list(new_schedules(drawn_times(tracks[[j]], axes$samples[[j]], size, j), tracks[[j]]$time))
+    })
+    seeds <- new_points(c(
+      do.call(c, runs), Map(pick, axes$others, seq_along(axes$others)),
+      if (!is.null(space$levels)) {
+        take_points(space$levels, pick(seq_len(nrow(space$levels)), ncol(keys)))
+      }
+    ))
+    take_points(seeds, is_permitted(space, seeds) & first_equal(seeds, size) == seq_len(size))
+  }
+  seeds <- draw(size)
+  if (nrow(seeds) < size / 30) seeds <- draw(30 * size)
   if (nrow(seeds) == 0) abort_no_room()
   seeds
 }
@@ -141,22 +171,30 @@ merge_samples <- function(solution, space, criterion, slack) {
 #' @return A list of versions of these schedules in which near samples coincide, the boldest first.
 #' @noRd
 with_merged_samples <- function(points, space) {
-  sampling <- space[["sampling"]]
-  if (is.null(sampling$range) || sampling$min_gap > 0) {
-    return(list())
-  }
-  times <- sample_times(points, sampling$time)
-  # Taken as offsets from the first, the mean of equal times is exact.
-  centre <- function(x) x[1] + mean(x - x[1])
+  tracks <- Filter(
+    function(track) is.null(track$grid) && (track$min_gap == 0 || takes_replicates(track)),
+    if (!is.null(space[["sampling"]])) schedule_tracks(space$sampling)
+  )
+  points <- new_points(as.list(carry_roots(points, NULL)))
   trials <- lapply(10^(-2:-4), function(closeness) {
-    merged <- times
-    for (i in seq_len(nrow(times))) {
-      x <- stats::na.omit(times[i, ])
-      runs <- cumsum(c(TRUE, diff(x) > closeness * abs(x[-1])))
-      merged[i, seq_along(x)] <- stats::ave(x, runs, FUN = centre)
+    trial <- points
+    for (track in tracks) {
+      trial <- with_times(
+        trial, track$time, merged_times(sample_times(points, track$time), closeness)
+      )
     }
-    trial <- new_schedules(merged, sampling$time, subject_columns(points, sampling$time))
-    if (!identical(merged, times) && all(is_permitted(space, trial)) && !anyDuplicated(trial)) trial
+    if (!identical(trial, points) && all(is_permitted(space, trial)) && !anyDuplicated(trial)) trial
   })
   Filter(length, trials)
+}
+
+merged_times <- function(times, closeness) {
+  # Taken as offsets from the first, the mean of equal times is exact.
+  centre <- function(x) x[1] + mean(x - x[1])
+  for (i in seq_len(nrow(times))) {
+    x <- stats::na.omit(times[i, ])
+    runs <- cumsum(c(TRUE, diff(x) > closeness * abs(x[-1])))
+    times[i, seq_along(x)] <- stats::ave(x, runs, FUN = centre)
+  }
+  times
 }

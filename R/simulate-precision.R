@@ -47,7 +47,7 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
   problem <- design_problem(
     design, model, target, needs = if (!is.null(target %||% design$target)) "target"
   )
-  experiment <- as_experiment(design, problem)
+  experiment <- as_experiment(design, problem, telling_samples)
   model <- problem$model
   targets <- if (is_several(problem$target)) {
     problem$target$parts

@@ -57,11 +57,12 @@ seed_attribute <- function(seed) {
 }
 
 #' @param problem List from `design_problem()`.
+#' @param samples_of `all_samples`, or `telling_samples` for those that a fit can use.
 #' @return A list of the `model`, the whole `design`, and for each of its points a group: the
 #'   `samples` that a subject gives, the number `n` of subjects, and a function to `draw` their
 #'   data.
 #' @noRd
-as_experiment <- function(design, problem) {
+as_experiment <- function(design, problem, samples_of = all_samples) {
   if (is.null(design$n)) {
     abort_input(
       "The design has shares, not counts.", i = "Choose the counts with {.fn exact_design} first."
@@ -77,8 +78,8 @@ as_experiment <- function(design, problem) {
   whole <- with_existing(design, problem, sum(design$n))
   check_limit(whole$total, "rows", "design")
   if (!model_traits(model)$costly) finite_roots(model, whole$points)
-  samples <- all_samples(whole$points, model)
-  groups <- lapply(seq_along(whole$weights), function(i) {
+  samples <- samples_of(whole$points, model)
+  groups <- lapply(which(rowSums(samples$index) > 0), function(i) {
     group <- list(
       samples = take_points(samples$points, samples$index[i, ]),
       n = round(whole$weights[i] * whole$total)

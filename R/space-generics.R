@@ -32,9 +32,10 @@ resolve_space.elfving_space <- function(space, model) {
 check_space_factors <- function(factors, settings, model) {
   if (!is.null(model$factors)) {
     check_factor_names(factors, model$factors, "space")
-    check_known(factors, model$factors, "space", "a factor of the model")
+    check_known(setdiff(factors, ".response"), model$factors, "space", "a factor of the model")
+    check_responses(settings[[".response"]], model, "space")
     if (!is.null(settings)) {
-      as_points(settings, names(settings), "space", categorical_factors(model))
+      as_points(settings, names(settings), "space", c(categorical_factors(model), ".response"))
     }
   }
 }

@@ -46,14 +46,14 @@ region_grid <- function(space, source) {
   kept <- meets_conditions(space$limits, points)
   if (!any(kept)) abort_no_room()
   points <- take_points(points, kept)
-  points <- source$evaluate(points)
+  points <- refusing_void(source$evaluate(points))
   failed <- !has_finite_roots(points)
   far <- Map(
     function(x, range) any(is.infinite(range)) & x != range[1], points[names(axes)], space$ranges
   )
   overflow <- any(failed) && !all(failed) && all(Reduce(`|`, far)[failed]) &&
     is_overflow(take_points(points, failed), model)
-  if (!overflow) source$check(points)
+  if (!overflow) refusing_void(source$check(points))
   list(
     axes = axes,
     points = take_points(points, !failed),

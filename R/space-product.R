@@ -55,8 +55,12 @@ space_product <- function(..., where = NULL) {
   gather <- function(field) do.call(c, lapply(parts, `[[`, field))
   levels <- cross_all(Filter(length, lapply(parts, space_settings)))
   check_faults(gather("faults"), if (rlang::is_formula(where)) all.vars(where))
+  # Beside schedules, other names may be those of the samples, which a model has yet to give.
+  is_rule <- length(sampling) > 0 && rlang::is_formula(where) &&
+    !all(all.vars(where) %in% c(factors, ".samples"))
   conditions <- c(
-    gather("limits"), as_conditions(where, c(factors, if (length(sampling)) ".samples"), levels)
+    gather("limits"),
+    if (!is_rule) as_conditions(where, c(factors, if (length(sampling)) ".samples"), levels)
   )
   ranges <- gather("ranges")
   if (length(sampling) > 0 && any(is.infinite(unlist(ranges)))) {
@@ -72,6 +76,7 @@ space_product <- function(..., where = NULL) {
       "schedules", sampling = sampling[[1]], ranges = ranges, levels = levels, limits = conditions
     )
   }
+  space$rules <- c(gather("rules"), if (is_rule) as_rules(where))
   # Which columns of a table are remarks shows only once there is a model.
   space$faults <- gather("faults")
   space$tabled <- gather("tabled")

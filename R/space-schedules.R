@@ -12,12 +12,32 @@
 #' Up to 500,000 schedules are listed, and the certificate is then a proof. Beyond that, and on
 #' a range, it rests on a search that moves one sample at a time from many starts.
 #'
-#' @param space The times at which a sample can be taken: a finite range `c(lower, upper)`, a
-#'   longer vector of times, or a data frame or space with one factor.
-#' @param samples Whole numbers: how many samples a subject may give, such as `4` or `1:3`.
-#' @param min_gap A number: the least time between a subject's samples. Times from a list are
-#'   always distinct. On a range with no gap, two samples may fall at the same time.
+#' @section Windows:
+#' An unnamed list gives each sample its own window, and then takes no `samples`. In
+#' `list(c(0.25, 2), c(2, 8), 24, c(48, 72, 96))` the first two are ranges, the third is a fixed
+#' time, and the last is a list of times. Windows may overlap or repeat. The columns `t.1`, `t.2`
+#' and so on are always in the order of time.
+#' @section Times for each response:
+#' By default, all of a model's responses are measured at every time. A named list gives each
+#' response its own times, as in `list(pk = c(0.5, 24), pd = list(0, c(24, 96)))`. One that it
+#' leaves out is not measured. The columns are then `t.pk.1`, `t.pd.1` and so on, `min_gap` holds
+#' within each response, and a `cost` may use `.samples.pk`.
+#' @section Samples before the dose:
+#' With a proportional error, a sample whose mean is 0 tells nothing. It may be in a design, a list
+#' of times or a fixed window. A range that holds it is refused, since a time a hair later may tell
+#' much.
+#' @param space The times at which a sample can be taken: a finite range `c(lower, upper)`, a longer
+#'   vector of times, or a data frame or space with one factor. Or a list of these: see below.
+#' @param samples Whole numbers: how many samples a subject may give, such as `4` or `1:3`. With
+#'   times for each response, also a named vector or list, such as `c(pk = 4, pd = 5)`.
+#' @param min_gap A number: the least time between a subject's samples. On a range with no gap,
+#'   two samples may fall at the same time.
 #' @param ... Must be empty.
+#' @param where A formula that every schedule must satisfy. The factor's own name stands for every
+#'   sample, as in `~ t %% 24 <= 10`, and the columns for single ones, as in `~ t.2 - t.1 >= 4`. A
+#'   sample that is not taken is `NA`, which satisfies no comparison.
+#' @param replicates `TRUE` lets a time be taken more than once, also from a list or despite
+#'   `min_gap`.
 #' @return A space, of class `elfving_space`.
 #' @examples
 #' model <- model_mixed(
@@ -28,207 +48,228 @@
 #' times <- c(0.5, 1, 2, 6, 24, 36, 72, 120)
 #' d_optimal(model, space_schedules(times, samples = 3))
 #' c_optimal(model, "CL", space_schedules(times, samples = 1:3), cost = ~ 5 + .samples)
+#' d_optimal(model, space_schedules(list(c(0.5, 1, 2), 3:8, 24:120), where = ~ t %% 24 <= 10))
 #' @export
-space_schedules <- function(space, samples, min_gap = 0, ...) {
+space_schedules <- function(space, samples, min_gap = 0, ..., where = NULL, replicates = FALSE) {
   check_no_dots(...)
-  check_given(space, samples)
-  check_limit(samples, "samples", "samples")
-  if (is.numeric(space)) check_limit(length(space), "times", "space")
-  if (!is.numeric(samples) || length(samples) == 0 || !all(samples %in% 1:50)) {
-    abort_type(samples, "samples", "whole numbers from 1 to 50")
-  }
+  check_given(space)
+  if (missing(samples)) samples <- NULL
   check_number(min_gap, "min_gap")
   if (min_gap < 0) abort_type(min_gap, "min_gap", "a number that is not negative")
-  sampling <- c(
-    as_sampling_times(space), list(samples = sort(unique(as.integer(samples))), min_gap = min_gap)
+  check_flag(replicates, "replicates")
+  sampling <- if (is.list(space) && !is.object(space) && !is.null(names(space))) {
+    response_tracks(space, samples, min_gap, replicates)
+  } else {
+    as_track(space, samples, min_gap, replicates)
+  }
+  space <- new_space(
+    "schedules", sampling = sampling, ranges = list(), levels = NULL, limits = NULL
   )
-  most <- most_samples(sampling)
-  if (most < max(samples)) {
+  space$rules <- as_rules(where)
+  space
+}
+
+response_tracks <- function(space, samples, min_gap, replicates) {
+  check_names(names(space), "space", "list(pk = c(0, 24), pd = c(0, 96))")
+  if (!is.null(names(samples))) {
+    check_known(names(samples), names(space), "samples", "a response in `space`")
+  } else if (length(samples) > 1 || is.list(samples)) {
     abort_input(
-      paste(
-        "{.arg samples} asks for {max(samples)}, but only {most} time{?s} in {.arg space} can be",
-        "{.arg min_gap} apart."
-      ),
-      i = "Take fewer samples, shorten {.arg min_gap}, or add times."
+      "{.arg samples} must say which response each number is for.",
+      i = "Write it like {.code c(pk = 4, pd = 5)}, or {.code list(pk = 1:4, pd = 5)}."
     )
   }
-  new_space("schedules", sampling = sampling, ranges = list(), levels = NULL, limits = NULL)
+  tracks <- lapply(stats::setNames(nm = names(space)), function(name) {
+    own <- if (is.null(names(samples))) samples else as.list(samples)[[name]]
+    as_track(space[[name]], own, min_gap, replicates)
+  })
+  totals <- Reduce(function(a, b) unique(c(outer(a, b, `+`))), lapply(tracks, `[[`, "samples"))
+  check_limit(totals, "samples", "samples")
+  c(joint_times(tracks), list(tracks = tracks, samples = sort(totals), min_gap = min_gap))
 }
 
-#' @return A list of the factor's name `time`, if it has one, and its `grid` or its `range`.
+#' A `where` that is kept as it is until a model has named the sampled factor
 #' @noRd
-as_sampling_times <- function(space) {
-  space <- plain_numbers(space)
-  if (is.numeric(space) && is.null(dim(space))) {
-    times <- if (length(space) == 2) {
-      list(range = space)
-    } else {
-      list(grid = as_points(space, "t", "space")[[1]])
-    }
-  } else {
-    if (is.data.frame(space)) space <- new_space("finite", points = sampling_table(space))
-    plain <- inherits(space, "elfving_space_interval") || inherits(space, "elfving_space_finite") &&
-      ncol(space$points) == 1 && is.numeric(space$points[[1]])
-    if (!plain) {
-      abort_type(
-        space,
-        "space",
-        "the values of one numeric factor",
-        i = "Add others with {.fn space_product}."
-      )
-    }
-    times <- list(time = space_factors(space), grid = space$points[[1]], range = space$ranges[[1]])
+as_rules <- function(where) {
+  if (is.null(where)) {
+    return(NULL)
   }
-  check_limit(length(times$grid), "times", "space")
-  if (!is.null(times$grid)) {
-    return(list(time = times$time, grid = distinct_points(as.double(times$grid))))
-  }
-  check_range(times$range, "space")
-  if (any(is.infinite(times$range))) {
-    abort_input("{.arg space} must be bounded.", i = "Give the last time of sampling.")
-  }
-  list(time = times$time, range = as.double(times$range))
+  if (!rlang::is_formula(where)) abort_type(where, "where", "a formula such as ~ t %% 24 <= 10")
+  list(portable_formula(where, all.vars(where), quiet = TRUE))
 }
-
-#' The one numeric column of a table, without its remarks
-#' @noRd
-sampling_table <- function(table) {
-  table <- as_table(table, NULL, "space")
-  is_text <- vapply(
-    table, function(column) is.character(column) || is.factor(column) || all(is.na(column)), NA
-  )
-  as_points(
-    table, names(table)[!is_row_numbers(table) & (!is_text | all(is_text))], "space", character()
-  )
-}
-
-#' For each time of a sorted grid, the first later one that keeps the gap
-#' @return Row numbers; one past the end where there is none.
-#' @noRd
-next_allowed <- function(grid, min_gap) {
-  pmax(
-    seq_along(grid), findInterval(grid + min_gap * (1 - whole_rounding), grid, left.open = TRUE)
-  ) + 1L
-}
-
-most_samples <- function(sampling) {
-  if (is.null(sampling$grid)) {
-    return(floor(diff(sampling$range) / sampling$min_gap + whole_rounding) + 1)
-  }
-  sum(schedule_counts(sampling$grid, sampling$min_gap, max(sampling$samples)) > 0)
-}
-
-#' How many schedules there are with 1, 2, ..., `most` samples
-#' @noRd
-schedule_counts <- function(grid, min_gap, most) {
-  following <- next_allowed(grid, min_gap)
-  starting <- rep(1, length(grid))
-  counts <- numeric(most)
-  for (samples in seq_len(most)) {
-    counts[samples] <- sum(starting)
-    starting <- c(rev(cumsum(rev(starting))), 0)[following]
-  }
-  counts
-}
-
-#' Every schedule on a grid, as a matrix of times
-#' @noRd
-list_times <- function(grid, sampling) {
-  following <- next_allowed(grid, sampling$min_gap)
-  most <- max(sampling$samples)
-  # How many samples still fit from each time on, so that no dead end is listed.
-  room <- numeric(length(grid) + 1)
-  for (i in rev(seq_along(grid))) room[i] <- 1 + room[following[i]]
-  do.call(rbind, lapply(sampling$samples, function(samples) {
-    rows <- cbind(which(room >= samples))
-    for (left in rev(seq_len(samples - 1))) {
-      first <- following[rows[, ncol(rows)]]
-      choices <- sum(room >= left) - first + 1
-      rows <- cbind(
-        rows[rep(seq_len(nrow(rows)), choices), , drop = FALSE], sequence(choices, first)
-      )
-    }
-    cbind(matrix(grid[rows], ncol = samples), matrix(NA_real_, nrow(rows), most - samples))
-  }))
-}
-
-# Up to so many schedules are listed; more are searched.
-most_listed <- 5e5
 
 #' Name the sampled factor after the model's, and list the schedules if they are few enough
 #' @export
 #' @noRd
 resolve_space.elfving_space_schedules <- function(space, model) {
-  sampling <- space$sampling
   others <- c(names(space$ranges), names(space$levels))
-  time <- sampling$time %||% c(setdiff(model$factors, others), "t")[1]
+  time <- space$sampling$time %||% c(setdiff(model$factors, others), "t")[1]
   check_space_factors(c(time, others), space$levels, model)
+  check_responses(names(space$sampling[["tracks"]]), model, "space")
   space$sampling$time <- time
-  if (is.null(space$points) && !is.null(sampling$grid) && length(space$ranges) == 0) {
-    size <- sum(
-      schedule_counts(sampling$grid, sampling$min_gap, max(sampling$samples))[sampling$samples]
-    )
-    if (size * max(1, nrow(space$levels)) <= most_listed) {
-      points <- cross_points(new_schedules(list_times(sampling$grid, sampling), time), space$levels)
-      space$points <- take_points(points, is_permitted(space, points))
-      if (nrow(space$points) == 0) abort_no_room()
-    }
-  }
+  space <- with_rules(space)
+  if (is.null(space$points) && length(space$ranges) == 0) space$points <- listed_points(space)
   space
 }
 
-#' @export
-is_permitted.elfving_space_schedules <- function(space, points) {
-  if (length(space$limits) > 0) {
-    points$.samples <- sample_counts(points, space$sampling$time)
+#' The space with its `rules` among its conditions, and without the listed times that those rule out
+#' @noRd
+with_rules <- function(space) {
+  time <- space$sampling$time
+  columns <- space_factors(space)
+  names <- c(columns, time, ".response", count_names(columns, time))
+  for (rule in space[["rules"]]) {
+    space$limits <- c(space$limits, as_conditions(rule, names, space$levels))
   }
-  meets_conditions(space$limits, points)
+  space$rules <- NULL
+  ranged <- c(
+    names(space$ranges),
+    if (!is.null(space$sampling$range)) c(time, schedule_columns(columns, time))
+  )
+  if (any(vapply(space$limits, is_equation_in, NA, ranged))) {
+    abort_input(
+      paste(
+        "{.arg where} asks for an equation in a factor that has a range, which a search would",
+        "never hit."
+      ),
+      i = "For a fixed time, give {.arg space} as a list of windows."
+    )
+  }
+  space$sampling <- map_times(space$sampling, function(times) {
+    if (is.null(times$grid)) {
+      return(times)
+    }
+    allowed <- times$grid[allows_times(space, times$grid)]
+    if (length(allowed) == 0) abort_no_room()
+    list(grid = allowed)
+  })
+  if (!all(vapply(schedule_tracks(space$sampling), has_room, NA))) abort_no_room()
+  space
+}
+
+#' Must an equation in one of these factors hold, whatever else does?
+#' @noRd
+is_equation_in <- function(term, factors) {
+  if (called_name(term) %in% c("(", "&")) {
+    any(vapply(as.list(term)[-1], is_equation_in, NA, factors))
+  } else {
+    called_name(term) == "==" && is.symbol(term[[2]]) && has_equation(term, factors)
+  }
+}
+
+#' Whether each time meets the conditions that use nothing else
+#' @noRd
+allows_times <- function(space, x) {
+  time <- space$sampling$time
+  own <- Filter(function(term) identical(setdiff(free_names(term), "pi"), time), space$limits)
+  meets_conditions(own, new_points(stats::setNames(list(x), time)))
+}
+
+#' @return A data frame of all of a space's schedules, or `NULL` if they are too many.
+#' @noRd
+listed_points <- function(space) {
+  room <- most_listed / max(1, nrow(space$levels))
+  tables <- list()
+  for (track in schedule_tracks(space$sampling)) {
+    times <- listed_times(track, room)
+    if (is.null(times)) {
+      return(NULL)
+    }
+    room <- room / max(1, nrow(times))
+    tables <- c(tables, list(new_schedules(times, track$time)))
+  }
+  points <- cross_points(Reduce(cross_points, tables), space$levels)
+  points <- take_points(points, meets_schedule_conditions(space, points))
+  if (nrow(points) == 0) abort_no_room()
+  points
+}
+
+meets_schedule_conditions <- function(space, points) {
+  if (length(space$limits) == 0) {
+    return(rep(TRUE, nrow(points)))
+  }
+  time <- space$sampling$time
+  used <- lapply(space$limits, free_names)
+  points <- with_counts(points, unlist(used), time)
+  for_each <- vapply(used, function(names) time %in% names, NA)
+  holds <- meets_conditions(space$limits[!for_each], points)
+  for (column in if (any(for_each)) schedule_columns(names(points), time)) {
+    sample <- points
+    sample[[time]] <- points[[column]]
+    sample$.response <- column_responses(column, time) %||% points[[".response"]]
+    holds <- holds & (is.na(points[[column]]) | meets_conditions(space$limits[for_each], sample))
+  }
+  holds
+}
+
+#' Windows count as conditions. The other rules of a track are kept by the moves of a search.
+#' @export
+#' @noRd
+is_permitted.elfving_space_schedules <- function(space, points) {
+  holds <- meets_schedule_conditions(space, points)
+  for (track in schedule_tracks(space$sampling)) {
+    if (!is.null(track[["windows"]]) || takes_replicates(track)) {
+      holds <- holds & fits_track(track, sorted_times(sample_times(points, track$time)))
+    }
+  }
+  holds
 }
 
 #' @export
 in_space.elfving_space_schedules <- function(space, points) {
-  sampling <- space$sampling
-  samples <- distinct_samples(points, sampling$time)
-  found <- matrix(
-    c(TRUE, in_space(sample_space(space), samples$points))[samples$index + 1], nrow(points)
+  fits <- lapply(schedule_tracks(space$sampling), function(track) {
+    fits_track(track, sample_times(points, track$time), printed_rounding)
+  })
+  others <- new_points(
+    c(subject_columns(points, space$sampling$time), list(.row = seq_len(nrow(points))))
   )
-  times <- sample_times(points, sampling$time)
-  gaps <- times[, -1, drop = FALSE] - times[, -ncol(times), drop = FALSE]
-  # Printed times are rounded to five digits.
-  rounding <- if (is.null(sampling$grid)) {
-    printed_rounding * abs(times[, -1])
+  inside <- if (length(space$ranges) > 0) {
+    in_space(new_space("box", ranges = space$ranges, levels = space$levels), others)
   } else {
-    whole_rounding * sampling$min_gap
+    if (is.null(space$levels)) TRUE else !is.na(match_points(others, space$levels))
   }
-  close <- gaps < sampling$min_gap - rounding | gaps == 0 & !is.null(sampling$grid)
-  rowSums(!found) == 0 & rowSums(close, na.rm = TRUE) == 0 &
-    rowSums(!is.na(times)) %in% sampling$samples & is_permitted(space, points)
+  Reduce(`&`, fits) & inside & meets_schedule_conditions(space, points)
 }
 
 #' @export
 format.elfving_space_schedules <- function(x, ...) {
   sampling <- x$sampling
-  samples <- sampling$samples
-  counts <- if (length(samples) > 2 && all(diff(samples) == 1)) range(samples) else samples
+  tracks <- vapply(sampling[["tracks"]] %||% list(sampling), format_track, "")
+  if (!is.null(names(tracks))) tracks <- paste0(tracks, " for ", names(tracks))
+  rules <- vapply(x[["rules"]], format_formula, "")
   toString(c(
     paste0(
       if (!is.null(x$points)) paste0(format(nrow(x$points), big.mark = ","), " "), "schedules of ",
-      paste(counts, collapse = if (length(counts) < length(samples)) " to " else " or "),
-      " samples ",
-      if (is.null(sampling$grid)) "" else paste("out of", length(sampling$grid), "times "),
-      "from ", paste(format_number(range(sampling$grid, sampling$range)), collapse = " to ")
+      paste(tracks, collapse = " and ")
     ),
     if (sampling$min_gap > 0) paste("at least", format_number(sampling$min_gap), "apart"),
-    if (length(c(x$ranges, x$levels, x$limits)) > 0) format.elfving_space_box(x)
+    if (takes_replicates(schedule_tracks(sampling)[[1]])) "with replicates",
+    if (length(c(x$ranges, x$levels, x$limits)) > 0) format.elfving_space_box(x),
+    if (length(rules) > 0) paste("where", rules)
   ))
+}
+
+format_track <- function(track) {
+  samples <- track$samples
+  counts <- if (length(samples) > 2 && all(diff(samples) == 1)) range(samples) else samples
+  paste0(
+    paste(counts, collapse = if (length(counts) < length(samples)) " to " else " or "), " samples ",
+    if (!is.null(track[["windows"]])) {
+      "in their own windows "
+    } else if (!is.null(track$grid)) {
+      paste("out of", length(track$grid), "times ")
+    },
+    "from ", paste(format_number(range(track$grid, track$range)), collapse = " to ")
+  )
 }
 
 #' @export
 space_factors.elfving_space_schedules <- function(space) {
-  time <- space$sampling$time
+  columns <- lapply(schedule_tracks(space$sampling), function(track) {
+    sample_columns(track$time, max(track$samples))
+  })
   c(
-    if (!is.null(time)) sample_columns(time, max(space$sampling$samples)),
-    names(space$ranges),
+    if (!is.null(space$sampling$time)) unlist(columns, use.names = FALSE), names(space$ranges),
     names(space$levels)
   )
 }

@@ -28,7 +28,9 @@ as_space <- function(space, model) {
 #' @noRd
 without_remarks <- function(space, model) {
   settings <- space_settings(space)
-  used <- c(used_columns(settings, model), unlist(lapply(space$limits, free_names)))
+  used <- c(
+    used_columns(settings, model), unlist(lapply(c(space$limits, space[["rules"]]), all.vars))
+  )
   check_faults(space[["faults"]], used)
   remarks <- setdiff(space[["tabled"]], used)
   space[c("faults", "tabled")] <- NULL

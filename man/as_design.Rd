@@ -11,7 +11,9 @@ as_design(points, weights = NULL, n = NULL, ...)
 Settings that repeat are merged. Columns \code{.weight} and \code{.n}, as \code{\link[=as.data.frame]{as.data.frame()}} gives them
 for a design, stand for the other two arguments. Other columns are remarks: see \link{tables}. A
 \code{\link[=run_sheet]{run_sheet()}} gives back its design. For several samples a subject, give the columns of
-\code{\link[=space_schedules]{space_schedules()}}, or an unnamed list with a vector of times for each schedule.}
+\code{\link[=space_schedules]{space_schedules()}}, or an unnamed list with a vector of times for each schedule. Where
+each response has its own times, a schedule is a named list: \code{list(list(pk = 1:2, pd = 24))}.
+For single observations, a column \code{.response} says which one is measured.}
 
 \item{weights}{A numeric vector: each point's share of the observations, in any
 unit. By default the shares are equal.}

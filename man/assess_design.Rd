@@ -68,8 +68,9 @@ needs twice the observations for the same precision.
 rounded singular design.
 \item \code{rounded}: whether it was taken as a rounded singular design.
 \item \code{optimum}: the best design.
-\item \code{broken}: the limits of \code{subject_to} or \code{arms} that the design breaks. It may then be more precise than
-the best design within them; its \code{efficiency} is still at most 1, and it is not \code{optimal}.
+\item \code{broken}: the limits of \code{subject_to} or \code{arms} that the design breaks. It may then be more
+precise than the best design within them; its \code{efficiency} is still at most 1, and it is not
+\code{optimal}.
 }
 }
 \description{

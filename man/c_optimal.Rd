@@ -76,8 +76,8 @@ sizes, or \code{.weight} their shares; by default all rows count alike. Columns 
 not use are remarks, and rows that are then alike are one arm. The result's \code{points} have the
 arms' columns, and \code{\link[=exact_design]{exact_design()}} keeps their sizes.}
 
-\item{shared}{\code{TRUE} if all arms follow one design; \code{cost}, \code{max_weight} and \code{subject_to} then see
-only the factors of \code{space}. \code{FALSE} gives each arm its own.}
+\item{shared}{\code{TRUE} if all arms follow one design; \code{cost}, \code{max_weight} and \code{subject_to} then
+see only the factors of \code{space}. \code{FALSE} gives each arm its own.}
 }
 \value{
 A design: a list of class \code{elfving_design}, with the fields

@@ -46,8 +46,8 @@ axes.
 }
 \description{
 All are scored for one problem: that of the first design that has one, unless you give another.
-Its \code{cost}, \code{existing}, \code{arms} and \code{prior} count. \code{reserve}, \code{max_weight} and \code{subject_to} do not,
-so the table shows what those cost.
+Its \code{cost}, \code{existing}, \code{arms} and \code{prior} count. \code{reserve}, \code{max_weight} and \code{subject_to} do
+not, so the table shows what those cost.
 }
 \examples{
 model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))

@@ -4,7 +4,7 @@
 \alias{run_sheet}
 \title{A protocol to run}
 \usage{
-run_sheet(design, seed = 1, ...)
+run_sheet(design, seed = 1, ..., format = c("wide", "long"))
 }
 \arguments{
 \item{design}{A design with counts, from \code{\link[=exact_design]{exact_design()}} or \code{\link[=as_design]{as_design()}}.}
@@ -12,10 +12,14 @@ run_sheet(design, seed = 1, ...)
 \item{seed}{A whole number. The same seed gives the same order on every machine.}
 
 \item{...}{Must be empty.}
+
+\item{format}{A string. With \code{"long"}, schedules have a row for each sample, in the order of
+time: the subject \code{.run}, the number \code{.sample}, the time, and the \code{.response} if each has its
+own times.}
 }
 \value{
 A data frame with a row for each observation: its number \code{.run}, and its
-settings. With \code{\link[=space_schedules]{space_schedules()}} a row is a subject. It is ready for \code{\link[=write.csv]{write.csv()}},
+settings. With \code{\link[=space_schedules]{space_schedules()}} a wide row is a subject. It is ready for \code{\link[=write.csv]{write.csv()}},
 and \code{\link[=as_design]{as_design()}} takes it back.
 }
 \description{

@@ -42,8 +42,8 @@ was made for.}
 \item{...}{Must be empty.}
 
 \item{groups}{A whole number: the most distinct settings or schedules that the design may have;
-in each arm, if they are not \code{shared}. That problem has many local optima, so the result is
-the best found. Its \code{efficiency} is against the best design with no such limit, and so says what
+in each arm, if they are not \code{shared}. That problem has many local optima, so the result is the
+best found. Its \code{efficiency} is against the best design with no such limit, and so says what
 the simple protocol costs.}
 }
 \value{

@@ -4,18 +4,33 @@
 \alias{space_schedules}
 \title{Several samples from each subject}
 \usage{
-space_schedules(space, samples, min_gap = 0, ...)
+space_schedules(
+  space,
+  samples,
+  min_gap = 0,
+  ...,
+  where = NULL,
+  replicates = FALSE
+)
 }
 \arguments{
-\item{space}{The times at which a sample can be taken: a finite range \code{c(lower, upper)}, a
-longer vector of times, or a data frame or space with one factor.}
+\item{space}{The times at which a sample can be taken: a finite range \code{c(lower, upper)}, a longer
+vector of times, or a data frame or space with one factor. Or a list of these: see below.}
 
-\item{samples}{Whole numbers: how many samples a subject may give, such as \code{4} or \code{1:3}.}
+\item{samples}{Whole numbers: how many samples a subject may give, such as \code{4} or \code{1:3}. With
+times for each response, also a named vector or list, such as \code{c(pk = 4, pd = 5)}.}
 
-\item{min_gap}{A number: the least time between a subject's samples. Times from a list are
-always distinct. On a range with no gap, two samples may fall at the same time.}
+\item{min_gap}{A number: the least time between a subject's samples. On a range with no gap,
+two samples may fall at the same time.}
 
 \item{...}{Must be empty.}
+
+\item{where}{A formula that every schedule must satisfy. The factor's own name stands for every
+sample, as in \code{~ t \%\% 24 <= 10}, and the columns for single ones, as in \code{~ t.2 - t.1 >= 4}. A
+sample that is not taken is \code{NA}, which satisfies no comparison.}
+
+\item{replicates}{\code{TRUE} lets a time be taken more than once, also from a list or despite
+\code{min_gap}.}
 }
 \value{
 A space, of class \code{elfving_space}.
@@ -34,6 +49,29 @@ of samples in a schedule.
 Up to 500,000 schedules are listed, and the certificate is then a proof. Beyond that, and on
 a range, it rests on a search that moves one sample at a time from many starts.
 }
+\section{Windows}{
+
+An unnamed list gives each sample its own window, and then takes no \code{samples}. In
+\code{list(c(0.25, 2), c(2, 8), 24, c(48, 72, 96))} the first two are ranges, the third is a fixed
+time, and the last is a list of times. Windows may overlap or repeat. The columns \code{t.1}, \code{t.2}
+and so on are always in the order of time.
+}
+
+\section{Times for each response}{
+
+By default, all of a model's responses are measured at every time. A named list gives each
+response its own times, as in \code{list(pk = c(0.5, 24), pd = list(0, c(24, 96)))}. One that it
+leaves out is not measured. The columns are then \code{t.pk.1}, \code{t.pd.1} and so on, \code{min_gap} holds
+within each response, and a \code{cost} may use \code{.samples.pk}.
+}
+
+\section{Samples before the dose}{
+
+With a proportional error, a sample whose mean is 0 tells nothing. It may be in a design, a list
+of times or a fixed window. A range that holds it is refused, since a time a hair later may tell
+much.
+}
+
 \examples{
 model <- model_mixed(
   mean_one_compartment("oral", 70), ~ s2 * mu^2,
@@ -43,4 +81,5 @@ model <- model_mixed(
 times <- c(0.5, 1, 2, 6, 24, 36, 72, 120)
 d_optimal(model, space_schedules(times, samples = 3))
 c_optimal(model, "CL", space_schedules(times, samples = 1:3), cost = ~ 5 + .samples)
+d_optimal(model, space_schedules(list(c(0.5, 1, 2), 3:8, 24:120), where = ~ t \%\% 24 <= 10))
 }

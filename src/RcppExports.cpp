@@ -231,6 +231,18 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_match_windows
+Rcpp::IntegerMatrix cpp_match_windows(const Rcpp::LogicalVector& fits, int schedules, int size);
+RcppExport SEXP _elfving_cpp_match_windows(SEXP fitsSEXP, SEXP schedulesSEXP, SEXP sizeSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::LogicalVector& >::type fits(fitsSEXP);
+    Rcpp::traits::input_parameter< int >::type schedules(schedulesSEXP);
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_match_windows(fits, schedules, size));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_exact
 Rcpp::List cpp_exact(const Rcpp::List& task, const Rcpp::List& start, bool enumerate, double budget, int restarts);
 RcppExport SEXP _elfving_cpp_exact(SEXP taskSEXP, SEXP startSEXP, SEXP enumerateSEXP, SEXP budgetSEXP, SEXP restartsSEXP) {
@@ -497,6 +509,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_shares", (DL_FUNC) &_elfving_cpp_shares, 2},
     {"_elfving_cpp_climb", (DL_FUNC) &_elfving_cpp_climb, 3},
     {"_elfving_cpp_pull_back", (DL_FUNC) &_elfving_cpp_pull_back, 2},
+    {"_elfving_cpp_match_windows", (DL_FUNC) &_elfving_cpp_match_windows, 3},
     {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 5},
     {"_elfving_cpp_groups", (DL_FUNC) &_elfving_cpp_groups, 6},
     {"_elfving_cpp_values_after", (DL_FUNC) &_elfving_cpp_values_after, 2},

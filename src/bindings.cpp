@@ -80,11 +80,13 @@ Rcpp::NumericVector cpp_sensitivity(const Rcpp::List& roots, SEXP direction,
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_add_roots(const Rcpp::List& earlier, const Rcpp::List& parts, SEXP weights) {
+Rcpp::List cpp_add_roots(const Rcpp::List& earlier, const Rcpp::List& parts,
+                         SEXP weights) {
   std::vector<MatrixView> views;
   for (SEXP matrix : earlier) views.push_back(view(matrix));
   Rcpp::List roots;
-  for (const Matrix& root : elfving::add_roots(views, view_roots(parts), view(weights)))
+  for (const Matrix& root :
+       elfving::add_roots(views, view_roots(parts), view(weights)))
     roots.push_back(to_r(root));
   return roots;
 }

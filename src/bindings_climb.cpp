@@ -2,6 +2,7 @@
 #include "bindings.h"
 #include "climb.h"
 #include "machine.h"
+#include "matching.h"
 
 namespace {
 
@@ -64,4 +65,21 @@ Rcpp::NumericMatrix cpp_pull_back(SEXP points, const Rcpp::List& region) {
   for (Index i = 0; i < moved.rows(); ++i) owners[i] = i;
   elfving::pull_back(moved, owners, as_region(region));
   return to_r(moved);
+}
+
+// `fits` is an array of schedules by samples by windows.
+// [[Rcpp::export(rng = false)]]
+Rcpp::IntegerMatrix cpp_match_windows(const Rcpp::LogicalVector& fits,
+                                      int schedules, int size) {
+  Rcpp::IntegerMatrix samples(schedules, size);
+  for (int i = 0; i < schedules; ++i) {
+    const elfving::Rows matched = elfving::match_windows(
+        size, [&](elfving::Index sample, elfving::Index window) {
+          return fits[i + schedules * (sample + size * window)] != 0;
+        });
+    for (int window = 0; window < size; ++window)
+      samples(i, window) =
+          matched.empty() ? NA_INTEGER : static_cast<int>(matched[window]) + 1;
+  }
+  return samples;
 }

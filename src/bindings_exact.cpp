@@ -71,7 +71,8 @@ Rcpp::List to_list(const ExactProblem& problem, const Counts& counts) {
     n.push_back(static_cast<int>(entry.second));
   }
   const elfving::Score score = elfving::scored(problem, counts).score;
-  return Rcpp::List::create(Rcpp::Named("rows") = to_r(rows), Rcpp::Named("n") = n,
+  return Rcpp::List::create(Rcpp::Named("rows") = to_r(rows),
+                            Rcpp::Named("n") = n,
                             Rcpp::Named("is_allowed") = score.breach == 0,
                             Rcpp::Named("value") = score.variance);
 }
@@ -79,8 +80,8 @@ Rcpp::List to_list(const ExactProblem& problem, const Counts& counts) {
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_exact(const Rcpp::List& task, const Rcpp::List& start, bool enumerate,
-                     double budget, int restarts) {
+Rcpp::List cpp_exact(const Rcpp::List& task, const Rcpp::List& start,
+                     bool enumerate, double budget, int restarts) {
   const ExactProblem problem = as_problem(task, restarts);
   if (budget < elfving::kInfinity)
     return to_list(problem, elfving::spend(problem, as_counts(start), budget));
@@ -90,11 +91,12 @@ Rcpp::List cpp_exact(const Rcpp::List& task, const Rcpp::List& start, bool enume
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_groups(const Rcpp::List& task, const Rcpp::List& start, int most,
-                      const Rcpp::IntegerVector& arms, const Rcpp::IntegerVector& pinned,
-                      int restarts) {
+                      const Rcpp::IntegerVector& arms,
+                      const Rcpp::IntegerVector& pinned, int restarts) {
   const ExactProblem problem = as_problem(task, restarts);
-  return to_list(problem, elfving::best_groups(problem, {most, as_rows(arms), as_rows(pinned)},
-                                               as_counts(start)));
+  return to_list(problem, elfving::best_groups(
+                              problem, {most, as_rows(arms), as_rows(pinned)},
+                              as_counts(start)));
 }
 
 // The value after `n` observations at each candidate; infinite where that
@@ -102,8 +104,9 @@ Rcpp::List cpp_groups(const Rcpp::List& task, const Rcpp::List& start, int most,
 // [[Rcpp::export(rng = false)]]
 Rcpp::NumericVector cpp_values_after(const Rcpp::List& task, int n) {
   const ExactProblem problem = as_problem(task, 0);
-  return to_r(Vector((elfving::breach_after(problem, {}, n).array() > 0)
-                         .select(elfving::kInfinity, elfving::values_after(problem, {}, n))));
+  return to_r(Vector(
+      (elfving::breach_after(problem, {}, n).array() > 0)
+          .select(elfving::kInfinity, elfving::values_after(problem, {}, n))));
 }
 
 // [[Rcpp::export(rng = false)]]

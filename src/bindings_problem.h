@@ -35,9 +35,10 @@ struct WhitenedNode {
   double tolerance;
 };
 
-inline std::vector<WhitenedNode> whitened_nodes(const Rcpp::List& roots, SEXP targets,
-                                         const Rcpp::List& whitenings,
-                                         bool determinant) {
+inline std::vector<WhitenedNode> whitened_nodes(const Rcpp::List& roots,
+                                                SEXP targets,
+                                                const Rcpp::List& whitenings,
+                                                bool determinant) {
   std::vector<WhitenedNode> nodes;
   Rows sizes;
   for (SEXP element : whitenings) {

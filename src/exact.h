@@ -32,7 +32,7 @@ struct ExactProblem {
   double committed_cost;
   Allowed allowed;  // for counts and sums, with the quotas in their units()
   Vector committed_quotas;  // what the committed observations add to the sums
-  bool in_pairs;  // should pairs of moves be tried too? Only quotas need them
+  bool in_pairs;   // should pairs of moves be tried too? Only quotas need them
   Index restarts;  // the most disturbances of the best design to descend from
 };
 

@@ -26,8 +26,9 @@ Counts changed(Counts counts, Index row, Index n) {
 }
 
 // Which candidates can take `n` more observations?
-std::vector<bool> open_rows(const ExactProblem& problem, const Grouping& grouping,
-                            const Counts& counts, Index n) {
+std::vector<bool> open_rows(const ExactProblem& problem,
+                            const Grouping& grouping, const Counts& counts,
+                            Index n) {
   Rows used = grouping.pinned;
   for (const auto& entry : counts) used.push_back(entry.first);
   sort_unique(used);
@@ -91,9 +92,12 @@ Rows best_places(const ExactProblem& problem, const Grouping& grouping,
   Rows rows = highest_rows(merits, 3);
   if (problem.allowed.size() > 0) {
     const double least = breaches.minCoeff() * (1 + 1e-7);
-    append(rows, highest_rows((breaches.array() <= least).select(merits, -kInfinity), 3));
+    append(rows,
+           highest_rows((breaches.array() <= least).select(merits, -kInfinity),
+                        3));
   }
-  rows.erase(std::remove_if(rows.begin(), rows.end(), [&](Index row) { return !open[row]; }),
+  rows.erase(std::remove_if(rows.begin(), rows.end(),
+                            [&](Index row) { return !open[row]; }),
              rows.end());
   sort_unique(rows);
   return rows;
@@ -126,7 +130,8 @@ Scored descend(const ExactProblem& problem, const Grouping& grouping,
 
 }  // namespace
 
-Vector values_after(const ExactProblem& problem, const Counts& counts, Index n) {
+Vector values_after(const ExactProblem& problem, const Counts& counts,
+                    Index n) {
   const Index k = problem.k;
   const auto size = static_cast<double>(n);
   Matrix losses(count(problem.nodes), problem.costs.size());
@@ -137,14 +142,16 @@ Vector values_after(const ExactProblem& problem, const Counts& counts, Index n) 
     Matrix solved;
     Eigen::LLT<Matrix> cholesky;
     // A square K has the determinant 1, and need not be solved for.
-    const bool is_whole = problem.determinant && node.targets.cols() == before.rows();
+    const bool is_whole =
+        problem.determinant && node.targets.cols() == before.rows();
     for (Index i = 0; i < losses.cols(); ++i) {
       const auto block = node.blocks.middleCols(i * k, k);
       after = before + size * block.lazyProduct(block.transpose());
       add_ridge(after);
       cholesky.compute(after);
       if (is_whole) {
-        losses(j, i) = -2 * cholesky.matrixLLT().diagonal().array().log().mean();
+        losses(j, i) =
+            -2 * cholesky.matrixLLT().diagonal().array().log().mean();
       } else {
         solved = cholesky.matrixL().solve(node.targets);
         losses(j, i) = std::log(loss(solved, problem.determinant));
@@ -154,26 +161,33 @@ Vector values_after(const ExactProblem& problem, const Counts& counts, Index n) 
   Vector values(losses.cols());
   for (Index i = 0; i < values.size(); ++i)
     values(i) = std::exp(problem.mixture.combine(losses.col(i)));
-  return values.array() * (cost(problem, counts) + size * problem.costs.array());
+  return values.array() *
+         (cost(problem, counts) + size * problem.costs.array());
 }
 
 Counts best_groups(const ExactProblem& problem, const Grouping& grouping,
                    const Counts& start) {
   std::mt19937 engine;  // the standard fixes its default seed and sequence
-  const auto draw = [&](Index limit) { return static_cast<Index>(engine() % limit); };
+  const auto draw = [&](Index limit) {
+    return static_cast<Index>(engine() % limit);
+  };
   Index work = 0;
   Scored best = descend(problem, grouping, start, work);
-  for (Index restart = 0; restart < problem.restarts && work < kWorkLimit; ++restart) {
+  for (Index restart = 0; restart < problem.restarts && work < kWorkLimit;
+       ++restart) {
     Counts disturbed = best.counts;
     for (Index move = 0; move <= restart % (count(best.counts) + 1); ++move) {
-      const auto [from, n] = *std::next(disturbed.begin(), draw(count(disturbed)));
+      const auto [from, n] =
+          *std::next(disturbed.begin(), draw(count(disturbed)));
       const Counts rest = changed(disturbed, from, -n);
       const std::vector<bool> open = open_rows(problem, grouping, rest, n);
       Rows choices;
       for (Index row = 0; row < count(open); ++row) {
-        if (open[row] && grouping.arms[row] == grouping.arms[from]) choices.push_back(row);
+        if (open[row] && grouping.arms[row] == grouping.arms[from])
+          choices.push_back(row);
       }
-      if (!choices.empty()) disturbed = changed(rest, choices[draw(count(choices))], n);
+      if (!choices.empty())
+        disturbed = changed(rest, choices[draw(count(choices))], n);
     }
     Scored result = descend(problem, grouping, disturbed, work);
     if (improves(result.score, best.score)) best = std::move(result);

@@ -9,9 +9,9 @@
 namespace elfving {
 
 struct Grouping {
-  Index most;    // groups in each arm
-  Rows arms;     // each candidate's arm
-  Rows pinned;   // candidates that are groups in any case, sorted
+  Index most;   // groups in each arm
+  Rows arms;    // each candidate's arm
+  Rows pinned;  // candidates that are groups in any case, sorted
 };
 
 // Improves `start`, which keeps to the grouping.

@@ -99,12 +99,14 @@ std::vector<Matrix> add_roots(const std::vector<MatrixView>& earlier,
   const Index n = parts.n() / weights.size();
   const Index k = parts.k();
   Matrix stacked(count(earlier) + k * weights.size(), parts.p());
-  std::vector<Matrix> roots(std::min(stacked.rows(), parts.p()), Matrix(n, parts.p()));
+  std::vector<Matrix> roots(std::min(stacked.rows(), parts.p()),
+                            Matrix(n, parts.p()));
   for (Index i = 0; i < n; ++i) {
     Index next = 0;
     for (const MatrixView& root : earlier) stacked.row(next++) = root.row(i);
     for (Index j = 0; j < weights.size(); ++j, next += k)
-      stacked.middleRows(next, k) = std::sqrt(weights(j)) * parts.gather({j * n + i}).transpose();
+      stacked.middleRows(next, k) =
+          std::sqrt(weights(j)) * parts.gather({j * n + i}).transpose();
     Matrix rows = stacked.rows() > parts.p() ? compressed(stacked) : stacked;
     if (!stacked.allFinite()) rows.setConstant(NAN);
     for (Index l = 0; l < count(roots); ++l) roots[l].row(i) = rows.row(l);

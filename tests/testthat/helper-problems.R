@@ -91,7 +91,8 @@ even_if_fragile <- function(code) suppressWarnings(code, classes = "elfving_warn
 warfarin_combined <- function(estimate = "omega") {
   model_mixed(
     mean_one_compartment("oral", 70), ~ sp * mu^2 + sa,
-    theta = c(CL = 0.15, V = 8, ka = 1, sp = 0.01, sa = 0.25), omega = c(CL = 0.07, V = 0.02, ka = 0.6),
+    theta = c(CL = 0.15, V = 8, ka = 1, sp = 0.01, sa = 0.25),
+    omega = c(CL = 0.07, V = 0.02, ka = 0.6),
     random = "lognormal", estimate = estimate, fim = "reduced"
   )
 }

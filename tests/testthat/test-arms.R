@@ -2,12 +2,16 @@ bolus <- function() {
   model_normal(~ dose / V * exp(-k * t), ~ 0.01 + (0.1 * mu)^2, c(V = 8, k = 0.2))
 }
 two_doses <- data.frame(dose = c(20, 40), .n = c(10, 30))
-arm_totals <- function(design, by = "dose") c(tapply(design$n %||% design$weights, design$points[by], sum))
+arm_totals <- function(design, by = "dose") {
+  c(tapply(design$n %||% design$weights, design$points[by], sum))
+}
 counts <- function(...) even_if_fragile(exact_design(...))
 
 test_that("shared arms average the information", {
   times <- seq(0.5, 24, 0.5)
-  roots <- function(dose, share) lapply(model_roots(bolus(), data.frame(dose = dose, t = times)), `*`, sqrt(share))
+  roots <- function(dose, share) {
+    lapply(model_roots(bolus(), data.frame(dose = dose, t = times)), `*`, sqrt(share))
+  }
   stacked <- model_information(c(roots(20, 0.25), roots(40, 0.75)))
   design <- c_optimal(bolus(), "k", data.frame(t = times), arms = two_doses)
   expect_equal(design$value, c_optimal(stacked, c(0, 1))$value)
@@ -30,11 +34,16 @@ test_that("arms with their own designs keep their shares, and meet the bound for
   }
   expect_equal(0.25 * highest(20) + 0.75 * highest(40), 1, tolerance = 1e-5)
   expect_gt(design$value, update(design, shared = TRUE)$value)
-  expect_equal(update(design, arms = data.frame(dose = 40))$value, d_optimal(update(bolus(), fixed = c(dose = 40)), c(0.5, 24))$value)
+  expect_equal(
+    update(design, arms = data.frame(dose = 40))$value,
+    d_optimal(update(bolus(), fixed = c(dose = 40)), c(0.5, 24))$value
+  )
 })
 
 test_that("arms may be labels, and remarks and repeated rows are pooled", {
-  model <- model_normal(~ A * exp(-ifelse(arm == "drug", k + extra, k) * t), theta = c(A = 10, k = 0.2, extra = 0.1))
+  model <- model_normal(
+    ~ A * exp(-ifelse(arm == "drug", k + extra, k) * t), theta = c(A = 10, k = 0.2, extra = 0.1)
+  )
   patients <- data.frame(id = 1:6, arm = rep(c("drug", "drug", "placebo"), 2), note = "")
   for (shared in c(TRUE, FALSE)) {
     design <- c_optimal(model, "extra", c(0, 24), arms = patients, shared = shared)
@@ -49,7 +58,9 @@ test_that("the covariate study has its known optimum", {
   expect_equal(study_log_det(design), 48.682979, tolerance = 1e-7)
   expect_equal(design$n, rep(6, 10))
   expect_equal(nrow(run_sheet(design)), 60)
-  expect_named(simulate(design, seed = 1), c(".run", "WT", "sex", "t", "sim_1"), ignore.order = TRUE)
+  expect_named(
+    simulate(design, seed = 1), c(".run", "WT", "sex", "t", "sim_1"), ignore.order = TRUE
+  )
   expect_snapshot(design)
 })
 
@@ -60,8 +71,12 @@ test_that("counts keep the arms' sizes, and share a design as exactly as those a
   expect_equal(exact$n[exact$points$dose == 40], 3 * exact$n[exact$points$dose == 20])
   expect_equal(arm_totals(counts(shared, 41)), c("20" = 10, "40" = 31))
   own <- update(shared, shared = FALSE)
-  for (n in c(40, 7)) expect_equal(unname(arm_totals(counts(own, n))), c(round(n / 4), n - round(n / 4)))
-  sized <- even_if_fragile(sample_size(c_optimal(bolus(), "k", c(0.5, 24), arms = two_doses), rse = 2))
+  for (n in c(40, 7)) {
+    expect_equal(unname(arm_totals(counts(own, n))), c(round(n / 4), n - round(n / 4)))
+  }
+  sized <- even_if_fragile(
+    sample_size(c_optimal(bolus(), "k", c(0.5, 24), arms = two_doses), rse = 2)
+  )
   expect_lte(expected_precision(sized)$rse[1], 2)
   expect_lt(abs(arm_totals(sized)[[1]] - sum(sized$n) / 4), 1)
   safe <- exact_design(c_optimal(bolus(), ~ 1 / (V * k), c(0.5, 24), arms = two_doses), safe = TRUE)
@@ -113,9 +128,13 @@ test_that("designs with arms are assessed, compared, given windows and drawn", {
   for (shared in c(TRUE, FALSE)) {
     best <- d_optimal(bolus(), c(0.5, 24), arms = two_doses, shared = shared)
     expect_true(assess_design(best)$optimal)
-    verdict <- assess_design(typed, bolus(), space = c(0.5, 24), criterion = "D", arms = two_doses, shared = shared)
+    verdict <- assess_design(
+      typed, bolus(), space = c(0.5, 24), criterion = "D", arms = two_doses, shared = shared
+    )
     spread <- as_design(expand.grid(t = c(1, 4, 12), dose = c(20, 40)), rep(c(1, 3), each = 3))
-    expect_equal(verdict$efficiency, exp((log(det(information_matrix(spread, bolus()))) - best$value) / 2))
+    expect_equal(
+      verdict$efficiency, exp((log(det(information_matrix(spread, bolus()))) - best$value) / 2)
+    )
     expect_equal(compare_designs(best, typed)$efficiency, c(1, verdict$efficiency))
     expect_equal(unique(sampling_windows(best)$factor), "t")
     expect_equal(efficiency_profile(best, k = 0.2)$efficiency, 1, tolerance = 1e-6)
@@ -123,7 +142,9 @@ test_that("designs with arms are assessed, compared, given windows and drawn", {
     expect_s3_class(ggplot2::ggplot_build(autoplot(best, "model")), "ggplot_built")
   }
   uneven <- as_design(data.frame(t = c(1, 9), dose = c(20, 40)))
-  expect_equal(assess_design(uneven, bolus(), "k", c(0.5, 24), arms = two_doses)$broken, "the arms' shares")
+  expect_equal(
+    assess_design(uneven, bolus(), "k", c(0.5, 24), arms = two_doses)$broken, "the arms' shares"
+  )
   set <- autoplot(c_optimal(bolus(), "k", c(0.5, 24), arms = two_doses), "elfving")
   expect_s3_class(ggplot2::ggplot_build(set), "ggplot_built")
 })
@@ -139,7 +160,11 @@ test_that("bad arms are refused by name", {
     solve(two_doses, space_box(t = c(0, 1), dose = c(1, 2)))
     solve(NULL, shared = FALSE)
     solve(data.frame(dose = 1:300), shared = FALSE)
-    assess_design(as_design(data.frame(t = 1:2, dose = 30)), bolus(), "k", c(0.5, 24), arms = two_doses)
+    assess_design(
+      as_design(data.frame(t = 1:2, dose = 30)), bolus(), "k", c(0.5, 24), arms = two_doses
+    )
   })
-  expect_warning(solve(data.frame(dose = c(20, 40), n = c(1, 9))), class = "elfving_warning_unused_column")
+  expect_warning(
+    solve(data.frame(dose = c(20, 40), n = c(1, 9))), class = "elfving_warning_unused_column"
+  )
 })

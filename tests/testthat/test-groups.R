@@ -13,7 +13,11 @@ test_that("warfarin in one and two groups is as good as the known designs", {
 
 test_that("a group's times climb within a range, and those that meet are one", {
   skip_on_cran()
-  design <- d_optimal(warfarin_combined(), space_schedules(c(0.01, 120), 8), control = design_control(tolerance = 1e-4))
+  design <- d_optimal(
+    warfarin_combined(),
+    space_schedules(c(0.01, 120), 8),
+    control = design_control(tolerance = 1e-4)
+  )
   one <- counts(design, 32, groups = 1)
   expect_gt(study_log_det(one), 56.7162)
   expect_length(unique(unlist(one$points)), 3)
@@ -26,7 +30,9 @@ test_that("groups agree with brute force", {
     groups <- sample(3, 1)
     n <- sample(5:14, 1)
     roots <- random_roots(size, 4, 5 - groups)
-    each <- lapply(seq_len(size), function(i) tcrossprod(vapply(roots, function(f) f[i, ], numeric(4))))
+    each <- lapply(seq_len(size), function(i) {
+      tcrossprod(vapply(roots, function(f) f[i, ], numeric(4)))
+    })
     criterion <- if (trial %% 2) function(m) -log(det(m)) else function(m) solve(m)[1, 1]
     splits <- diff(rbind(0, utils::combn(n - 1, groups - 1), n))
     best <- min(apply(utils::combn(size, groups), 2, function(rows) {
@@ -41,12 +47,22 @@ test_that("groups agree with brute force", {
 })
 
 test_that("groups on a range reach the best design with so few points", {
-  design <- d_optimal(oral(), c(0, 48), prior = prior_uniform(ke = c(0.01, 0.5), .nodes = 5), robust = "efficiency")
+  design <- d_optimal(
+    oral(), c(0, 48), prior = prior_uniform(ke = c(0.01, 0.5), .nodes = 5), robust = "efficiency"
+  )
   expect_gt(length(design$weights), 3)
   grouped <- counts(design, 30, groups = 3)
-  loss <- function(x) assess_design(as_design(x), oral(), design$target, c(0, 48), prior = design$settings$prior, robust = "efficiency")$value
+  loss <- function(x) {
+    assess_design(
+      as_design(x), oral(), design$target, c(0, 48), prior = design$settings$prior,
+      robust = "efficiency"
+    )$value
+  }
   expect_equal(grouped$n, c(10, 10, 10))
-  expect_lte(grouped$value, min(loss(grouped$points$x * c(1, 1, 1.02)), loss(grouped$points$x * c(1, 0.98, 1))))
+  expect_lte(
+    grouped$value,
+    min(loss(grouped$points$x * c(1, 1, 1.02)), loss(grouped$points$x * c(1, 0.98, 1)))
+  )
 })
 
 test_that("groups hold in each arm, with limits, budgets and sample sizes", {
@@ -55,7 +71,9 @@ test_that("groups hold in each arm, with limits, budgets and sample sizes", {
   own <- counts(d_optimal(model, c(0.5, 24), arms = arms, shared = FALSE), groups = 1)
   expect_equal(list(sort(own$points$dose), own$n), list(c(20, 40), c(20, 20)))
   space <- space_schedules(clinic_times, 2:4)
-  limited <- counts(d_optimal(warfarin_combined(), space, subject_to = ~ mean(.samples) <= 3), 40, groups = 2)
+  limited <- counts(
+    d_optimal(warfarin_combined(), space, subject_to = ~ mean(.samples) <= 3), 40, groups = 2
+  )
   expect_lte(length(limited$n), 2)
   expect_lte(sum(limited$n * sample_counts(limited$points)), 120)
   priced <- c_optimal(warfarin_combined(), "CL", space, cost = ~ 5 + .samples)
@@ -74,5 +92,8 @@ test_that("too few groups are refused", {
     exact_design(design, 30, groups = 1.5)
     update(design, groups = 2)
   })
-  expect_error(sample_size(c_optimal(oral(), "ka", data.frame(x = 1:9)), rse = 5, groups = 1), class = "elfving_error_not_estimable")
+  expect_error(
+    sample_size(c_optimal(oral(), "ka", data.frame(x = 1:9)), rse = 5, groups = 1),
+    class = "elfving_error_not_estimable"
+  )
 })

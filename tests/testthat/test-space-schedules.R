@@ -136,7 +136,7 @@ test_that("impossible schedules are refused", {
   refused(space_schedules(c(0, Inf), 2), "bounded")
   refused(space_schedules(1:5, 1.5), "samples")
   refused(space_schedules(space_grid(t = 1:3, d = 1:2), 2), "space_product")
-  refused(d_optimal(warfarin(), space_schedules(0:5, 2)), "t = 0", "elfving_error_model")
+  refused(d_optimal(warfarin(), space_schedules(c(0, 5), 2)), "t = 0", "elfving_error_model")
   refused(assess_design(as_design(list(1:3)), warfarin(), "CL", space_schedules(1:5, 2)), "not in")
   refused(information_matrix(as_design(read.csv(text = "t,t,t\n1,2,3")), warfarin()), "has both")
   refused(warfarin(fim = "half"), "fim")

@@ -1,0 +1,55 @@
+# A sample is **void** if its mean, its gradient and its variance are all 0, as before a dose with a
+# proportional error. It is 0 whatever the parameters are, and so tells nothing.
+
+#' @param points Data frame of single measurements.
+#' @noRd
+is_void <- function(model, points, theta = model$theta) {
+  if (is.null(model$terms$variance)) {
+    return(logical(nrow(points)))
+  }
+  moments <- model_moments(model, carry_roots(points, NULL), theta)
+  (moments$mean == 0 & moments$variance == 0 & rowSums(moments$mean_gradient != 0) == 0) %in% TRUE
+}
+
+#' Roots that are not finite, worked out again without the void samples
+#' @param samples The result of `all_samples()` for the points of `roots`.
+#' @noRd
+without_void <- function(roots, model, samples, theta) {
+  open <- which(!has_finite_roots(carry_roots(list(), roots)))
+  index <- samples$index[open, , drop = FALSE]
+  suspects <- setdiff(index, 0)
+  void <- suspects[is_void(model, take_points(samples$points, suspects), theta)]
+  changed <- rowSums(matrix(index %in% void, nrow(index))) > 0
+  index[index %in% void] <- 0L
+  is_left <- changed & rowSums(index) > 0
+  again <- if (any(is_left)) {
+    used <- setdiff(index[is_left, ], 0)
+    rest <- matrix(match(index[is_left, ], used, 0L), sum(is_left))
+    schedule_roots(model, list(points = take_points(samples$points, used), index = rest), theta)
+  }
+  for (l in seq_along(roots)) {
+    roots[[l]][open[changed], ] <- 0
+    if (l <= length(again)) roots[[l]][open[is_left], ] <- again[[l]]
+  }
+  roots
+}
+
+#' The value of some code for which void samples are failures
+#'
+#' Beside such a sample the information does not fall to 0. So on a range that holds one, ever
+#' nearer times may do ever better, and no design is the best.
+#' @noRd
+refusing_void <- function(code) {
+  outer <- process$refuses_void
+  process$refuses_void <- TRUE
+  on.exit(process$refuses_void <- outer)
+  code
+}
+
+#' The samples of some points, as from `all_samples()`, with 0 in place of the void ones
+#' @noRd
+telling_samples <- function(points, model) {
+  samples <- all_samples(points, model)
+  samples$index[samples$index %in% which(is_void(model, samples$points))] <- 0L
+  samples
+}
