@@ -97,6 +97,10 @@ cpp_schedule_roots <- function(moments, schedules) {
     .Call(`_elfving_cpp_schedule_roots`, moments, schedules)
 }
 
+cpp_subject_variance <- function(moments, schedule) {
+    .Call(`_elfving_cpp_subject_variance`, moments, schedule)
+}
+
 cpp_single_sample_information <- function(model, coarse) {
     .Call(`_elfving_cpp_single_sample_information`, model, coarse)
 }

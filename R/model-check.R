@@ -149,7 +149,10 @@ abort_failing_point <- function(point, model) {
     finite_roots(model, samples$points)
     abort_model(
       "The samples at {describe_point(point, 1)} have no positive definite variance.",
-      i = "Add a constant term to {.arg variance}."
+      i = paste0(
+        "Add a constant term to {.arg variance}",
+        if (!is.null(model[["correlation"]])) ", or choose a {.arg correlation} that is positive definite", "."
+      )
     )
   }
   failure <- explain_failure(model, point)

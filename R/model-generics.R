@@ -104,6 +104,13 @@ check_searchable <- function(model, columns) UseMethod("check_searchable")
 #' @export
 check_searchable.elfving_model <- function(model, columns) invisible()
 
+#' Warn of a solver's points whose information would not hold in practice
+#' @noRd
+warn_of_points <- function(model, points) UseMethod("warn_of_points")
+
+#' @export
+warn_of_points.elfving_model <- function(model, points) invisible()
+
 #' By what share a result changes at a coarser resolution; `NULL` if the roots are no integrals
 #' @param f Function of a model that gives positive numbers.
 #' @param value What it gives for `model`.

@@ -51,34 +51,13 @@ check_quadrature <- function(model) {
       i = "Use another {.arg fim}."
     )
   }
+  if (has_ties(model)) refuse("{.arg iov} or {.arg correlation}.")
   variances <- diag(model$omega)
   if (sum(variances > 0) > 3) refuse("more than three random effects.")
   if (is_integrated_term(model$terms$mean)) refuse("differential equations.")
   if (!any(variances > 0) || !has_regular_omega(model, model$theta)) {
     refuse("random effects that do not vary, or that are perfectly correlated.")
   }
-}
-
-#' The random effects as functions of independent standard normal z
-#' @return A list of their `names`, and of a function that gives the subjects' `parameters` for a
-#'   matrix of z.
-#' @noRd
-random_effects <- function(model, theta) {
-  omega <- omega_at(model, theta)
-  names <- rownames(omega)[diag(omega) > 0]
-  root <- covariance_root(omega[names, names, drop = FALSE])
-  typical <- c(theta, unlist(model$fixed))[names]
-  parameters <- function(z) {
-    effects <- z %*% t(root)
-    Map(
-      function(value, j) {
-        if (model$random == "normal") value + effects[, j] else value * exp(effects[, j])
-      },
-      typical,
-      seq_along(names)
-    )
-  }
-  list(names = names, root = root, typical = typical, parameters = parameters)
 }
 
 #' What `MixedModel` in src/marginal.h needs, for one subject's samples
@@ -88,20 +67,15 @@ marginal_model <- function(model, theta) {
   effects <- random_effects(model, theta)
   random <- effects$names
   inverse <- solve(effects$root, tol = 0)
-  linear <- inverse %*% (
-    outer(random, names(theta), `==`) / if (model$random == "normal") 1 else effects$typical
-  )
-  none <- replace(theta, TRUE, 0)
-  quadratic <- lapply(seq_along(theta), function(a) {
-    change <- (
-      omega_at(model, replace(none, a, 1)) - omega_at(model, none)
-    )[random, random, drop = FALSE]
-    inverse %*% change %*% t(inverse)
+  linear <- inverse %*% (outer(random, names(theta), `==`) / effects$scales)
+  quadratic <- lapply(omega_gradients(model, model$omega), function(change) {
+    inverse %*% change[random, random, drop = FALSE] %*% t(inverse)
   })
   direct <- setdiff(names(theta), c(random, rownames(model$entries)))
   function(samples) {
     conditional <- function(z, gradients) {
-      evaluators <- subject_evaluators(model, theta, samples, effects$parameters(z))
+      parameters <- lapply(effects$parameters(z %*% t(effects$root)), rep, nrow(samples))
+      evaluators <- subject_evaluators(model, theta, samples, parameters)
       shaped <- function(x) matrix(x, nrow(z))
       slopes <- function(evaluator) {
         lapply(if (gradients) direct, function(name) shaped(evaluator(name)))
@@ -119,14 +93,12 @@ marginal_model <- function(model, theta) {
 }
 
 #' The `mean` and the residual `variance` of each sample, for one subject after another
-#' @param parameters Named list of vectors, with an entry for each subject.
+#' @param parameters Named list of vectors, with an entry for each of those.
 #' @noRd
 subject_evaluators <- function(model, theta, samples, parameters) {
-  size <- length(parameters[[1]])
+  size <- length(parameters[[1]]) / nrow(samples)
   samples <- term_points(samples, model)
-  columns <- new_points(
-    c(lapply(samples, rep, each = size), lapply(parameters, rep, nrow(samples)))
-  )
+  columns <- new_points(c(lapply(samples, rep, each = size), parameters))
   constants <- c(as.list(theta), model$fixed)
   constants <- constants[!names(constants) %in% names(parameters)]
   Map(term_evaluator, model$terms, list(constants), list(columns), names(model$terms))

@@ -6,18 +6,34 @@
 #' [model_normal()] with the variance \eqn{v + g^T \Omega g}{v + g' omega g}, where
 #' \eqn{g} is the mean's gradient in the random effects.
 #'
+#' **For a population PK study, use `model_population()`.** It has the defaults of that trade:
+#' log-normal effects, estimated variances, and the reduced information. Those of `model_mixed()` are
+#' the paper's, which can promise far more. For the clearance of warfarin they give a relative
+#' standard error of 1.3%, where the benchmark is 4.7%.
+#'
 #' @inheritParams model_normal
 #' @param variance A formula or a number: the residual variance, within a subject.
 #'   In it `mu` stands for the mean.
 #' @param omega The variances of the random effects: a named numeric
 #'   vector, or a covariance matrix with dimnames. Parameters that it does not name
 #'   are the same in all subjects.
-#' @param random A string. With `"normal"` a subject's parameter is the typical one
-#'   plus the random effect; with `"lognormal"`, times its exponential.
+#' @param random A string. With `"normal"` a subject's parameter is the typical one plus the random
+#'   effect; with `"lognormal"`, times its exponential; and with `"logit"`, the effect is added to its
+#'   logit, which keeps it between 0 and 1. Name the strings by parameter for several kinds, as in
+#'   `c(F = "logit")`; the others keep the default, or take one unnamed string.
 #' @param ... Must be empty.
 #' @param estimate `NULL` if `omega` is known, or `"omega"` if it will be estimated. Its variances
-#'   then join `theta` as `omega_CL`, and its covariances that are not zero as `omega_CL_V`. A
-#'   parameter of the residual variance is estimated by being in `theta`.
+#'   then join `theta` as `omega_CL`, its covariances that are not zero as `omega_CL_V`, and those of
+#'   `iov` as `iov_CL`. To estimate some, name their parameters, as in `c("CL", "V")`, or the
+#'   variances themselves. A parameter of the residual variance is estimated by being in `theta`.
+#' @param iov A named numeric vector: the variances of further random effects, which a subject draws
+#'   anew on each occasion. A sample is taken as if its occasion's parameters had always held, so
+#'   leave time for washout.
+#' @param occasion A formula in the factors that numbers a sample's occasion, such as `~ t %/% 1000`.
+#' @param correlation A formula for the correlation of a subject's residuals, such as
+#'   `~ exp(-lag / tau)`. In it, `lag` is always the distance in time, and `tau` may be in `theta`.
+#'   Different responses stay independent. Where it is 1, a second sample repeats the first and adds
+#'   nothing; for an assay with an error of its own, write `~ 0.8 * exp(-lag / tau)`.
 #' @param fim A string: the form of the Fisher information. `"full"` is the paper's, and counts what
 #'   the linearised variance tells of the mean's parameters. It can be optimistic. `"reduced"` does
 #'   not count that; Nyberg and others (2015) found it closer to simulated standard errors.
@@ -31,7 +47,7 @@
 #'
 #' For schedules of up to 16 samples, or several responses, it evaluates a given design through
 #' [expected_precision()] and [information_matrix()], to a per cent or two. It takes no
-#' [mean_ode()].
+#' [mean_ode()], `iov` or `correlation`.
 #' @return A model, of class `elfving_model`.
 #' @family models
 #' @examples
@@ -40,78 +56,57 @@
 #'   theta = c(A = 30, k = 1.7), omega = c(A = 1, k = 0.1)
 #' )
 #' c_optimal(model, ~ A / k, c(0, Inf))
+#'
+#' warfarin <- model_population(
+#'   mean_one_compartment("oral", 70), ~ s2 * mu^2,
+#'   theta = c(CL = 0.15, V = 8, ka = 1, s2 = 0.01), omega = c(CL = 0.07, V = 0.02, ka = 0.6)
+#' )
+#' expected_precision(as_design(list(c(0.5, 1, 2, 6, 24, 36, 72, 120)), n = 32), model = warfarin)
 #' @export
 model_mixed <- function(mean, variance, theta, omega, fixed = NULL,
                         random = c("normal", "lognormal"), ..., estimate = NULL,
-                        fim = c("full", "reduced", "quadrature")) {
+                        fim = c("full", "reduced", "quadrature"), iov = NULL, occasion = NULL,
+                        correlation = NULL) {
   check_given(mean, variance, theta, omega)
   check_no_dots(...)
-  random <- match_choice(random, "random", c("normal", "lognormal"))
   fim <- match_choice(fim, "fim", eval(formals(model_mixed)$fim))
-  if (!is.null(estimate)) match_choice(estimate, "estimate", "omega")
   theta <- as_named_numbers(theta, "theta")
+  if (!is.null(correlation)) check_formula(correlation, "correlation")
   # update() may set the guess of an entry of omega by its parameter's name.
-  used <- unlist(lapply(c(list(), mean, variance), all.vars))
-  entries <- !is.null(estimate) & startsWith(names(theta), "omega_") & !names(theta) %in% used
+  used <- unlist(lapply(c(list(), mean, variance, correlation), all.vars))
+  entries <- length(estimate) > 0 & grepl("^(omega|iov)_", names(theta)) & !names(theta) %in% used
   model <- new_formula_model(
-    c("mixed", "normal"), mean, variance, theta[!entries], fixed, random = random, fim = fim
+    c("mixed", "normal"), mean, variance, theta[!entries], fixed, random = "normal", fim = fim,
+    elsewhere = setdiff(all.vars(correlation), "lag")
   )
   effects <- setdiff(free_names(model$terms$mean), c(model$factors, "pi", ".response"))
   model$omega <- as_omega(omega, effects)
-  if (!is.null(estimate)) {
-    model$estimate <- estimate
-    model$entries <- omega_entries(
-      model$omega, c(names(model$theta), names(model$fixed), model$factors)
-    )
-    check_known(names(theta)[entries], rownames(model$entries), "theta", "an entry of `omega`")
-    guesses <- stats::setNames(model$omega[model$entries], rownames(model$entries))
-    model$theta <- c(model$theta, replace(guesses, names(theta)[entries], theta[entries]))
-    model$omega <- as_omega(omega_at(model, model$theta), effects)
-  }
-  if (random == "lognormal") check_lognormal(model)
+  model <- with_correlation(with_occasions(model, iov, occasion, effects), correlation)
+  model$random <- as_random(random, unique(effect_names(model)), "normal")
+  if (length(estimate) > 0) model <- with_estimated(model, estimate, theta[entries])
+  check_effects_vary(model)
   if (uses_quadrature(model)) check_quadrature(model)
   model
 }
 
-check_lognormal <- function(model) {
-  effects <- rownames(model$omega)
-  void <- effects[c(model$theta, model$fixed)[effects] == 0 & diag(model$omega) > 0]
-  if (length(void) > 0) {
-    abort_input(
-      paste(
-        "{.arg omega} gives a log-normal random effect to {.code {void}}, whose value is 0, so it",
-        "would never vary."
-      ),
-      i = "Use {.code random = \"normal\"}, or a value other than 0."
-    )
-  }
-}
-
-#' The variances, and the covariances that are not zero
-#' @param taken Character vector: the names that the model already has.
-#' @return A matrix of their rows and columns, with the parameters' names on its rows.
-#' @noRd
-omega_entries <- function(omega, taken) {
-  effects <- rownames(omega)
-  pairs <- unname(which(upper.tri(omega) & omega != 0, arr.ind = TRUE))
-  entries <- rbind(cbind(seq_along(effects), seq_along(effects)), pairs)
-  rownames(entries) <- paste0(
-    "omega_", c(effects, paste(effects[pairs[, 1]], effects[pairs[, 2]], sep = "_"))
+#' @rdname model_mixed
+#' @export
+model_population <- function(mean, variance, theta, omega, fixed = NULL, random = "lognormal", ...,
+                             estimate = "omega", fim = c("reduced", "full", "quadrature"), iov = NULL,
+                             occasion = NULL, correlation = NULL) {
+  check_given(mean, variance, theta, omega)
+  check_no_dots(...)
+  if (rlang::is_named(random)) random <- c(random, "lognormal")
+  model_mixed(
+    mean, variance, theta, omega, fixed, random, estimate = estimate,
+    fim = match_choice(fim, "fim", eval(formals(model_population)$fim)), iov = iov,
+    occasion = occasion, correlation = correlation
   )
-  check_names(c(taken, rownames(entries)), "theta", "c(CL = 1)")
-  entries
 }
 
-omega_at <- function(model, theta) {
-  omega <- model$omega
-  entries <- model$entries
-  if (!is.null(entries)) omega[rbind(entries, entries[, 2:1])] <- theta[rownames(entries)]
-  omega
-}
-
-#' What the variance G omega G' + diag(residual) is made of
+#' What `SampleMoments` in src/subject.h holds
 #' @return The moments within a subject, as from `model_moments()`; the `slopes` G and `omega`;
-#'   and their `slope_gradients` and `omega_gradients`, with a matrix for each parameter.
+#'   their `slope_gradients` and `omega_gradients`, with a matrix for each parameter; and the occasions.
 #' @noRd
 mixed_moments <- function(model, points, theta) {
   effects <- random_effect_slopes(model, points, theta, curved = !identical(model$fim, "reduced"))
@@ -119,16 +114,23 @@ mixed_moments <- function(model, points, theta) {
   informative <- informs_by_variance(model)
   moments$variance_gradient <- moments$variance_gradient %||% array(0, dim(moments$mean_gradient))
   moments$variance_gradient[, !informative] <- 0
-  none <- replace(theta, TRUE, 0)
+  omega <- omega_at(model, theta)
   c(moments, list(
-    slopes = effects$slopes, omega = omega_at(model, theta),
-    slope_gradients = lapply(seq_along(theta), function(a) {
-      do.call(cbind, lapply(effects$gradients, `[`, , a))
-    }),
-    omega_gradients = lapply(seq_along(theta), function(a) {
-      omega_at(model, replace(none, a, 1)) - omega_at(model, none)
-    })
+    slopes = effects$slopes, omega = omega, slope_gradients = effects$gradients,
+    omega_gradients = omega_gradients(model, omega), by_occasion = length(model[["iov"]]),
+    occasions = sample_occasions(model, points)
   ))
+}
+
+#' For each parameter, the derivative of the result of `omega_at()`
+#' @noRd
+omega_gradients <- function(model, omega) {
+  entries <- model$entries
+  lapply(match(names(model$theta), rownames(entries)), function(row) {
+    omega[] <- 0
+    if (!is.na(row)) omega[rbind(entries[row, ], entries[row, 2:1])] <- 1
+    omega
+  })
 }
 
 #' @export
@@ -144,33 +146,6 @@ model_moments.elfving_model_mixed <- function(model, points, theta = model$theta
   moments
 }
 
-#' How the mean moves with each random effect
-#' @param curved Logical: if `FALSE`, the gradients are left at zero.
-#' @return A list of `slopes`, the n x q matrix g, and `gradients`, which holds for
-#'   each of its columns the n x p gradient in the parameters.
-#' @noRd
-random_effect_slopes <- function(model, points, theta, curved = TRUE) {
-  mean <- model_evaluator(model, "mean", points, theta)
-  random <- rownames(model$omega)
-  gradients <- lapply(random, function(name) {
-    if (curved) {
-      term_gradient(mean, names(theta), after = name)
-    } else {
-      matrix(0, nrow(points), length(theta))
-    }
-  })
-  slopes <- term_gradient(mean, random)
-  if (model$random == "lognormal") {
-    typical <- c(theta, unlist(model$fixed))[random]
-    for (i in seq_along(random)) {
-      own <- curved & names(theta) == random[i]
-      gradients[[i]] <- typical[[i]] * gradients[[i]] + outer(slopes[, i], own)
-      slopes[, i] <- typical[[i]] * slopes[, i]
-    }
-  }
-  list(slopes = slopes, gradients = gradients)
-}
-
 #' @export
 describe_model.elfving_model_mixed <- function(model) {
   omega <- model$omega
@@ -179,10 +154,18 @@ describe_model.elfving_model_mixed <- function(model) {
     paste0("Model with random effects", if (!uses_quadrature(model)) ", linearised"),
     NextMethod()[-1],
     omega = paste0(
-      format_named(diag(omega)), " (", model$random, if (correlated) ", correlated", ")"
+      format_named(diag(omega)), " (", describe_random(model$random), if (correlated) ", correlated", ")"
     ),
+    "between occasions" = if (!is.null(model[["iov"]])) {
+      paste0(format_named(model$iov), "; the occasion is ", format_formula(model$occasion))
+    },
+    correlation = if (!is.null(model[["correlation"]])) format_formula(model$correlation),
     information = describe_fim(model)
   )
+}
+
+describe_random <- function(random) {
+  if (length(unique(random)) == 1) random[[1]] else paste(names(random), random, collapse = "; ")
 }
 
 describe_fim <- function(model) {
@@ -198,18 +181,10 @@ describe_fim <- function(model) {
 
 #' @export
 model_recipe.elfving_model_mixed <- function(model) {
-  own <- intersect(c("omega", "random", "estimate", "fim"), names(model))
+  own <- intersect(c("omega", "random", "estimate", "fim", "iov", "occasion", "correlation"), names(model))
   arguments <- c(NextMethod()$arguments, unclass(model)[own])
   arguments$theta <- model$theta[setdiff(names(model$theta), rownames(model$entries))]
   list(maker = model_mixed, arguments = arguments)
-}
-
-#' Is the covariance of the random effects that vary positive definite?
-#' @noRd
-has_regular_omega <- function(model, theta) {
-  varying <- diag(model$omega) > 0 | !is.null(model$estimate)
-  omega <- omega_at(model, theta)[varying, varying, drop = FALSE]
-  all(diag(omega) > 0) && ncol(covariance_root(omega)) == nrow(omega)
 }
 
 #' @export
@@ -218,10 +193,7 @@ has_constant_roots.elfving_model_mixed <- function(model) FALSE
 #' @export
 sample_covariance.elfving_model_mixed <- function(model, points) {
   moments <- mixed_moments(model, points, model$theta)
-  function(rows) {
-    slopes <- moments$slopes[rows, , drop = FALSE]
-    diag(moments$variance[rows], length(rows)) + slopes %*% moments$omega %*% t(slopes)
-  }
+  function(rows) subject_variance(model, moments, points, rows, model$theta)$variance
 }
 
 #' @export
@@ -229,21 +201,29 @@ model_assumptions.elfving_model_mixed <- function(model) {
   list(
     known = c(
       if (!is.null(NextMethod()$known)) "the residual variance",
-      if (is.null(model$estimate)) "the variances of the random effects"
+      describe_known_effects(model)
     ),
     sentences = paste0("Information: ", describe_fim(model), "."), effects = nrow(model$omega)
   )
 }
 
+describe_known_effects <- function(model) {
+  known <- effect_names(model)[!seq_along(effect_names(model)) %in% model$entries]
+  if (is.null(model$entries)) {
+    "the variances of the random effects"
+  } else if (length(known) > 0) {
+    paste("the variances of the random effects on", toString(unique(known)))
+  }
+}
+
 #' @export
 root_terms.elfving_model_mixed <- function(model, terms, along = FALSE) {
-  effects <- rownames(model$omega)
-  slopes <- lapply(effects, function(name) {
-    slope <- derivative_term(terms$mean, name)
-    if (model$random == "lognormal") call("*", as.symbol(name), slope) else slope
-  })
+  effects <- effect_names(model)
+  slopes <- Map(function(name, kind) {
+    call("*", replace_names(kind$scale, list(value = as.symbol(name))), derivative_term(terms$mean, name))
+  }, effects, kinds_of_effects(model))
   # The entries of omega are numbers, or the parameters that stand for them.
-  omega <- matrix(as.list(model$omega), length(effects))
+  omega <- matrix(as.list(omega_at(model, model$theta)), length(effects))
   for (name in rownames(model$entries)) {
     omega[[model$entries[name, 1], model$entries[name, 2]]] <- as.symbol(name)
   }

@@ -59,8 +59,9 @@ model_normal <- function(mean, variance = ~1, theta, fixed = NULL, ...) {
 
 #' @param kind String: the kind of model.
 #' @param ... Its further fields.
+#' @param elsewhere Character vector: the names that its other formulas use.
 #' @noRd
-new_formula_model <- function(kind, mean, variance, theta, fixed, ...) {
+new_formula_model <- function(kind, mean, variance, theta, fixed, ..., elsewhere = character()) {
   parts <- if (is.list(mean)) {
     as_responses(mean, variance)
   } else {
@@ -88,7 +89,9 @@ new_formula_model <- function(kind, mean, variance, theta, fixed, ...) {
   model <- new_model(
     kind,
     theta,
-    check_model_names(setdiff(unlist(lapply(terms, free_names)), ".response"), theta, fixed),
+    check_model_names(
+      setdiff(c(unlist(lapply(terms, free_names)), intersect(elsewhere, names(theta))), ".response"), theta, fixed
+    ),
     mean = mean, variance = parts$variance, fixed = fixed, terms = terms,
     exact = all(vapply(terms, has_symbolic_gradient, NA, names(theta))), ...
   )

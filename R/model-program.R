@@ -20,10 +20,10 @@ root_program <- function(model) {
     model$terms,
     names(model$theta),
     class(model),
-    model[c("omega", "fim", "random", "family", "dispersion")]
+    model[c("omega", "iov", "fim", "random", "family", "dispersion")]
   )
   cached("roots", shape, 8, function() {
-    variables <- c(names(model$theta), rownames(model[["omega"]]))
+    variables <- c(names(model$theta), effect_names(model))
     is_integrated <- any(vapply(model$terms, is_integrated_term, NA))
     lowered <- if (has_mean(model) && !is_integrated) lower_terms(model$terms, variables)
     roots <- if (!is.null(lowered)) root_terms(model, lowered$terms)

@@ -22,7 +22,7 @@ schedule_roots.elfving_model_mixed <- function(model, samples, theta) {
   }
   moments <- mixed_moments(model, samples$points, theta)
   moments$variance[!(moments$variance >= 0 & is.finite(moments$mean))] <- NaN
-  cpp_schedule_roots(moments, samples$index - 1L)
+  cpp_schedule_roots(moments, subject_schedules(model, samples, theta))
 }
 
 #' What the user's counts are of

@@ -46,10 +46,14 @@ refusing_void <- function(code) {
   code
 }
 
-#' The samples of some points, as from `all_samples()`, with 0 in place of the void ones
+#' The samples of some points, as from `all_samples()`, with 0 in place of the void ones and of
+#' mere repeats
 #' @noRd
 telling_samples <- function(points, model) {
   samples <- all_samples(points, model)
   samples$index[samples$index %in% which(is_void(model, samples$points))] <- 0L
+  if (!is.null(model[["correlation"]])) {
+    samples$index <- subject_schedules(model, samples, model$theta)$samples + 1L
+  }
   samples
 }

@@ -96,7 +96,7 @@ directional_roots <- function(model, others, uncertain) {
   if (!is.null(arms)) {
     responses <- Map(in_arm, responses, rep(seq_along(arms$weights), each = length(responses)))
   }
-  variables <- c(names(model$theta), rownames(model[["omega"]]), uncertain)
+  variables <- c(names(model$theta), effect_names(model), uncertain)
   lowered <- lower_terms(c(others, do.call(c, responses)), variables)
   if (is.null(lowered)) {
     return(list(reason = opaque_reason))

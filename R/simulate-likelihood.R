@@ -69,20 +69,20 @@ log_likelihood.elfving_model_glm <- function(model, groups, fit) {
 
 #' @export
 log_likelihood.elfving_model_mixed <- function(model, groups, fit) {
-  q <- sum(diag(model$omega) > 0)
+  q <- sum(diag(omega_at(model, model$theta)) > 0)
   if (fit == "linearised" || q == 0) {
     model$fim <- "full"
     linearised <- function(theta) {
-      function(samples, y) linearised_likelihood(mixed_moments(model, samples, theta), y)
+      function(samples, y) linearised_likelihood(model, samples, theta, y)
     }
     return(summed_over_groups(groups, linearised))
   }
-  if (q > 6 || is_integrated_term(model$terms$mean) || !has_regular_omega(model, model$theta)) {
+  if (q > 6 || has_ties(model) || is_integrated_term(model$terms$mean) || !has_regular_omega(model, model$theta)) {
     abort_elfving(
       "limit",
       paste(
-        "A marginal fit takes no differential equations, and at most six random effects with a",
-        "regular {.arg omega}."
+        "A marginal fit takes no differential equations, {.arg iov} or {.arg correlation}, and at most",
+        "six random effects with a regular {.arg omega}."
       ),
       i = "Use {.code fit = \"linearised\"}."
     )
@@ -115,26 +115,20 @@ summed_over_groups <- function(groups, at) {
 }
 
 #' Multivariate normal samples, with the linearised variance
-#' @param moments The result of `mixed_moments()`.
 #' @noRd
-linearised_likelihood <- function(moments, y) {
-  variance <- diag(moments$variance, ncol(y))
-  variance <- variance + moments$slopes %*% moments$omega %*% t(moments$slopes)
-  root <- tryCatch(chol(variance), error = function(error) NULL)
+linearised_likelihood <- function(model, samples, theta, y) {
+  moments <- mixed_moments(model, samples, theta)
+  subject <- subject_variance(model, moments, samples, seq_len(ncol(y)), theta)
+  root <- tryCatch(chol(subject$variance), error = function(error) NULL)
   if (is.null(root)) {
     return(list(value = NaN))
   }
   inverse <- chol2inv(root)
-  errors <- sweep(y, 2, moments$mean)
+  errors <- sweep(y, 2, moments$mean)[, subject$slots, drop = FALSE]
   weighted <- errors %*% inverse
   # The score is J'V^-1 e, and tr(excess dV).
   excess <- (crossprod(weighted) - nrow(y) * inverse) / 2
-  score <- colSums(colSums(weighted) * moments$mean_gradient)
-  pulled <- excess %*% moments$slopes
-  through_effects <- function(slopes, omega) {
-    2 * sum(pulled %*% moments$omega * slopes) + sum(crossprod(moments$slopes, pulled) * omega)
-  }
-  score <- score + colSums(diag(excess) * moments$variance_gradient) +
-    mapply(through_effects, moments$slope_gradients, moments$omega_gradients)
+  score <- colSums(colSums(weighted) * moments$mean_gradient[subject$slots, , drop = FALSE]) +
+    vapply(subject$gradients, function(change) if (length(change) > 0) sum(excess * change) else 0, 0)
   list(value = -nrow(y) * sum(log(diag(root))) - sum(weighted * errors) / 2, score = score)
 }

@@ -137,27 +137,67 @@ response_sampler.elfving_model_glm <- function(model, samples, n) {
 
 #' @export
 response_sampler.elfving_model_mixed <- function(model, samples, n) {
-  if (!any(model$omega > 0)) {
-    return(NextMethod())
+  effects <- if (any(omega_at(model, model$theta) > 0)) random_effects(model, model$theta)
+  occasions <- sample_occasions(model, samples)
+  mixing <- residual_mixing(model, samples)
+  typical <- if (is.null(effects)) {
+    lapply(model_moments(model, samples)[c("mean", "variance")], rep, each = n)
   }
-  effects <- random_effects(model, model$theta)
   function() {
-    z <- matrix(stats::rnorm(n * ncol(effects$root)), n)
-    evaluators <- subject_evaluators(model, model$theta, samples, effects$parameters(z))
-    draw_normal(lapply(evaluators, function(evaluator) evaluator()))
+    moments <- typical %||% lapply(
+      subject_evaluators(model, model$theta, samples, drawn_parameters(effects, n, nrow(samples), occasions)),
+      function(evaluator) evaluator()
+    )
+    draw_normal(moments, mixing)
+  }
+}
+
+#' The parameters of `n` subjects at their first sample, then at their second, and so on
+#' @param effects The result of `random_effects()`.
+#' @param occasions Numeric vector with an entry for each sample, or none.
+#' @noRd
+drawn_parameters <- function(effects, n, samples, occasions) {
+  draw <- function() matrix(stats::rnorm(n * ncol(effects$root)), n) %*% t(effects$root)
+  own <- draw()
+  on_occasion <- function(occasion) {
+    own[, effects$by_occasion] <- draw()[, effects$by_occasion]
+    own
+  }
+  each <- if (length(occasions) == 0) {
+    rep(list(own), samples)
+  } else {
+    lapply(unique(occasions), on_occasion)[match(occasions, unique(occasions))]
+  }
+  effects$parameters(do.call(rbind, each))
+}
+
+#' @return A matrix that gives independent errors their serial correlation, or `NULL`.
+#' @noRd
+residual_mixing <- function(model, samples) {
+  if (!is.null(model[["correlation"]])) {
+    pairs <- diag(nrow(samples))
+    correlations <- serial_correlations(model, samples, row(pairs), col(pairs), model$theta)$values
+    diag(correlations) <- 1
+    root <- covariance_root(correlations)
+    t(cbind(root, matrix(0, nrow(root), nrow(root) - ncol(root))))
   }
 }
 
 #' @param moments List of the vectors `mean` and `variance`.
+#' @param mixing The result of `residual_mixing()`.
 #' @noRd
-draw_normal <- function(moments) {
+draw_normal <- function(moments, mixing = NULL) {
   if (!all(is.finite(moments$mean + moments$variance) & moments$variance >= 0)) {
     abort_model(
       "The model has no mean or no variance for some of the subjects that were drawn.",
       i = "Use {.code random = \"lognormal\"}, or a smaller {.arg omega}."
     )
   }
-  stats::rnorm(length(moments$mean), moments$mean, sqrt(moments$variance))
+  size <- length(moments$mean)
+  if (is.null(mixing)) {
+    return(stats::rnorm(size, moments$mean, sqrt(moments$variance)))
+  }
+  moments$mean + sqrt(moments$variance) * c(matrix(stats::rnorm(size), ncol = nrow(mixing)) %*% mixing)
 }
 
 #' @return A function that draws one response for each mean.

@@ -2,6 +2,7 @@
 % Please edit documentation in R/model-mixed.R
 \name{model_mixed}
 \alias{model_mixed}
+\alias{model_population}
 \title{A model with random effects}
 \usage{
 model_mixed(
@@ -13,7 +14,25 @@ model_mixed(
   random = c("normal", "lognormal"),
   ...,
   estimate = NULL,
-  fim = c("full", "reduced", "quadrature")
+  fim = c("full", "reduced", "quadrature"),
+  iov = NULL,
+  occasion = NULL,
+  correlation = NULL
+)
+
+model_population(
+  mean,
+  variance,
+  theta,
+  omega,
+  fixed = NULL,
+  random = "lognormal",
+  ...,
+  estimate = "omega",
+  fim = c("reduced", "full", "quadrature"),
+  iov = NULL,
+  occasion = NULL,
+  correlation = NULL
 )
 }
 \arguments{
@@ -34,19 +53,33 @@ are the same in all subjects.}
 
 \item{fixed}{A named numeric vector of known constants, or \code{NULL}.}
 
-\item{random}{A string. With \code{"normal"} a subject's parameter is the typical one
-plus the random effect; with \code{"lognormal"}, times its exponential.}
+\item{random}{A string. With \code{"normal"} a subject's parameter is the typical one plus the random
+effect; with \code{"lognormal"}, times its exponential; and with \code{"logit"}, the effect is added to its
+logit, which keeps it between 0 and 1. Name the strings by parameter for several kinds, as in
+\code{c(F = "logit")}; the others keep the default, or take one unnamed string.}
 
 \item{...}{Must be empty.}
 
 \item{estimate}{\code{NULL} if \code{omega} is known, or \code{"omega"} if it will be estimated. Its variances
-then join \code{theta} as \code{omega_CL}, and its covariances that are not zero as \code{omega_CL_V}. A
-parameter of the residual variance is estimated by being in \code{theta}.}
+then join \code{theta} as \code{omega_CL}, its covariances that are not zero as \code{omega_CL_V}, and those of
+\code{iov} as \code{iov_CL}. To estimate some, name their parameters, as in \code{c("CL", "V")}, or the
+variances themselves. A parameter of the residual variance is estimated by being in \code{theta}.}
 
 \item{fim}{A string: the form of the Fisher information. \code{"full"} is the paper's, and counts what
 the linearised variance tells of the mean's parameters. It can be optimistic. \code{"reduced"} does
 not count that; Nyberg and others (2015) found it closer to simulated standard errors.
 \code{"quadrature"} does not linearise: see below.}
+
+\item{iov}{A named numeric vector: the variances of further random effects, which a subject draws
+anew on each occasion. A sample is taken as if its occasion's parameters had always held, so
+leave time for washout.}
+
+\item{occasion}{A formula in the factors that numbers a sample's occasion, such as \code{~ t \%/\% 1000}.}
+
+\item{correlation}{A formula for the correlation of a subject's residuals, such as
+\code{~ exp(-lag / tau)}. In it, \code{lag} is always the distance in time, and \code{tau} may be in \code{theta}.
+Different responses stay independent. Where it is 1, a second sample repeats the first and adds
+nothing; for an assay with an error of its own, write \code{~ 0.8 * exp(-lag / tau)}.}
 }
 \value{
 A model, of class \code{elfving_model}.
@@ -58,6 +91,12 @@ about the typical subject, as in section 4.2 of Dette and Holland-Letz (2009): i
 \code{\link[=model_normal]{model_normal()}} with the variance \eqn{v + g^T \Omega g}{v + g' omega g}, where
 \eqn{g} is the mean's gradient in the random effects.
 }
+\details{
+\strong{For a population PK study, use \code{model_population()}.} It has the defaults of that trade:
+log-normal effects, estimated variances, and the reduced information. Those of \code{model_mixed()} are
+the paper's, which can promise far more. For the clearance of warfarin they give a relative
+standard error of 1.3\%, where the benchmark is 4.7\%.
+}
 \section{Without linearisation}{
 
 \code{fim = "quadrature"} integrates over up to three random effects. The residual variance is then
@@ -68,7 +107,7 @@ size: keep a \code{reserve}.
 
 For schedules of up to 16 samples, or several responses, it evaluates a given design through
 \code{\link[=expected_precision]{expected_precision()}} and \code{\link[=information_matrix]{information_matrix()}}, to a per cent or two. It takes no
-\code{\link[=mean_ode]{mean_ode()}}.
+\code{\link[=mean_ode]{mean_ode()}}, \code{iov} or \code{correlation}.
 }
 
 \examples{
@@ -77,6 +116,12 @@ model <- model_mixed(
   theta = c(A = 30, k = 1.7), omega = c(A = 1, k = 0.1)
 )
 c_optimal(model, ~ A / k, c(0, Inf))
+
+warfarin <- model_population(
+  mean_one_compartment("oral", 70), ~ s2 * mu^2,
+  theta = c(CL = 0.15, V = 8, ka = 1, s2 = 0.01), omega = c(CL = 0.07, V = 0.02, ka = 0.6)
+)
+expected_precision(as_design(list(c(0.5, 1, 2, 6, 24, 36, 72, 120)), n = 32), model = warfarin)
 }
 \seealso{
 Other models: 

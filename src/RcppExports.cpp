@@ -295,13 +295,24 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_schedule_roots
-Rcpp::List cpp_schedule_roots(const Rcpp::List& moments, const Rcpp::IntegerMatrix& schedules);
+Rcpp::List cpp_schedule_roots(const Rcpp::List& moments, const Rcpp::List& schedules);
 RcppExport SEXP _elfving_cpp_schedule_roots(SEXP momentsSEXP, SEXP schedulesSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< const Rcpp::List& >::type moments(momentsSEXP);
-    Rcpp::traits::input_parameter< const Rcpp::IntegerMatrix& >::type schedules(schedulesSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedules(schedulesSEXP);
     rcpp_result_gen = Rcpp::wrap(cpp_schedule_roots(moments, schedules));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_subject_variance
+Rcpp::List cpp_subject_variance(const Rcpp::List& moments, const Rcpp::List& schedule);
+RcppExport SEXP _elfving_cpp_subject_variance(SEXP momentsSEXP, SEXP scheduleSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type moments(momentsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type schedule(scheduleSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_subject_variance(moments, schedule));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -515,6 +526,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_values_after", (DL_FUNC) &_elfving_cpp_values_after, 2},
     {"_elfving_cpp_value_of", (DL_FUNC) &_elfving_cpp_value_of, 2},
     {"_elfving_cpp_schedule_roots", (DL_FUNC) &_elfving_cpp_schedule_roots, 2},
+    {"_elfving_cpp_subject_variance", (DL_FUNC) &_elfving_cpp_subject_variance, 2},
     {"_elfving_cpp_single_sample_information", (DL_FUNC) &_elfving_cpp_single_sample_information, 2},
     {"_elfving_cpp_schedule_information", (DL_FUNC) &_elfving_cpp_schedule_information, 3},
     {"_elfving_cpp_marginal_likelihood", (DL_FUNC) &_elfving_cpp_marginal_likelihood, 3},

@@ -39,22 +39,48 @@ elfving::MixedModel as_mixed_model(const Rcpp::List& parts) {
           elfving::Rows(direct.begin(), direct.end()), interrupt_poll()};
 }
 
+elfving::SampleMoments as_moments(const Rcpp::List& moments) {
+  return {view(moments["mean_gradient"]),
+          view(moments["variance"]),
+          view(moments["variance_gradient"]),
+          view(moments["slopes"]),
+          view(moments["omega"]),
+          copy_all(moments["slope_gradients"]),
+          copy_all(moments["omega_gradients"]),
+          Rcpp::as<int>(moments["by_occasion"]),
+          view(moments["occasions"])};
+}
+
+elfving::Schedules as_schedules(const Rcpp::List& schedules) {
+  const Rcpp::IntegerMatrix samples = schedules["samples"];
+  return {Eigen::Map<const Eigen::MatrixXi>(samples.begin(), samples.nrow(), samples.ncol()),
+          view(schedules["correlations"]), copy_all(schedules["gradients"])};
+}
+
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_schedule_roots(const Rcpp::List& moments,
-                              const Rcpp::IntegerMatrix& schedules) {
-  const elfving::SampleMoments samples{view(moments["mean_gradient"]),
-                                       view(moments["variance"]),
-                                       view(moments["variance_gradient"]),
-                                       view(moments["slopes"]),
-                                       view(moments["omega"]),
-                                       copy_all(moments["slope_gradients"]),
-                                       copy_all(moments["omega_gradients"])};
-  const Eigen::Map<const Eigen::MatrixXi> rows(
-      schedules.begin(), schedules.nrow(), schedules.ncol());
-  return split_roots(elfving::schedule_roots(samples, rows, interrupt_poll()),
+Rcpp::List cpp_schedule_roots(const Rcpp::List& moments, const Rcpp::List& schedules) {
+  const elfving::SampleMoments samples = as_moments(moments);
+  return split_roots(elfving::schedule_roots(samples, as_schedules(schedules), interrupt_poll()),
                      samples.mean_gradient.cols());
+}
+
+// For the first schedule.
+// [[Rcpp::export(rng = false)]]
+Rcpp::List cpp_subject_variance(const Rcpp::List& moments, const Rcpp::List& schedule) {
+  const elfving::SampleMoments samples = as_moments(moments);
+  const elfving::Schedules schedules = as_schedules(schedule);
+  const elfving::SubjectVariance variance(samples, schedules);
+  elfving::Subject subject{0, {}};
+  schedules.find_slots(subject);
+  Matrix part;
+  Rcpp::List gradients;
+  for (Index a = 0; a < samples.mean_gradient.cols(); ++a)
+    gradients.push_back(to_r(variance.derivative(subject, a, part) ? part : Matrix()));
+  variance.variance(subject, part);
+  return Rcpp::List::create(Rcpp::Named("variance") = to_r(part), Rcpp::Named("gradients") = gradients,
+                            Rcpp::Named("slots") = to_r(subject.slots));
 }
 
 // [[Rcpp::export(rng = false)]]

@@ -12,103 +12,81 @@ namespace {
 // With V = L L', the information is J'V^-1 J + tr(V^-1 dV_a V^-1 dV_b) / 2. Its
 // roots are the rows of L^-1 J, and the entries of L^-1 dV L^-T: those on the
 // diagonal over sqrt(2), and those below as they are.
-//
-// The matrices are so small that making them would take longer than using them,
-// so they are kept from one subject to the next.
-class Subject {
+class SubjectRoots {
  public:
-  explicit Subject(const SampleMoments& moments) : moments_(moments) {
-    for (Index a = 0; a < moments.mean_gradient.cols(); ++a) {
-      // dV = half G' + G half' + diag(d residual)
-      halves_.emplace_back(moments.slope_gradients[a] * moments.omega +
-                           0.5 * moments.slopes * moments.omega_gradients[a]);
-      moves_effects_.push_back(!halves_[a].isZero(0));
-      moves_residual_.push_back(!moments.residual_gradient.col(a).isZero(0));
-    }
-  }
+  SubjectRoots(const SampleMoments& moments, const SubjectVariance& variance)
+      : moments_(moments), variance_(variance) {}
 
-  const Matrix& roots(const Rows& samples) {
-    const Index m = count(samples);
+  const Matrix& operator()(const Subject& subject) {
+    const Index m = count(subject.slots);
     const Index p = moments_.mean_gradient.cols();
     rows_.setZero(std::max(p, m + m * (m + 1) / 2), p);
-    if (!factorise(samples)) return rows_.setConstant(NAN);
-    rows_.topRows(m) =
-        inverse_.lazyProduct(take(moments_.mean_gradient, samples, gradient_));
-    for (Index a = 0; a < p; ++a) {
-      if (moves_effects_[a]) add_effects(a, samples);
-      if (moves_residual_[a]) add_residual(a, samples);
+    if (!factorise(subject)) return rows_.setConstant(NAN);
+    // The products run over the lower triangle of L^-1 alone.
+    for (Index k = 0; k < m; ++k) {
+      const auto gradient = moments_.mean_gradient.row(variance_.sample(subject, k));
+      for (Index i = k; i < m; ++i) rows_.row(i) += inverse_(i, k) * gradient;
     }
-    for (Index i = 0; i < m; ++i)
-      rows_.row(m + i * (i + 3) / 2) /= std::sqrt(2.0);
+    for (Index a = 0; a < p; ++a) {
+      if (variance_.derivative(subject, a, change_)) whiten_change(a, m);
+    }
     return rows_;
   }
 
  private:
-  static const Matrix& take(const Matrix& source, const Rows& rows,
-                            Matrix& into) {
-    into.resize(count(rows), source.cols());
-    for (Index i = 0; i < count(rows); ++i) into.row(i) = source.row(rows[i]);
-    return into;
-  }
-
-  // Finds L^-1 and L^-1 G, if V is positive definite.
-  bool factorise(const Rows& samples) {
-    const Index m = count(samples);
-    take(moments_.slopes, samples, slopes_);
-    half_ = slopes_.lazyProduct(moments_.omega);
-    variance_ = half_.lazyProduct(slopes_.transpose());
-    for (Index i = 0; i < m; ++i)
-      variance_(i, i) += moments_.residual(samples[i]);
-    if (cholesky_.compute(variance_).info() != Eigen::Success) return false;
-    inverse_.setIdentity(m, m);
-    for (Index j = 0; j < m; ++j)
-      cholesky_.matrixL().solveInPlace(inverse_.col(j));
-    whitened_ = inverse_.lazyProduct(slopes_);
+  // Finds L^-1, if V is positive definite.
+  bool factorise(const Subject& subject) {
+    variance_.variance(subject, change_);
+    if (cholesky_.compute(change_).info() != Eigen::Success) return false;
+    const Matrix& lower = cholesky_.matrixLLT();
+    const Index m = lower.rows();
+    inverse_.setZero(m, m);
+    for (Index j = 0; j < m; ++j) {
+      for (Index i = j; i < m; ++i) {
+        double sum = i == j ? 1 : 0;
+        for (Index k = j; k < i; ++k) sum -= lower(i, k) * inverse_(k, j);
+        inverse_(i, j) = sum / lower(i, i);
+      }
+    }
     return true;
   }
 
-  void add_effects(Index a, const Rows& samples) {
-    half_ = inverse_.lazyProduct(take(halves_[a], samples, slopes_));
-    variance_ = half_.lazyProduct(whitened_.transpose());
-    for (Index i = 0, next = count(samples); i < count(samples); ++i) {
-      for (Index j = 0; j <= i; ++j)
-        rows_(next++, a) += variance_(i, j) + variance_(j, i);
-    }
-  }
-
-  void add_residual(Index a, const Rows& samples) {
-    for (Index i = 0, next = count(samples); i < count(samples); ++i) {
+  void whiten_change(Index a, Index m) {
+    left_.resize(m);
+    for (Index i = 0, next = m; i < m; ++i) {
+      for (Index l = 0; l <= i; ++l) {
+        left_(l) = 0;
+        for (Index k = 0; k <= i; ++k) left_(l) += inverse_(i, k) * change_(k, l);
+      }
       for (Index j = 0; j <= i; ++j, ++next) {
-        for (Index k = 0; k <= j; ++k)
-          rows_(next, a) += inverse_(i, k) * inverse_(j, k) *
-                            moments_.residual_gradient(samples[k], a);
+        double sum = 0;
+        for (Index l = 0; l <= j; ++l) sum += left_(l) * inverse_(j, l);
+        rows_(next, a) = i == j ? sum / std::sqrt(2.0) : sum;
       }
     }
   }
 
   const SampleMoments& moments_;
-  std::vector<Matrix> halves_;  // for each parameter, n x q
-  std::vector<bool> moves_effects_, moves_residual_;
+  const SubjectVariance& variance_;
   Eigen::LLT<Matrix> cholesky_;
-  Matrix gradient_, slopes_, half_, variance_, inverse_, whitened_, rows_;
+  Matrix change_, inverse_, rows_;
+  Vector left_;
 };
 
 }  // namespace
 
-Matrix schedule_roots(const SampleMoments& moments,
-                      const Eigen::MatrixXi& schedules, const Poll& poll) {
+Matrix schedule_roots(const SampleMoments& moments, const Schedules& schedules,
+                      const Poll& poll) {
   const Index p = moments.mean_gradient.cols();
-  Matrix roots(schedules.rows(), p * p);
-  Subject subject(moments);
-  Rows samples;
-  for (Index i = 0; i < schedules.rows(); ++i) {
+  Matrix roots(schedules.samples.rows(), p * p);
+  const SubjectVariance variance(moments, schedules);
+  SubjectRoots subject_roots(moments, variance);
+  Subject subject{0, {}};
+  for (; subject.schedule < roots.rows(); ++subject.schedule) {
     poll();
-    samples.clear();
-    for (Index j = 0; j < schedules.cols(); ++j) {
-      if (schedules(i, j) >= 0) samples.push_back(schedules(i, j));
-    }
-    const Matrix columns = compressed(subject.roots(samples)).transpose();
-    roots.row(i) = MatrixView(columns.data(), 1, p * p);
+    schedules.find_slots(subject);
+    const Matrix columns = compressed(subject_roots(subject)).transpose();
+    roots.row(subject.schedule) = MatrixView(columns.data(), 1, p * p);
   }
   return roots;
 }

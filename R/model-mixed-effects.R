@@ -1,0 +1,183 @@
+# The random effects of a mixed model: first those of `omega`, which a subject keeps, and then those
+# of `iov`, which it draws anew on each occasion.
+
+# For each kind of effect: a subject's parameter from the typical one, and as terms in the typical
+# `value`, how that moves with the effect and how this slope moves with the value.
+effect_kinds <- list(
+  normal = list(shift = function(value, effect) value + effect, scale = 1, bend = 0),
+  lognormal = list(shift = function(value, effect) value * exp(effect), scale = quote(value), bend = 1),
+  logit = list(
+    shift = function(value, effect) stats::plogis(stats::qlogis(value) + effect),
+    scale = quote(value * (1 - value)), bend = quote(1 - 2 * value)
+  )
+)
+
+#' For each effect, its parameter
+#' @noRd
+effect_names <- function(model) c(rownames(model[["omega"]]), names(model[["iov"]]))
+
+#' For each effect, its entry of `effect_kinds`
+#' @noRd
+kinds_of_effects <- function(model) {
+  random <- model$random
+  effect_kinds[if (is.null(names(random))) rep(random, length(effect_names(model))) else random[effect_names(model)]]
+}
+
+#' @param part String: `"scale"` or `"bend"`.
+#' @return A numeric vector with an entry for each effect.
+#' @noRd
+effect_factors <- function(model, theta, part) {
+  typical <- c(theta, unlist(model$fixed))[effect_names(model)]
+  at <- function(kind, value) eval(kind[[part]], list(value = value), baseenv())
+  unlist(Map(at, kinds_of_effects(model), typical), use.names = FALSE)
+}
+
+#' @param default String: the kind of the effects that `random` does not name.
+#' @param effects Character vector: the parameters that have effects.
+#' @return One string, or one for each of those, by name.
+#' @noRd
+as_random <- function(random, effects, default) {
+  kinds <- names(effect_kinds)
+  if (is.null(names(random))) {
+    return(if (identical(random, kinds[1:2])) kinds[1] else match_choice(random, "random", kinds))
+  }
+  is_named <- nzchar(names(random))
+  if (!is.character(random) || sum(!is_named) > 1) {
+    abort_type(random, "random", "strings named by parameter, and at most one more for the others")
+  }
+  for (kind in random) match_choice(kind, "random", kinds)
+  check_names(names(random)[is_named], "random", "c(F = \"logit\")")
+  check_known(names(random)[is_named], effects, "random", "a parameter with a random effect")
+  rest <- unname(c(random[!is_named], default)[1])
+  replace(stats::setNames(rep(rest, length(effects)), effects), names(random)[is_named], random[is_named])
+}
+
+check_effects_vary <- function(model) {
+  effects <- effect_names(model)
+  typical <- c(model$theta, model$fixed)[effects]
+  kinds <- names(kinds_of_effects(model))
+  void <- unique(effects[kinds == "lognormal" & typical == 0 & diag(omega_at(model, model$theta)) > 0])
+  if (length(void) > 0) {
+    abort_input(
+      paste(
+        "{.arg omega} gives a log-normal random effect to {.code {void}}, whose value is 0, so it",
+        "would never vary."
+      ),
+      i = "Use {.code random = \"normal\"}, or a value other than 0."
+    )
+  }
+  outside <- unique(effects[kinds == "logit" & !(typical > 0 & typical < 1)])
+  if (length(outside) > 0) {
+    abort_input(
+      "{.arg random} gives a logit effect to {.code {outside}}, whose value is not between 0 and 1.",
+      i = "Write it as a share, or give it another kind of effect."
+    )
+  }
+}
+
+#' The model with the variances that are estimated among its parameters
+#' @param guesses Named numeric vector: those that `theta` has given.
+#' @noRd
+with_estimated <- function(model, estimate, guesses) {
+  entries <- omega_entries(model, estimate)
+  check_names(
+    c(names(model$theta), names(model$fixed), model$factors, rownames(entries)), "theta", "c(CL = 1)"
+  )
+  check_known(names(guesses), rownames(entries), "theta", "an entry of `omega`")
+  given <- stats::setNames(omega_at(model, model$theta)[entries], rownames(entries))
+  model[c("estimate", "entries")] <- list(estimate, entries)
+  model$theta <- c(model$theta, replace(given, names(guesses), guesses))
+  omega <- omega_at(model, model$theta)
+  between <- seq_len(nrow(model$omega))
+  model$omega <- as_covariance(omega[between, between, drop = FALSE], "omega")
+  if (!is.null(model[["iov"]])) model$iov <- diag(as_covariance(diag(omega)[-between], "iov"))
+  model
+}
+
+#' The variances that are estimated, and their covariances that are not zero
+#' @return A matrix of their rows and columns in `omega_at()`, with the parameters' names on its rows.
+#' @noRd
+omega_entries <- function(model, estimate) {
+  effects <- effect_names(model)
+  labels <- paste0(rep(c("omega_", "iov_"), c(nrow(model$omega), length(model[["iov"]]))), effects)
+  if (!is.character(estimate) || anyNA(estimate)) {
+    abort_type(estimate, "estimate", "\"omega\", or the names of parameters with random effects")
+  }
+  check_known(estimate, c("omega", effects, labels), "estimate", "\"omega\" or a parameter with a random effect")
+  chosen <- which(identical(estimate, "omega") | effects %in% estimate | labels %in% estimate)
+  if ("omega" %in% setdiff(estimate, effects)) chosen <- seq_along(effects)
+  pairs <- unname(which(upper.tri(model$omega) & model$omega != 0, arr.ind = TRUE))
+  pairs <- pairs[pairs[, 1] %in% chosen & pairs[, 2] %in% chosen, , drop = FALSE]
+  entries <- unname(rbind(cbind(chosen, chosen), pairs))
+  rownames(entries) <- c(
+    labels[chosen], paste("omega", effects[pairs[, 1]], effects[pairs[, 2]], sep = "_", recycle0 = TRUE)
+  )
+  entries
+}
+
+#' The covariance matrix of all effects
+#' @noRd
+omega_at <- function(model, theta) {
+  omega <- model$omega
+  if (!is.null(model[["iov"]])) {
+    between <- seq_len(nrow(omega))
+    omega <- diag(c(diag(omega), model$iov))
+    omega[between, between] <- model$omega
+    dimnames(omega) <- rep(list(effect_names(model)), 2)
+  }
+  entries <- model$entries
+  if (!is.null(entries)) omega[rbind(entries, entries[, 2:1])] <- theta[rownames(entries)]
+  omega
+}
+
+#' Is the covariance of the random effects that vary positive definite?
+#' @noRd
+has_regular_omega <- function(model, theta) {
+  varying <- diag(omega_at(model, model$theta)) > 0
+  varying[c(model$entries)] <- TRUE
+  omega <- omega_at(model, theta)[varying, varying, drop = FALSE]
+  all(diag(omega) > 0) && ncol(covariance_root(omega)) == nrow(omega)
+}
+
+#' How the mean moves with each random effect
+#' @param curved Logical: if `FALSE`, the gradients are left at zero.
+#' @return A list of `slopes`, the n x q matrix g, and `gradients`, which holds for each parameter the
+#'   n x q matrix of their derivatives.
+#' @noRd
+random_effect_slopes <- function(model, points, theta, curved = TRUE) {
+  mean <- model_evaluator(model, "mean", points, theta)
+  random <- effect_names(model)
+  plain <- term_gradient(mean, random)
+  scales <- effect_factors(model, theta, "scale")
+  gradients <- rep(list(array(0, dim(plain))), length(theta))
+  bends <- if (curved) effect_factors(model, theta, "bend")
+  for (i in seq_along(bends)) {
+    second <- scales[i] * term_gradient(mean, names(theta), after = random[i]) +
+      outer(bends[i] * plain[, i], names(theta) == random[i])
+    for (a in seq_along(theta)) gradients[[a]][, i] <- second[, a]
+  }
+  list(slopes = plain * rep(scales, each = nrow(plain)), gradients = gradients)
+}
+
+#' The effects that vary, as functions of independent standard normal z
+#' @return A list of their `names`, whether each is `by_occasion`, the `root` of their covariance and
+#'   their `scales`; and a function that gives the subjects' `parameters` for a matrix of effects.
+#' @noRd
+random_effects <- function(model, theta) {
+  omega <- omega_at(model, theta)
+  varying <- which(diag(omega) > 0)
+  names <- effect_names(model)[varying]
+  kinds <- kinds_of_effects(model)[varying]
+  typical <- c(theta, unlist(model$fixed))
+  parameters <- function(effects) {
+    lapply(stats::setNames(nm = unique(names)), function(name) {
+      own <- which(names == name)
+      kinds[[own[1]]]$shift(typical[[name]], rowSums(effects[, own, drop = FALSE]))
+    })
+  }
+  list(
+    names = names, by_occasion = varying > nrow(model$omega), parameters = parameters,
+    root = covariance_root(omega[varying, varying, drop = FALSE]),
+    scales = effect_factors(model, theta, "scale")[varying]
+  )
+}
