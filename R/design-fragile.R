@@ -136,8 +136,10 @@ bend_function <- function(model, points, counts) {
       backsolve(chol(covariance(rows)), diag(length(rows)), transpose = TRUE)
     }
   })
+  # Beyond a limit, it does not matter how the mean bends.
+  measured <- sqrt(uncensored_share(model, samples$points))
   function(theta) {
-    gaps <- mean_at(theta)() - mean - drop(gradient %*% (theta - model$theta))
+    gaps <- measured * (mean_at(theta)() - mean - drop(gradient %*% (theta - model$theta)))
     squares <- vapply(
       seq_along(counts), function(i) sum((whitenings[[i]] %*% gaps[samples$index[i, ]])^2), 0
     )

@@ -9,6 +9,7 @@
 #' | `glm` | a [model_glm()] with the fit's family and dispersion |
 #' | `nlme::gnls`, `nlme::gls` | a [model_normal()], with the variance function's parameters |
 #' | `nlme::nlme`, with one grouping level | a [model_mixed()] |
+#' | `survival::survreg` | a [model_lifetime()] |
 #' | a matrix, or a list of them | a [model_information()] |
 #'
 #' With `varPower`, `varExp`, `varConstPower`, `varConstProp`, `varIdent` or a `varComb` of them,
@@ -44,7 +45,7 @@
 #' @export
 as_model <- function(x, ...) {
   check_given(x)
-  check_no_dots(...)
+  do.call(check_no_dots, list(...)[!inherits(x, "survreg") | rlang::names2(list(...)) != "censor"], quote = TRUE)
   UseMethod("as_model")
 }
 

@@ -19,7 +19,7 @@ model_roots <- function(model, points, theta = model$theta) {
   } else {
     schedule_roots(model, samples, theta)
   }
-  if (is.null(model$terms$variance) || isTRUE(process$refuses_void) || cpp_all_finite(roots)) {
+  if (is.null(model$terms$variance) || refuses_void(model) || cpp_all_finite(roots)) {
     return(roots)
   }
   without_void(roots, model, samples %||% all_samples(points, model), theta)

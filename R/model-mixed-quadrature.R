@@ -52,6 +52,7 @@ check_quadrature <- function(model) {
     )
   }
   if (has_ties(model)) refuse("{.arg iov} or {.arg correlation}.")
+  if (is_censored(model)) refuse("limits of quantification.")
   variances <- diag(model$omega)
   if (sum(variances > 0) > 3) refuse("more than three random effects.")
   if (is_integrated_term(model$terms$mean)) refuse("differential equations.")
@@ -85,10 +86,10 @@ marginal_model <- function(model, theta) {
         slopes(evaluators$variance)
       )
     }
-    list(
+    c(sample_limits(model, samples), list(
       conditional = conditional, linear = linear, quadratic = quadratic,
       direct = match(direct, names(theta))
-    )
+    ))
   }
 }
 
@@ -101,7 +102,8 @@ subject_evaluators <- function(model, theta, samples, parameters) {
   columns <- new_points(c(lapply(samples, rep, each = size), parameters))
   constants <- c(as.list(theta), model$fixed)
   constants <- constants[!names(constants) %in% names(parameters)]
-  Map(term_evaluator, model$terms, list(constants), list(columns), names(model$terms))
+  parts <- c("mean", "variance")
+  Map(term_evaluator, model$terms[parts], list(constants), list(columns), parts)
 }
 
 #' @export

@@ -47,7 +47,12 @@
 #'
 #' For schedules of up to 16 samples, or several responses, it evaluates a given design through
 #' [expected_precision()] and [information_matrix()], to a per cent or two. It takes no
-#' [mean_ode()], `iov` or `correlation`.
+#' [mean_ode()], `iov`, `correlation` or limits of quantification.
+#' @section Limits of quantification:
+#' One sample a subject has the exact information of a censored normal with the linearised variance. A
+#' schedule has that of the samples that remain, averaged over which are lost. That leaves out what a
+#' lost sample tells by being lost, so it errs on the safe side. The work doubles with each sample that
+#' may fall on either side of a limit.
 #' @return A model, of class `elfving_model`.
 #' @family models
 #' @examples
@@ -66,7 +71,7 @@
 model_mixed <- function(mean, variance, theta, omega, fixed = NULL,
                         random = c("normal", "lognormal"), ..., estimate = NULL,
                         fim = c("full", "reduced", "quadrature"), iov = NULL, occasion = NULL,
-                        correlation = NULL) {
+                        correlation = NULL, lloq = NULL, uloq = NULL) {
   check_given(mean, variance, theta, omega)
   check_no_dots(...)
   fim <- match_choice(fim, "fim", eval(formals(model_mixed)$fim))
@@ -80,6 +85,7 @@ model_mixed <- function(mean, variance, theta, omega, fixed = NULL,
     elsewhere = setdiff(all.vars(correlation), "lag")
   )
   effects <- setdiff(free_names(model$terms$mean), c(model$factors, "pi", ".response"))
+  model <- with_limits(model, lloq, uloq)
   model$omega <- as_omega(omega, effects)
   model <- with_correlation(with_occasions(model, iov, occasion, effects), correlation)
   model$random <- as_random(random, unique(effect_names(model)), "normal")
@@ -93,14 +99,14 @@ model_mixed <- function(mean, variance, theta, omega, fixed = NULL,
 #' @export
 model_population <- function(mean, variance, theta, omega, fixed = NULL, random = "lognormal", ...,
                              estimate = "omega", fim = c("reduced", "full", "quadrature"), iov = NULL,
-                             occasion = NULL, correlation = NULL) {
+                             occasion = NULL, correlation = NULL, lloq = NULL, uloq = NULL) {
   check_given(mean, variance, theta, omega)
   check_no_dots(...)
   if (rlang::is_named(random)) random <- c(random, "lognormal")
   model_mixed(
     mean, variance, theta, omega, fixed, random, estimate = estimate,
     fim = match_choice(fim, "fim", eval(formals(model_population)$fim)), iov = iov,
-    occasion = occasion, correlation = correlation
+    occasion = occasion, correlation = correlation, lloq = lloq, uloq = uloq
   )
 }
 
@@ -115,7 +121,8 @@ mixed_moments <- function(model, points, theta) {
   moments$variance_gradient <- moments$variance_gradient %||% array(0, dim(moments$mean_gradient))
   moments$variance_gradient[, !informative] <- 0
   omega <- omega_at(model, theta)
-  c(moments, list(
+  limits <- if (is_censored(model)) sample_limits(model, points) else list(lloq = numeric(), uloq = numeric())
+  c(moments, limits, list(
     slopes = effects$slopes, omega = omega, slope_gradients = effects$gradients,
     omega_gradients = omega_gradients(model, omega), by_occasion = length(model[["iov"]]),
     occasions = sample_occasions(model, points)
@@ -198,12 +205,13 @@ sample_covariance.elfving_model_mixed <- function(model, points) {
 
 #' @export
 model_assumptions.elfving_model_mixed <- function(model) {
+  normal <- NextMethod()
   list(
     known = c(
-      if (!is.null(NextMethod()$known)) "the residual variance",
+      if (!is.null(normal$known)) "the residual variance",
       describe_known_effects(model)
     ),
-    sentences = paste0("Information: ", describe_fim(model), "."), effects = nrow(model$omega)
+    sentences = c(normal$sentences, paste0("Information: ", describe_fim(model), ".")), effects = nrow(model$omega)
   )
 }
 
@@ -232,7 +240,7 @@ root_terms.elfving_model_mixed <- function(model, terms, along = FALSE) {
     bquote(.(if (i == j) 1 else 2) * .(omega[[i, j]]) * (.(slopes[[i]]) * .(slopes[[j]])))
   }, pairs[, 1], pairs[, 2])
   variance <- fold_call("+", c(list(terms$variance), between))
-  normal_root_terms(terms$mean, variance, model, along)
+  normal_root_terms(terms, variance, model, along)
 }
 
 #' @export

@@ -30,6 +30,9 @@
 #'   estimated.
 #' @param fixed A named numeric vector of known constants, or `NULL`.
 #' @param ... Must be empty.
+#' @param lloq,uloq Numbers, or `NULL`: the lower and the upper limit of quantification, on the scale of
+#'   the mean. With several responses, name them by response. Of a value beyond a limit, only that is
+#'   known. The information allows for it, and simulated data hold the limit in its place.
 #' @return A model, of class `elfving_model`.
 #' @family models
 #' @examples
@@ -45,7 +48,7 @@
 #'   list(drug = ~ (0.1 * mu)^2, effect = 4), c(A = 10, k = 0.2, E = 50, C50 = 2)
 #' )
 #' @export
-model_normal <- function(mean, variance = ~1, theta, fixed = NULL, ...) {
+model_normal <- function(mean, variance = ~1, theta, fixed = NULL, ..., lloq = NULL, uloq = NULL) {
   check_no_dots(...)
   if (missing(theta) && is.numeric(variance) && !is.null(names(variance)) && !is.list(mean)) {
     abort_input(
@@ -54,7 +57,7 @@ model_normal <- function(mean, variance = ~1, theta, fixed = NULL, ...) {
     )
   }
   check_given(mean, theta)
-  new_formula_model("normal", mean, variance, theta, fixed)
+  with_limits(new_formula_model("normal", mean, variance, theta, fixed), lloq, uloq)
 }
 
 #' @param kind String: the kind of model.
@@ -145,18 +148,20 @@ model_moments.elfving_model_normal <- function(model, points, theta = model$thet
 #' @noRd
 single_roots.elfving_model_normal <- function(model, points, theta) {
   program_roots(model, points, theta, function(points) {
-    moment_roots(model_moments(model, points, theta))
+    moments <- model_moments(model, points, theta)
+    is_proper <- moments$variance > 0 & is.finite(moments$variance) & is.finite(moments$mean)
+    moments$variance[!is_proper] <- NaN
+    if (is_censored(model)) censored_roots(model, points, moments) else moment_roots(moments)
   })
 }
 
 #' @export
 root_terms.elfving_model_normal <- function(model, terms, along = FALSE) {
-  normal_root_terms(terms$mean, terms$variance, model, along)
+  normal_root_terms(terms, terms$variance, model, along)
 }
 
 moment_roots <- function(moments) {
   variance <- moments$variance
-  variance[!(variance > 0 & is.finite(variance) & is.finite(moments$mean))] <- NaN
   roots <- list(moments$mean_gradient / sqrt(variance))
   if (!is.null(moments$variance_gradient)) {
     roots[[2]] <- moments$variance_gradient / (sqrt(2) * variance)
@@ -169,13 +174,15 @@ describe_model.elfving_model_normal <- function(model) {
   c(
     "Model with normal errors",
     describe_part(model$mean, "mean"),
-    describe_part(model$variance, "variance")
+    describe_part(model$variance, "variance"),
+    describe_limits(model)
   )
 }
 
 #' @export
 model_recipe.elfving_model_normal <- function(model) {
-  list(maker = model_normal, arguments = unclass(model)[c("mean", "variance", "theta", "fixed")])
+  own <- c("mean", "variance", "theta", "fixed", intersect(c("lloq", "uloq"), names(model)))
+  list(maker = model_normal, arguments = unclass(model)[own])
 }
 
 #' @export
@@ -183,10 +190,16 @@ has_constant_roots.elfving_model_normal <- function(model) {
   own <- intersect(names(model$theta), all.vars(model$terms$mean))
   is_constant <- function(term) !is.null(term) && !any(own %in% all.vars(term))
   is_curved <- function(name) !is_constant(term_notes(model$terms$mean)$derivative(name))
-  is_constant(model$terms$variance) && is.null(Find(is_curved, own))
+  !is_censored(model) && is_constant(model$terms$variance) && is.null(Find(is_curved, own))
 }
 
 #' @export
 model_assumptions.elfving_model_normal <- function(model) {
-  list(known = if (!any(names(model$theta) %in% all.vars(model$terms$variance))) "the variance")
+  limits <- describe_limits(model)
+  list(
+    known = if (!any(names(model$theta) %in% all.vars(model$terms$variance))) "the variance",
+    sentences = if (length(limits) > 0) {
+      paste0("Allows for limits of quantification: ", paste(names(limits), limits, collapse = "; "), ".")
+    }
+  )
 }

@@ -20,7 +20,7 @@ root_program <- function(model) {
     model$terms,
     names(model$theta),
     class(model),
-    model[c("omega", "iov", "fim", "random", "family", "dispersion")]
+    model[c("omega", "iov", "fim", "random", "family", "dispersion", "distribution")]
   )
   cached("roots", shape, 8, function() {
     variables <- c(names(model$theta), effect_names(model))
@@ -64,22 +64,33 @@ term_points <- function(points, model) {
 }
 
 #' Equation (2.10), as terms
+#' @param variance Term: that of one observation in all.
 #' @inheritParams root_terms
 #' @noRd
-normal_root_terms <- function(mean, variance, model, along) {
-  informative <- informs_by_variance(model)
-  parameters <- names(model$theta)
+normal_root_terms <- function(terms, variance, model, along) {
+  variables <- root_variables(model, along)
   # The zeros make the roots NaN where the mean or the variance is not finite.
-  spread <- bquote(sqrt(.(variance)) + (0 * .(mean) + 0 * .(variance)))
-  over <- function(term, divisor) {
-    function(name) call("*", derivative_term(term, name), call("/", 1, divisor))
+  spread <- bquote(sqrt(.(variance)) + (0 * .(terms$mean) + 0 * .(variance)))
+  if (is_censored(model)) {
+    return(censored_root_terms(terms, variance, spread, variables))
   }
-  of_mean <- lapply(if (along) ".along" else parameters, over(mean, spread))
-  of_variance <- lapply(
-    if (along) ".along_variance" else parameters, over(variance, bquote(sqrt(2) * .(variance)))
-  )
-  if (!along) of_variance[!informative] <- list(0)
-  if (any(informative)) list(of_mean, of_variance) else list(of_mean)
+  over <- function(term, divisor) {
+    function(name) if (is.na(name)) 0 else call("*", derivative_term(term, name), call("/", 1, divisor))
+  }
+  of_mean <- lapply(variables$mean, over(terms$mean, spread))
+  of_variance <- lapply(variables$variance, over(variance, bquote(sqrt(2) * .(variance))))
+  if (all(is.na(variables$variance))) list(of_mean) else list(of_mean, of_variance)
+}
+
+#' The names in which roots differentiate the `mean` and the `variance`; `NA` where that is left out
+#' @noRd
+root_variables <- function(model, along) {
+  informative <- informs_by_variance(model)
+  if (along) {
+    list(mean = ".along", variance = if (any(informative)) ".along_variance" else NA)
+  } else {
+    list(mean = names(model$theta), variance = replace(names(model$theta), !informative, NA))
+  }
 }
 
 #' For each parameter, whether the variance tells of it, and that counts

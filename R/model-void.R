@@ -1,5 +1,6 @@
 # A sample is **void** if its mean, its gradient and its variance are all 0, as before a dose with a
-# proportional error. It is 0 whatever the parameters are, and so tells nothing.
+# proportional error. It is 0 whatever the parameters are, and so tells nothing. Nor does one
+# without variance that lies below its `lloq`.
 
 #' @param points Data frame of single measurements.
 #' @noRd
@@ -8,7 +9,8 @@ is_void <- function(model, points, theta = model$theta) {
     return(logical(nrow(points)))
   }
   moments <- model_moments(model, carry_roots(points, NULL), theta)
-  (moments$mean == 0 & moments$variance == 0 & rowSums(moments$mean_gradient != 0) == 0) %in% TRUE
+  is_zero <- moments$mean == 0 & rowSums(moments$mean_gradient != 0) == 0
+  (moments$variance == 0 & (is_zero | moments$mean < sample_limits(model, points)$lloq)) %in% TRUE
 }
 
 #' Roots that are not finite, worked out again without the void samples
@@ -56,4 +58,11 @@ telling_samples <- function(points, model) {
     samples$index <- subject_schedules(model, samples, model$theta)$samples + 1L
   }
   samples
+}
+
+#' Below a positive `lloq` the information does fall to 0, so there is nothing to refuse
+#' @noRd
+refuses_void <- function(model) {
+  limits <- unlist(model[["lloq"]])
+  isTRUE(process$refuses_void) && sum(limits > 0) < max(1, length(model$responses))
 }

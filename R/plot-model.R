@@ -2,7 +2,23 @@
 #' @param log `TRUE`, `FALSE` or `NULL`.
 #' @noRd
 plot_model <- function(design, shown, log) {
+  plot <- plot_mean(design, shown, log)
+  limits <- Filter(function(name) any(is.finite(plot$data[[name]])), c("lloq", "uloq"))
+  if (length(limits) == 0) {
+    return(plot)
+  }
+  line <- function(name) {
+    finite <- plot$data[is.finite(plot$data[[name]]), ]
+    group <- finite[["curve"]] %||% 1
+    ggplot2::geom_line(aes(y = .data[[name]], group = group), finite, linetype = "dashed", colour = ink[["guide"]])
+  }
+  meaning <- if (is_censored(shown$model)) "Dashed: the limits of quantification." else "Dashed: the end of the test."
+  plot + lapply(limits, line) + ggplot2::labs(subtitle = paste(c(plot$labels$subtitle, meaning), collapse = " "))
+}
+
+plot_mean <- function(design, shown, log) {
   model <- shown$model
+  is_life <- !is.null(model[["distribution"]])
   if (!has_mean(model)) {
     abort_input(
       "{.arg type} cannot be {.val model} for a model given by its information: it has no mean.",
@@ -14,11 +30,14 @@ plot_model <- function(design, shown, log) {
     moments <- model_moments(model, points)
     spread <- stats::qnorm(0.975) * sqrt(pmax(moments$variance, 0))
     if (!is_banded) spread <- 0
-    data.frame(y = moments$mean, low = moments$mean - spread, high = moments$mean + spread)
+    limits <- if (is_life) list(uloq = log_end(model, points)) else if (is_censored(model)) sample_limits(model, points)
+    new_points(c(list(y = moments$mean, low = moments$mean - spread, high = moments$mean + spread), limits))
   }
   labels <- ggplot2::labs(
     y = if (rlang::is_formula(model[["mean"]], lhs = TRUE)) {
       deparse1(model$mean[[2]])
+    } else if (is_life) {
+      "Logarithm of the life"
     } else {
       "Response"
     },

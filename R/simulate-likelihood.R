@@ -11,6 +11,9 @@ log_likelihood <- function(model, groups, fit) UseMethod("log_likelihood")
 #' @export
 #' @noRd
 log_likelihood.elfving_model <- function(model, groups, fit) {
+  if (is_censored(model)) {
+    return(censored_likelihood(model, groups))
+  }
   pooled <- pooled_samples(groups)
   n <- pooled$n
   moments_at <- moments_function(model, pooled$samples)
@@ -70,6 +73,19 @@ log_likelihood.elfving_model_glm <- function(model, groups, fit) {
 #' @export
 log_likelihood.elfving_model_mixed <- function(model, groups, fit) {
   q <- sum(diag(omega_at(model, model$theta)) > 0)
+  if (is_censored(model) && q == 0 && !has_ties(model)) {
+    return(censored_likelihood(model, groups))
+  }
+  if (is_censored(model) && (fit == "linearised" || has_ties(model) || is_integrated_term(model$terms$mean))) {
+    abort_elfving(
+      "limit",
+      paste(
+        "Censored population data are fitted only with {.code fit = \"marginal\"}, which takes no",
+        "differential equations, {.arg iov} or {.arg correlation}."
+      ),
+      i = "Otherwise draw them with {.fn simulate}, and fit them with your own software."
+    )
+  }
   if (fit == "linearised" || q == 0) {
     model$fim <- "full"
     linearised <- function(theta) {
@@ -87,7 +103,9 @@ log_likelihood.elfving_model_mixed <- function(model, groups, fit) {
       i = "Use {.code fit = \"linearised\"}."
     )
   }
-  rule <- product_rule(c(11, 7, 5, 3, 3, 3)[q], q, normal = TRUE)
+  # A censored sample cuts off one side of the effects' distribution, which takes more nodes.
+  nodes <- if (is_censored(model)) c(41, 15, 7, 5, 3, 3) else c(11, 7, 5, 3, 3, 3)
+  rule <- product_rule(nodes[q], q, normal = TRUE)
   summed_over_groups(groups, function(theta) {
     if (has_regular_omega(model, theta)) {
       marginal <- marginal_model(model, theta)

@@ -2,7 +2,8 @@
 #'
 #' The guesses are taken as true. Population data come from the real nonlinear model, whatever its
 #' `fim`: each subject gets its own parameters, and then its own errors. In a second stage, the
-#' `existing` observations are drawn too.
+#' `existing` observations are drawn too. A value beyond a limit of quantification is given as that
+#' limit, and so is the life of a unit that survives its test.
 #'
 #' @param object A design with counts, from [exact_design()] or [as_design()].
 #' @param nsim A whole number: how many data sets to draw.
@@ -84,9 +85,18 @@ as_experiment <- function(design, problem, samples_of = all_samples) {
       samples = take_points(samples$points, samples$index[i, ]),
       n = round(whole$weights[i] * whole$total)
     )
-    c(group, draw = response_sampler(model, group$samples, group$n))
+    draw <- response_sampler(model, group$samples, group$n)
+    c(group, draw = if (is_censored(model)) within_limits(draw, model, group) else draw)
   })
   list(model = model, design = whole, groups = groups)
+}
+
+#' A sampler whose values beyond a limit of quantification are that limit
+#' @noRd
+within_limits <- function(draw, model, group) {
+  force(draw)
+  limits <- lapply(sample_limits(model, group$samples), rep, each = group$n)
+  function() pmin(pmax(draw(), limits$lloq), limits$uloq)
 }
 
 #' A seed for each data set, so that it does not matter which worker draws it
@@ -133,6 +143,15 @@ response_sampler.elfving_model_glm <- function(model, samples, n) {
   draw <- family_sampler(model)
   means <- rep(model_moments(model, samples)$mean, each = n)
   function() draw(means)
+}
+
+#' @export
+response_sampler.elfving_model_lifetime <- function(model, samples, n) {
+  location <- rep(model_moments(model, samples)$mean, each = n)
+  end <- rep(model_evaluator(model, "censor", samples, model$theta)(), each = n)
+  scale <- life_scale(model, model$theta)
+  quantile <- life_distribution(model)$quantile
+  function() pmin(exp(location + scale * quantile(stats::runif(length(location)))), end)
 }
 
 #' @export

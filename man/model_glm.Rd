@@ -34,8 +34,9 @@ c_optimal(model, ~ a + log(19) / b, c(-1, 1)) # the ED95
 }
 \seealso{
 Other models: 
-\code{\link{as_model}()},
+\code{\link{as_model.survreg}()},
 \code{\link{model_information}()},
+\code{\link{model_lifetime}()},
 \code{\link{model_mixed}()},
 \code{\link{model_normal}()}
 }

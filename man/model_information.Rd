@@ -34,8 +34,9 @@ c_optimal(model, "curvature")
 }
 \seealso{
 Other models: 
-\code{\link{as_model}()},
+\code{\link{as_model.survreg}()},
 \code{\link{model_glm}()},
+\code{\link{model_lifetime}()},
 \code{\link{model_mixed}()},
 \code{\link{model_normal}()}
 }

@@ -17,7 +17,9 @@ model_mixed(
   fim = c("full", "reduced", "quadrature"),
   iov = NULL,
   occasion = NULL,
-  correlation = NULL
+  correlation = NULL,
+  lloq = NULL,
+  uloq = NULL
 )
 
 model_population(
@@ -32,7 +34,9 @@ model_population(
   fim = c("reduced", "full", "quadrature"),
   iov = NULL,
   occasion = NULL,
-  correlation = NULL
+  correlation = NULL,
+  lloq = NULL,
+  uloq = NULL
 )
 }
 \arguments{
@@ -80,6 +84,10 @@ leave time for washout.}
 \code{~ exp(-lag / tau)}. In it, \code{lag} is always the distance in time, and \code{tau} may be in \code{theta}.
 Different responses stay independent. Where it is 1, a second sample repeats the first and adds
 nothing; for an assay with an error of its own, write \code{~ 0.8 * exp(-lag / tau)}.}
+
+\item{lloq, uloq}{Numbers, or \code{NULL}: the lower and the upper limit of quantification, on the scale of
+the mean. With several responses, name them by response. Of a value beyond a limit, only that is
+known. The information allows for it, and simulated data hold the limit in its place.}
 }
 \value{
 A model, of class \code{elfving_model}.
@@ -107,7 +115,15 @@ size: keep a \code{reserve}.
 
 For schedules of up to 16 samples, or several responses, it evaluates a given design through
 \code{\link[=expected_precision]{expected_precision()}} and \code{\link[=information_matrix]{information_matrix()}}, to a per cent or two. It takes no
-\code{\link[=mean_ode]{mean_ode()}}, \code{iov} or \code{correlation}.
+\code{\link[=mean_ode]{mean_ode()}}, \code{iov}, \code{correlation} or limits of quantification.
+}
+
+\section{Limits of quantification}{
+
+One sample a subject has the exact information of a censored normal with the linearised variance. A
+schedule has that of the samples that remain, averaged over which are lost. That leaves out what a
+lost sample tells by being lost, so it errs on the safe side. The work doubles with each sample that
+may fall on either side of a limit.
 }
 
 \examples{
@@ -125,9 +141,10 @@ expected_precision(as_design(list(c(0.5, 1, 2, 6, 24, 36, 72, 120)), n = 32), mo
 }
 \seealso{
 Other models: 
-\code{\link{as_model}()},
+\code{\link{as_model.survreg}()},
 \code{\link{model_glm}()},
 \code{\link{model_information}()},
+\code{\link{model_lifetime}()},
 \code{\link{model_normal}()}
 }
 \concept{models}

@@ -4,7 +4,15 @@
 \alias{model_normal}
 \title{A model with normal errors}
 \usage{
-model_normal(mean, variance = ~1, theta, fixed = NULL, ...)
+model_normal(
+  mean,
+  variance = ~1,
+  theta,
+  fixed = NULL,
+  ...,
+  lloq = NULL,
+  uloq = NULL
+)
 }
 \arguments{
 \item{mean}{A formula for the expected response. A left side is ignored, with a warning if it
@@ -23,6 +31,10 @@ estimated.}
 \item{fixed}{A named numeric vector of known constants, or \code{NULL}.}
 
 \item{...}{Must be empty.}
+
+\item{lloq, uloq}{Numbers, or \code{NULL}: the lower and the upper limit of quantification, on the scale of
+the mean. With several responses, name them by response. Of a value beyond a limit, only that is
+known. The information allows for it, and simulated data hold the limit in its place.}
 }
 \value{
 A model, of class \code{elfving_model}.
@@ -62,9 +74,10 @@ model_normal(
 }
 \seealso{
 Other models: 
-\code{\link{as_model}()},
+\code{\link{as_model.survreg}()},
 \code{\link{model_glm}()},
 \code{\link{model_information}()},
+\code{\link{model_lifetime}()},
 \code{\link{model_mixed}()}
 }
 \concept{models}

@@ -26,7 +26,8 @@ A data frame with a row for each measurement: the number of its observation or s
 \description{
 The guesses are taken as true. Population data come from the real nonlinear model, whatever its
 \code{fim}: each subject gets its own parameters, and then its own errors. In a second stage, the
-\code{existing} observations are drawn too.
+\code{existing} observations are drawn too. A value beyond a limit of quantification is given as that
+limit, and so is the life of a unit that survives its test.
 }
 \examples{
 model <- model_normal(~ A * exp(-k * x), 0.25, theta = c(A = 10, k = 0.3))

@@ -36,7 +36,7 @@ elfving::MixedModel as_mixed_model(const Rcpp::List& parts) {
   const Rcpp::IntegerVector direct =
       Rcpp::as<Rcpp::IntegerVector>(parts["direct"]) - 1;
   return {conditional, view(parts["linear"]), copy_all(parts["quadratic"]),
-          elfving::Rows(direct.begin(), direct.end()), interrupt_poll()};
+          elfving::Rows(direct.begin(), direct.end()), interrupt_poll(), view(parts["lloq"]), view(parts["uloq"])};
 }
 
 elfving::SampleMoments as_moments(const Rcpp::List& moments) {
@@ -48,7 +48,7 @@ elfving::SampleMoments as_moments(const Rcpp::List& moments) {
           copy_all(moments["slope_gradients"]),
           copy_all(moments["omega_gradients"]),
           Rcpp::as<int>(moments["by_occasion"]),
-          view(moments["occasions"])};
+          view(moments["occasions"]), view(moments["mean"]), view(moments["lloq"]), view(moments["uloq"])};
 }
 
 elfving::Schedules as_schedules(const Rcpp::List& schedules) {

@@ -28,6 +28,10 @@ struct MixedModel {
   std::vector<Matrix> quadratic;
   Rows direct;  // the parameters that act on the samples in any other way
   Poll poll;
+  // For each sample: a value at or beyond one of these is known only to be so.
+  // Likelihoods heed them; information is for samples without limits.
+  Vector lower;
+  Vector upper;
 
   Index q() const { return linear.rows(); }
   Index p() const { return linear.cols(); }

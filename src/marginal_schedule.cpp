@@ -4,20 +4,41 @@
 
 #include "linalg.h"
 #include "marginal.h"
+#include "patterns.h"
 
 namespace elfving {
 namespace {
 
 using Array = Eigen::ArrayXXd;
 
-// log p(y, z) up to a constant, for each row; minus infinity where the model
-// fails.
-Vector log_joint(const Conditional& at, const Matrix& y, const Matrix& z) {
-  const Array terms = (y - at.mean).array().square() / at.variance.array() +
-                      at.variance.array().log();
-  const Vector values =
-      -(terms.rowwise().sum().matrix() + z.rowwise().squaredNorm()) / 2;
-  return values.array().isFinite().select(values, -kInfinity);
+// How the samples' log likelihood moves with their mean, in standard
+// deviations, and with the logarithm of that deviation.
+struct Fit {
+  Array in_mean;
+  Array in_spread;
+  Array curvature;  // in the mean; it is less than 1 for a censored sample
+  Vector joint;     // log p(y, z) up to a constant; -Inf where the model fails
+};
+
+Fit fit_of(const MixedModel& model, const Conditional& at, const Matrix& y, const Matrix& z) {
+  const Array errors = (y - at.mean).array() / at.variance.array().sqrt();
+  Fit fit{errors, errors.square() - 1, Array::Ones(y.rows(), y.cols()), {}};
+  Array terms = -(errors.square() + at.variance.array().log()) / 2;
+  for (Index j = 0; j < y.cols(); ++j) {
+    for (Index i = 0; i < y.rows(); ++i) {
+      if (y(i, j) > model.lower(j) && y(i, j) < model.upper(j)) continue;
+      const double side = y(i, j) <= model.lower(j) ? 1 : -1;
+      const double depth = side * errors(i, j);
+      const LogTail tail = log_tail(depth);
+      terms(i, j) = tail.value;
+      fit.in_mean(i, j) = -side * tail.slope;
+      fit.in_spread(i, j) = -depth * tail.slope;
+      fit.curvature(i, j) = std::max(tail.slope * (tail.slope + depth), 0.0);
+    }
+  }
+  const Vector values = terms.rowwise().sum().matrix() - z.rowwise().squaredNorm() / 2;
+  fit.joint = values.array().isFinite().select(values, -kInfinity);
+  return fit;
 }
 
 // Moves each row of z to the mode of p(y, z) by Fisher scoring. Returns each
@@ -30,19 +51,19 @@ std::vector<Matrix> find_modes(const MixedModel& model, const Matrix& y,
   Vector lengths = Vector::Ones(z.rows());
   for (int iteration = 0; iteration < 50; ++iteration) {
     const Conditional at = model.conditional(z, false);
+    const Fit fit = fit_of(model, at, y, z);
     std::vector<Conditional> near;
     for (Index a = 0; a < q; ++a)
       near.push_back(model.conditional(
           z.rowwise() + kStep * Vector::Unit(q, a).transpose(), false));
     Matrix trial = z;
-    bool committed = true;
+    bool converged = true;
     Matrix slopes(2 * y.cols(), q);
     Vector residuals(2 * y.cols());
     for (Index i = 0; i < z.rows(); ++i) {
       const Array variance = at.variance.row(i).transpose();
-      const Array errors =
-          (y.row(i) - at.mean.row(i)).transpose().array() / variance.sqrt();
-      residuals << errors, (errors.square() - 1) / std::sqrt(2.0);
+      const Array errors = fit.in_mean.row(i).transpose();
+      residuals << errors, fit.in_spread.row(i).transpose() / std::sqrt(2.0);
       for (Index a = 0; a < q; ++a) {
         slopes.col(a)
             << (near[a].mean.row(i) - at.mean.row(i)).transpose().array() /
@@ -57,17 +78,19 @@ std::vector<Matrix> find_modes(const MixedModel& model, const Matrix& y,
       // expected.
       slopes.bottomRows(y.cols()).array().colwise() *=
           (errors.col(0).square() / 9).max(1).sqrt();
+      const Vector damping = fit.curvature.row(i).sqrt();
+      slopes.topRows(y.cols()).array().colwise() *= damping.array();
+      slopes.bottomRows(y.cols()).array().colwise() *= damping.array();
       const Eigen::LLT<Matrix> cholesky(Matrix::Identity(q, q) +
                                         slopes.transpose() * slopes);
       roots[i] = cholesky.matrixU();
       const Vector step = cholesky.solve(ascent);
-      if (step.dot(ascent) > 1e-4) committed = false;
+      if (step.dot(ascent) > 1e-4) converged = false;
       trial.row(i) +=
           lengths(i) / std::max(step.norm(), 1.0) * step.transpose();
     }
-    if (committed) break;
-    const Vector gains = log_joint(model.conditional(trial, false), y, trial) -
-                         log_joint(at, y, z);
+    if (converged) break;
+    const Vector gains = fit_of(model, model.conditional(trial, false), y, trial).joint - fit.joint;
     for (Index i = 0; i < z.rows(); ++i) {
       if (gains(i) > 0) z.row(i) = trial.row(i);
       lengths(i) =
@@ -96,14 +119,13 @@ SubjectLikelihoods batch_likelihoods(const MixedModel& model, const Matrix& y,
     repeated.middleRows(i * size, size).rowwise() = y.row(i);
   }
   const Conditional at = model.conditional(z, true);
-  const Vector joint = log_joint(at, repeated, z);
-  const Array errors = (repeated - at.mean).array() / at.variance.array();
+  const Fit fit = fit_of(model, at, repeated, z);
+  const Array in_mean = fit.in_mean / at.variance.array().sqrt();
+  const Array in_variance = fit.in_spread / (2 * at.variance.array());
   Matrix known = model.effect_scores(z);
   for (Index j = 0; j < count(model.direct); ++j) {
     known.col(model.direct[j]).array() +=
-        (errors * at.mean_gradients[j].array() +
-         (errors.square() - at.variance.array().inverse()) *
-             at.variance_gradients[j].array() / 2)
+        (in_mean * at.mean_gradients[j].array() + in_variance * at.variance_gradients[j].array())
             .rowwise()
             .sum();
   }
@@ -112,7 +134,7 @@ SubjectLikelihoods batch_likelihoods(const MixedModel& model, const Matrix& y,
   Vector values(y.rows());
   Matrix scores = Matrix::Zero(y.rows(), model.p());
   for (Index i = 0; i < y.rows(); ++i) {
-    const Vector logs = joint.segment(i * size, size) + log_weights;
+    const Vector logs = fit.joint.segment(i * size, size) + log_weights;
     const Vector shares = (logs.array() - logs.maxCoeff()).exp();
     for (Index node = 0; node < size; ++node) {
       if (shares(node) > 1e-100)

@@ -5,6 +5,7 @@
 #include <cmath>
 
 #include "linalg.h"
+#include "patterns.h"
 
 namespace elfving {
 namespace {
@@ -73,6 +74,36 @@ class SubjectRoots {
   Vector left_;
 };
 
+// The roots of the information of the samples that remain within their limits,
+// averaged over which those are.
+Matrix censored_roots(const SampleMoments& moments, const SubjectVariance& variance,
+                      const Subject& subject, SubjectRoots& roots_of, const Poll& poll) {
+  const Index m = count(subject.slots);
+  const Index p = moments.mean_gradient.cols();
+  // If the whole schedule has no roots, that is not to be averaged away.
+  if (!roots_of(subject).allFinite()) return Matrix::Constant(p, p, NAN);
+  LimitedSamples samples{Vector(m), {}, Vector(m), Vector(m)};
+  variance.variance(subject, samples.variance);
+  for (Index i = 0; i < m; ++i) {
+    const Index sample = variance.sample(subject, i);
+    samples.mean(i) = moments.mean(sample);
+    samples.lower(i) = moments.lower(sample);
+    samples.upper(i) = moments.upper(sample);
+  }
+  Matrix total = Matrix::Zero(p, p);
+  Subject rest{subject.schedule, {}};
+  visit_patterns(samples, [&](const Rows& kept, double chance) {
+    poll();
+    rest.slots.clear();
+    for (const Index i : kept) rest.slots.push_back(subject.slots[i]);
+    const Matrix& rows = roots_of(rest);
+    Matrix both(p + rows.rows(), p);
+    both << total, std::sqrt(chance) * rows;
+    total = compressed(both);
+  });
+  return total;
+}
+
 }  // namespace
 
 Matrix schedule_roots(const SampleMoments& moments, const Schedules& schedules,
@@ -85,7 +116,9 @@ Matrix schedule_roots(const SampleMoments& moments, const Schedules& schedules,
   for (; subject.schedule < roots.rows(); ++subject.schedule) {
     poll();
     schedules.find_slots(subject);
-    const Matrix columns = compressed(subject_roots(subject)).transpose();
+    Matrix columns = moments.lower.size() == 0 ? compressed(subject_roots(subject))
+                         : censored_roots(moments, variance, subject, subject_roots, poll);
+    columns.transposeInPlace();
     roots.row(subject.schedule) = MatrixView(columns.data(), 1, p * p);
   }
   return roots;

@@ -22,6 +22,9 @@ struct SampleMoments {
   std::vector<Matrix> omega_gradients;  // for each parameter, q x q
   Index by_occasion;  // so many effects, the last ones, vary between occasions
   Vector occasions;   // n, if there are such effects
+  Vector mean;        // n
+  Vector lower;       // n limits of quantification, or none
+  Vector upper;
 };
 
 // Some slots of one schedule.
