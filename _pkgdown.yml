@@ -5,7 +5,7 @@ template:
 
 reference:
   - title: Describe the experiment
-    contents: [model_normal, model_mixed, model_glm, model_lifetime, model_information, as_model, update.elfving_model]
+    contents: [model_normal, model_mixed, model_glm, model_lifetime, model_individual, model_information, as_model, update.elfving_model]
   - title: Curves and targets by name
     contents: [means, mean_one_compartment, mean_ode, targets, target_quantile]
   - title: Say where you can measure
@@ -15,7 +15,7 @@ reference:
   - title: Judge a design
     contents: [as_design, assess_design, design_sensitivity, information_matrix, design-methods]
   - title: Get a protocol
-    contents: [exact_design, sample_size, expected_precision, run_sheet]
+    contents: [exact_design, sample_size, expected_precision, expected_power, shrinkage, run_sheet]
   - title: Ask what if
     contents: [compare_designs, efficiency_profile, sampling_windows, simulate.elfving_design, simulate_precision]
   - title: Plot

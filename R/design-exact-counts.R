@@ -85,7 +85,11 @@ counting_task <- function(best, size, held = NULL) {
     list(points = held$points, weights = held$n)
   )
   own <- Filter(function(part) length(part$weights) > 0, own)
-  parts <- c(own, list(list(points = old$points, weights = old$n / size$unit)))
+  parts <- c(
+    own,
+    list(list(points = old$points, weights = old$n / size$unit)),
+    information_parts(constraints, 1 / size$unit)
+  )
   total <- function(f) {
     Reduce(`+`, lapply(own, function(part) drop(part$weights %*% f(part$points))), 0)
   }
@@ -163,7 +167,7 @@ rounded_counts <- function(best, size) {
 #' @noRd
 rounds_well <- function(best, counts) {
   problem <- best$problem
-  if (!is.null(best$reserve) || !is.null(problem$constraints$existing) || any(counts == 0)) {
+  if (!is.null(best$reserve) || !is.null(problem$constraints$added) || any(counts == 0)) {
     return(FALSE)
   }
   points <- take_points(best$candidates, best$rows)

@@ -12,7 +12,7 @@ exact_planner <- function(problem, step) {
   best <- best_shares(problem, step)
   plan <- function(n, enumerate = TRUE, budget = Inf) {
     # In a second stage, the best shares depend on how many observations are added.
-    if (existing_count(problem) > 0 && n != constraints$added) {
+    if (isTRUE(n != constraints$added)) {
       resized <- vary_problem(problem, settings = replace(problem$settings, "n", n))
       return(exact_planner(vary_constraints(resized, added = n, nodes = NULL), step)$plan(n))
     }

@@ -19,8 +19,7 @@ design_fragility <- function(design) {
   model <- central_model(design)
   whole <- with_existing(design, design[c("points", "constraints", "model")], sum(design$n))
   counts <- whole$weights * whole$total
-  roots <- model_roots(model, whole$points)
-  spread <- covariance_spread(roots, counts, model)
+  spread <- covariance_spread(whole, model)
   if (is.null(spread)) {
     return(list(singular = TRUE, bend = Inf, swing = Inf, kinks = integer(), moves = list()))
   }
@@ -28,7 +27,7 @@ design_fragility <- function(design) {
   is_linear <- has_constant_roots(model)
   error_at <- function(theta) {
     moved <- at_values(model, theta)
-    if (!is_linear) spread <- covariance_spread(model_roots(moved, whole$points), counts, model)
+    if (!is_linear) spread <- covariance_spread(whole, moved)
     if (is.null(spread)) NaN else target_error(design$target, moved, spread)
   }
   worst <- function(measure) {
@@ -58,7 +57,8 @@ is_within <- function(fragility, most) {
 #' The design with the fields `fragile` and `fragility`
 #' @noRd
 with_fragility <- function(design, fragility = design_fragility(design)) {
-  design$fragile <- !is_within(fragility, fragile_levels)
+  # One subject's Bayesian estimate exists however few the samples are.
+  design$fragile <- is.null(design$model[["earlier"]]) && !is_within(fragility, fragile_levels)
   design$fragility <- fragility[c("singular", "bend", "swing", "kinks")]
   design
 }
@@ -74,12 +74,12 @@ central_model <- function(design) {
   at_values(design$model, vapply(rule$values, stats::weighted.mean, 0, rule$weights))
 }
 
-#' @param roots The result of `model_roots()`.
-#' @param counts Numeric vector: the observations at each point.
+#' @param whole The result of `with_existing()`.
 #' @return A matrix S such that S S' is the covariance of the estimates; `NULL` if there is none.
 #' @noRd
-covariance_spread <- function(roots, counts, model) {
-  rows <- do.call(rbind, lapply(roots, `*`, sqrt(counts)))
+covariance_spread <- function(whole, model) {
+  roots <- lapply(model_roots(model, whole$points), `*`, sqrt(whole$weights))
+  rows <- sqrt(whole$total) * do.call(rbind, c(roots, list(whole[["earlier"]])))
   whitening <- if (all(is.finite(rows))) cpp_whiten(list(rows), model_traits(model)$noise)
   if (identical(ncol(whitening), ncol(rows))) {
     whitening %*% solve(chol(crossprod(rows %*% whitening)))

@@ -76,7 +76,7 @@ update.elfving_design <- function(object, ...) {
   )
   exact$budget <- if (!"n" %in% names(changes)) object[["budget"]]
   # In a second stage, `n` is the solver's, and does not by itself ask for counts.
-  staged <- !is.null(c(changes, object$settings)[["existing"]])
+  staged <- !is.null(c(changes, object$settings)[["existing"]] %||% object$model[["earlier"]])
   rounding <- names(changes) %in% c(
     if (!staged || !is.null(object$n)) "n", "step", "budget", "safe", "groups"
   )
@@ -124,7 +124,7 @@ summary.elfving_design <- function(object, ...) {
   model <- object$model
   parameters <- if (!is.null(model)) {
     problem <- design_problem(object, needs = NULL)
-    whole <- with_existing(object, problem, problem$constraints$added)
+    whole <- with_existing(object, problem, problem$constraints$added %||% 1)
     variances <- variances_of(whole, model, diag(length(model$theta)))
     data.frame(parameter = names(model$theta), guess = unname(model$theta), se = sqrt(variances))
   }

@@ -24,7 +24,7 @@ format.elfving_design <- function(x, ...) {
     if (is_relative(x)) describe_relative(x),
     describe_constraints(x),
     describe_groups(x),
-    paragraph(describe_proof(x)),
+    if (!is.null(x$efficiency)) paragraph(describe_proof(x)),
     if (!is.null(x[["quadrature_error"]])) {
       paragraph0(
         "The last two resolutions of the quadrature differ by ",
@@ -159,10 +159,10 @@ describe_precision <- function(design) {
   spent <- total_cost(design, n)
   n <- n + existing_count(design)
   sprintf(
-    "%s: with %s %s %ss%s the estimate has standard error %s.", title,
-    if (existing_count(design) == 0) "these" else "all",
+    "%s: with %s %s %s%s the estimate has standard error %s.", title,
+    if (n == 1) "this" else if (existing_count(design) == 0) "these" else "all",
     format(n, big.mark = ",", scientific = FALSE),
-    unit_name(design),
+    paste0(unit_name(design), if (n > 1) "s"),
     if (is_priced(design)) paste0(", which cost ", format_number(spent, 6), ",") else "",
     format_number(sqrt(design$value / spent), 4)
   )
@@ -248,7 +248,31 @@ describe_singular <- function(design) {
   )
 }
 
-describe_several <- function(design) {
+describe_several <- function(design) c(describe_criterion(design), describe_errors(design))
+
+#' The precision of each target of a design with counts
+#' @noRd
+describe_errors <- function(design, most = 20) {
+  is_shown <- !is.null(design$n) && design$target$criterion != "I"
+  table <- if (is_shown) quietly(expected_precision(design), otherwise = NULL)
+  if (is.null(table)) {
+    return(NULL)
+  }
+  table <- utils::head(table, length(design$target$parts %||% design$model$theta))
+  columns <- list(
+    target = table$term, guess = table$estimate, "standard error" = format_number(table$se, 3)
+  )
+  columns$RSE <- ifelse(is.finite(table$rse), paste0(format_number(table$rse, 3), "%"), NA)
+  c(
+    paste0("The estimates", if (!is.null(design[["nodes"]])) ", at the guesses", ":"),
+    format_table(lapply(Filter(function(x) !all(is.na(x)), columns), utils::head, most)),
+    if (nrow(table) > most) {
+      sprintf("  ... and %d more: see expected_precision()", nrow(table) - most)
+    }
+  )
+}
+
+describe_criterion <- function(design) {
   meaning <- switch(design$target$criterion,
     D = "the log determinant of the information",
     L = "the weighted sum of the variances",
@@ -259,7 +283,7 @@ describe_several <- function(design) {
   verb <- if (is.null(design[["nodes"]])) " is " else " averages "
   table <- design[["targets"]]
   c(
-    if (!is_relative(design)) {
+    if (!is_relative(design) && !is.null(design$value)) {
       paragraph0(
         "Precision: for one ", unit, ", ", meaning, verb, format_number(design$value, 6), "."
       )

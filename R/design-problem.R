@@ -41,6 +41,9 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL,
     design[["settings"]],
     design[["constraints"]], start_clock(design[["settings"]]$control %||% design_control()), points
   )
+  if (!is.null(model[["earlier"]]) && is.null(design$model) && !is.null(design$n)) {
+    problem$settings$n <- sum(design$n)
+  }
   retargeted <- !is.null(target) && !identical(problem$target, design$target)
   if (moved || retargeted || length(changes) > 0) {
     renew_constraints(problem, changes, arms, moved, retargeted)

@@ -11,7 +11,9 @@ with_limits <- function(model, lloq, uloq) {
     limits[[arg]] <- as_limit(given[[arg]], arg, model, none[[arg]])
     if (all(is.infinite(limits[[arg]]))) next
     model[[arg]] <- given[[arg]]
-    model$terms[[arg]] <- choose_by_response(stats::setNames(as.list(limits[[arg]]), model$responses))
+    model$terms[[arg]] <- choose_by_response(
+      stats::setNames(as.list(limits[[arg]]), model$responses)
+    )
   }
   if (any(limits$lloq >= limits$uloq)) {
     abort_input("{.arg lloq} must be below {.arg uloq}.", i = "Give them on the scale of the mean.")
@@ -41,7 +43,11 @@ is_censored <- function(model) any(c("lloq", "uloq") %in% names(model$terms))
 #' @noRd
 sample_limits <- function(model, points) {
   limit <- function(part, none) {
-    if (is.null(model$terms[[part]])) rep(none, nrow(points)) else model_evaluator(model, part, points, model$theta)()
+    if (is.null(model$terms[[part]])) {
+      rep(none, nrow(points))
+    } else {
+      model_evaluator(model, part, points, model$theta)()
+    }
   }
   list(lloq = limit("lloq", -Inf), uloq = limit("uloq", Inf))
 }
@@ -63,9 +69,10 @@ uncensored_share.elfving_model <- function(model, points) {
 # Further into a tail than this, a sample is as good as always, or never, censored.
 deepest_tail <- 30
 
-#' The information of a censored normal sample on its mean and its standard deviation, times its variance
-#' @param low,high Lowered terms or `NULL`: by how many standard deviations the mean lies beyond each
-#'   limit.
+#' The information of a censored normal sample on its mean and its standard deviation, times its
+#' variance
+#' @param low,high Lowered terms or `NULL`: by how many standard deviations the mean lies beyond
+#'   each limit.
 #' @return Its Cholesky factor, as from `cholesky_terms()`.
 #' @noRd
 censored_normal_weights <- function(low, high) {
@@ -104,7 +111,11 @@ location_scale_terms <- function(location, scale, divisor, weights) {
   weights <- lapply(weights, function(weight) call("/", weight, divisor))
   times <- function(slope, weight) if (identical(slope, 0)) 0 else call("*", slope, weight)
   first <- Map(function(u, v) call("+", times(u, weights$a), times(v, weights$b)), location, scale)
-  if (all(vapply(scale, identical, NA, 0))) list(first) else list(first, lapply(scale, times, weights$c))
+  if (all(vapply(scale, identical, NA, 0))) {
+    list(first)
+  } else {
+    list(first, lapply(scale, times, weights$c))
+  }
 }
 
 #' The same from numbers
@@ -112,7 +123,9 @@ location_scale_terms <- function(location, scale, divisor, weights) {
 #' @param depths Data frame of the variables of the terms in `weights`.
 #' @noRd
 location_scale_roots <- function(location, scale, divisor, weights, depths) {
-  weights <- lapply(weights, function(term) term_evaluator(term, list(), depths, "mean")() / divisor)
+  weights <- lapply(weights, function(term) {
+    term_evaluator(term, list(), depths, "mean")() / divisor
+  })
   if (is.null(scale)) {
     list(weights$a * location)
   } else {
@@ -133,7 +146,8 @@ censored_root_terms <- function(terms, variance, spread, variables) {
     if (!is.null(terms$uloq)) bquote((.(terms$mean) - .(terms$uloq)) / .(spread))
   )
   location_scale_terms(
-    lapply(variables$mean, derivative_term, term = terms$mean), lapply(variables$variance, slope_of_spread),
+    lapply(variables$mean, derivative_term, term = terms$mean),
+    lapply(variables$variance, slope_of_spread),
     spread, weights
   )
 }
@@ -143,9 +157,12 @@ censored_root_terms <- function(terms, variance, spread, variables) {
 censored_roots <- function(model, points, moments) {
   spread <- sqrt(moments$variance)
   limits <- sample_limits(model, points)
-  depths <- new_points(list(low = (limits$lloq - moments$mean) / spread, high = (moments$mean - limits$uloq) / spread))
+  depths <- new_points(
+    list(low = (limits$lloq - moments$mean) / spread, high = (moments$mean - limits$uloq) / spread)
+  )
   location_scale_roots(
-    moments$mean_gradient, if (!is.null(moments$variance_gradient)) moments$variance_gradient / (2 * spread),
+    moments$mean_gradient,
+    if (!is.null(moments$variance_gradient)) moments$variance_gradient / (2 * spread),
     spread, censored_normal_weights(quote(low), quote(high)), depths
   )
 }
@@ -154,5 +171,9 @@ censored_roots <- function(model, points, moments) {
 #' @noRd
 describe_limits <- function(model) {
   limits <- unclass(model)[intersect(c("lloq", "uloq"), names(model))]
-  vapply(limits, function(x) if (is.null(model$responses)) format_number(unlist(x)) else format_named(unlist(x)), "")
+  vapply(
+    limits,
+    function(x) if (is.null(model$responses)) format_number(unlist(x)) else format_named(unlist(x)),
+    ""
+  )
 }

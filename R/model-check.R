@@ -151,7 +151,10 @@ abort_failing_point <- function(point, model) {
       "The samples at {describe_point(point, 1)} have no positive definite variance.",
       i = paste0(
         "Add a constant term to {.arg variance}",
-        if (!is.null(model[["correlation"]])) ", or choose a {.arg correlation} that is positive definite", "."
+        if (!is.null(model[["correlation"]])) {
+          ", or choose a {.arg correlation} that is positive definite"
+        },
+        "."
       )
     )
   }

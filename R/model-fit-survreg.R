@@ -1,6 +1,6 @@
 #' @rdname as_model
-#' @param censor For a `survreg` fit, as in [model_lifetime()]. By default, the time at which all of its
-#'   surviving units were censored.
+#' @param censor For a `survreg` fit, as in [model_lifetime()]. By default, the time at which all of
+#'   its surviving units were censored.
 #' @export
 as_model.survreg <- function(x, ..., censor = NULL) {
   check_installed("survival", "this fit")
@@ -8,7 +8,8 @@ as_model.survreg <- function(x, ..., censor = NULL) {
   if (!isTRUE(distribution %in% names(life_distributions))) {
     refuse_feature("a distribution other than the exponential, the Weibull and the log-normal")
   }
-  if (!identical(class(x), "survreg") || length(x$scale) > 1 || length(unlist(attr(x$terms, "specials"))) > 0) {
+  if (!identical(class(x), "survreg") || length(x$scale) > 1 ||
+    length(unlist(attr(x$terms, "specials"))) > 0) {
     refuse_feature("strata, clusters or penalties")
   }
   refuse_weights(x$weights)
@@ -19,12 +20,18 @@ as_model.survreg <- function(x, ..., censor = NULL) {
   read_linear_fit(x, fitted, x$call$data, function(linear, ...) {
     end <- censor_term(censor)
     covariates <- setdiff(free_names(end), "pi")
-    aliases <- lapply(stats::setNames(paste0(factor_prefix, covariates, recycle0 = TRUE), covariates), as.symbol)
+    aliases <- lapply(
+      stats::setNames(paste0(factor_prefix, covariates, recycle0 = TRUE), covariates), as.symbol
+    )
     check_known(covariates, linear$factors, "censor", "a variable of the fit")
-    check_names(c(names(linear$theta), names(scale)), "x", "a fit whose coefficients have other names")
+    check_names(
+      c(names(linear$theta), names(scale)), "x", "a fit whose coefficients have other names"
+    )
     new_model(
       c("linear", "lifetime"), c(linear$theta, if (!is_known) scale), linear$factors,
-      predictor = linear$formula, distribution = distribution, censor = portable_formula(censor, quiet = TRUE),
+      predictor = linear$formula,
+      distribution = distribution,
+      censor = portable_formula(censor, quiet = TRUE),
       fixed = if (is_known) scale, prefix = factor_prefix,
       terms = list(predictor = linear$term, censor = replace_names(end, aliases))
     )
@@ -39,7 +46,10 @@ common_end <- function(lives) {
   ends <- if (is_right) unique(unclass(lives)[unclass(lives)[, 2] == 0, 1])
   if (length(ends) != 1 || ends < max(unclass(lives)[, 1])) {
     abort_input(
-      "The fit does not show when the test stops: its survivors were not all censored at its last time.",
+      paste(
+        "The fit does not show when the test stops: its survivors were not all censored at its",
+        "last time."
+      ),
       i = "Say so with {.code as_model(fit, censor = )}, or give {.code censor = Inf}."
     )
   }

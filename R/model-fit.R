@@ -45,7 +45,11 @@
 #' @export
 as_model <- function(x, ...) {
   check_given(x)
-  do.call(check_no_dots, list(...)[!inherits(x, "survreg") | rlang::names2(list(...)) != "censor"], quote = TRUE)
+  do.call(
+    check_no_dots,
+    list(...)[!inherits(x, "survreg") | rlang::names2(list(...)) != "censor"],
+    quote = TRUE
+  )
   UseMethod("as_model")
 }
 

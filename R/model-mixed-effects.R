@@ -5,7 +5,9 @@
 # `value`, how that moves with the effect and how this slope moves with the value.
 effect_kinds <- list(
   normal = list(shift = function(value, effect) value + effect, scale = 1, bend = 0),
-  lognormal = list(shift = function(value, effect) value * exp(effect), scale = quote(value), bend = 1),
+  lognormal = list(
+    shift = function(value, effect) value * exp(effect), scale = quote(value), bend = 1
+  ),
   logit = list(
     shift = function(value, effect) stats::plogis(stats::qlogis(value) + effect),
     scale = quote(value * (1 - value)), bend = quote(1 - 2 * value)
@@ -20,7 +22,13 @@ effect_names <- function(model) c(rownames(model[["omega"]]), names(model[["iov"
 #' @noRd
 kinds_of_effects <- function(model) {
   random <- model$random
-  effect_kinds[if (is.null(names(random))) rep(random, length(effect_names(model))) else random[effect_names(model)]]
+  effect_kinds[
+    if (is.null(names(random))) {
+      rep(random, length(effect_names(model)))
+    } else {
+      random[effect_names(model)]
+    }
+  ]
 }
 
 #' @param part String: `"scale"` or `"bend"`.
@@ -49,14 +57,18 @@ as_random <- function(random, effects, default) {
   check_names(names(random)[is_named], "random", "c(F = \"logit\")")
   check_known(names(random)[is_named], effects, "random", "a parameter with a random effect")
   rest <- unname(c(random[!is_named], default)[1])
-  replace(stats::setNames(rep(rest, length(effects)), effects), names(random)[is_named], random[is_named])
+  replace(
+    stats::setNames(rep(rest, length(effects)), effects), names(random)[is_named], random[is_named]
+  )
 }
 
 check_effects_vary <- function(model) {
   effects <- effect_names(model)
   typical <- c(model$theta, model$fixed)[effects]
   kinds <- names(kinds_of_effects(model))
-  void <- unique(effects[kinds == "lognormal" & typical == 0 & diag(omega_at(model, model$theta)) > 0])
+  void <- unique(
+    effects[kinds == "lognormal" & typical == 0 & diag(omega_at(model, model$theta)) > 0]
+  )
   if (length(void) > 0) {
     abort_input(
       paste(
@@ -69,7 +81,10 @@ check_effects_vary <- function(model) {
   outside <- unique(effects[kinds == "logit" & !(typical > 0 & typical < 1)])
   if (length(outside) > 0) {
     abort_input(
-      "{.arg random} gives a logit effect to {.code {outside}}, whose value is not between 0 and 1.",
+      paste(
+        "{.arg random} gives a logit effect to {.code {outside}}, whose value is not between 0 and",
+        "1."
+      ),
       i = "Write it as a share, or give it another kind of effect."
     )
   }
@@ -81,7 +96,9 @@ check_effects_vary <- function(model) {
 with_estimated <- function(model, estimate, guesses) {
   entries <- omega_entries(model, estimate)
   check_names(
-    c(names(model$theta), names(model$fixed), model$factors, rownames(entries)), "theta", "c(CL = 1)"
+    c(names(model$theta), names(model$fixed), model$factors, rownames(entries)),
+    "theta",
+    "c(CL = 1)"
   )
   check_known(names(guesses), rownames(entries), "theta", "an entry of `omega`")
   given <- stats::setNames(omega_at(model, model$theta)[entries], rownames(entries))
@@ -95,7 +112,8 @@ with_estimated <- function(model, estimate, guesses) {
 }
 
 #' The variances that are estimated, and their covariances that are not zero
-#' @return A matrix of their rows and columns in `omega_at()`, with the parameters' names on its rows.
+#' @return A matrix of their rows and columns in `omega_at()`, with the parameters' names on its
+#'   rows.
 #' @noRd
 omega_entries <- function(model, estimate) {
   effects <- effect_names(model)
@@ -103,14 +121,20 @@ omega_entries <- function(model, estimate) {
   if (!is.character(estimate) || anyNA(estimate)) {
     abort_type(estimate, "estimate", "\"omega\", or the names of parameters with random effects")
   }
-  check_known(estimate, c("omega", effects, labels), "estimate", "\"omega\" or a parameter with a random effect")
+  check_known(
+    estimate,
+    c("omega", effects, labels),
+    "estimate",
+    "\"omega\" or a parameter with a random effect"
+  )
   chosen <- which(identical(estimate, "omega") | effects %in% estimate | labels %in% estimate)
   if ("omega" %in% setdiff(estimate, effects)) chosen <- seq_along(effects)
   pairs <- unname(which(upper.tri(model$omega) & model$omega != 0, arr.ind = TRUE))
   pairs <- pairs[pairs[, 1] %in% chosen & pairs[, 2] %in% chosen, , drop = FALSE]
   entries <- unname(rbind(cbind(chosen, chosen), pairs))
   rownames(entries) <- c(
-    labels[chosen], paste("omega", effects[pairs[, 1]], effects[pairs[, 2]], sep = "_", recycle0 = TRUE)
+    labels[chosen],
+    paste("omega", effects[pairs[, 1]], effects[pairs[, 2]], sep = "_", recycle0 = TRUE)
   )
   entries
 }
@@ -141,8 +165,8 @@ has_regular_omega <- function(model, theta) {
 
 #' How the mean moves with each random effect
 #' @param curved Logical: if `FALSE`, the gradients are left at zero.
-#' @return A list of `slopes`, the n x q matrix g, and `gradients`, which holds for each parameter the
-#'   n x q matrix of their derivatives.
+#' @return A list of `slopes`, the n x q matrix g, and `gradients`, which holds for each parameter
+#'   the n x q matrix of their derivatives.
 #' @noRd
 random_effect_slopes <- function(model, points, theta, curved = TRUE) {
   mean <- model_evaluator(model, "mean", points, theta)
@@ -160,8 +184,9 @@ random_effect_slopes <- function(model, points, theta, curved = TRUE) {
 }
 
 #' The effects that vary, as functions of independent standard normal z
-#' @return A list of their `names`, whether each is `by_occasion`, the `root` of their covariance and
-#'   their `scales`; and a function that gives the subjects' `parameters` for a matrix of effects.
+#' @return A list of their `names`, whether each is `by_occasion`, the `root` of their covariance
+#'   and their `scales`; and a function that gives the subjects' `parameters` for a matrix of
+#'   effects.
 #' @noRd
 random_effects <- function(model, theta) {
   omega <- omega_at(model, theta)

@@ -35,8 +35,12 @@ with_correlation <- function(model, correlation) {
   if (is.null(correlation)) {
     return(model)
   }
-  own <- c("lag", names(model$theta), names(model$fixed), if (!is.null(model$responses)) ".response")
-  model$correlation_term <- own_term(correlation, "correlation", own, "`lag`, a parameter or a constant")
+  own <- c(
+    "lag", names(model$theta), names(model$fixed), if (!is.null(model$responses)) ".response"
+  )
+  model$correlation_term <- own_term(
+    correlation, "correlation", own, "`lag`, a parameter or a constant"
+  )
   model$correlation <- portable_formula(correlation, quiet = TRUE)
   model
 }
@@ -47,7 +51,9 @@ sample_occasions <- function(model, points) {
   if (is.null(model[["iov"]])) {
     return(numeric())
   }
-  occasions <- term_evaluator(model$occasion_term, as.list(model$fixed), carry_roots(points, NULL), "occasion")()
+  occasions <- term_evaluator(
+    model$occasion_term, as.list(model$fixed), carry_roots(points, NULL), "occasion"
+  )()
   if (anyNA(occasions)) {
     abort_model(
       "{.arg occasion} has no value at {describe_point(points, which.max(is.na(occasions)))}.",
@@ -85,10 +91,19 @@ serial_correlations <- function(model, points, first, second, theta) {
   response <- points[[".response"]]
   if (!is.null(response)) tied <- tied[response[first[tied]] == response[second[tied]]]
   # Within a subject, only the time differs.
-  distances <- lapply(Filter(is.numeric, as.list(points)), function(x) abs(x[first[tied]] - x[second[tied]]))
-  lags <- new_points(c(list(lag = Reduce(`+`, distances)), if (!is.null(response)) list(.response = response[first[tied]])))
+  distances <- lapply(Filter(is.numeric, as.list(points)), function(x) {
+    abs(x[first[tied]] - x[second[tied]])
+  })
+  lags <- new_points(
+    c(
+      list(lag = Reduce(`+`, distances)),
+      if (!is.null(response)) list(.response = response[first[tied]])
+    )
+  )
   constants <- c(as.list(theta), model$fixed)
-  evaluator <- term_evaluator(model$correlation_term, constants[names(constants) != "lag"], lags, "correlation")
+  evaluator <- term_evaluator(
+    model$correlation_term, constants[names(constants) != "lag"], lags, "correlation"
+  )
   spread <- function(variables) {
     replace(array(0, dim(first)), tied, if (length(tied) > 0) evaluator(variables) else numeric())
   }
@@ -96,12 +111,18 @@ serial_correlations <- function(model, points, first, second, theta) {
   if (!isTRUE(all(abs(values) <= 1 + sum_rounding)) && identical(theta, model$theta)) {
     wrong <- which.min((abs(values[tied]) <= 1 + sum_rounding) %in% TRUE)
     abort_model(
-      "{.arg correlation} must lie between -1 and 1, but is {format_number(values[tied][wrong])} at {describe_point(lags, wrong)}.",
+      paste(
+        "{.arg correlation} must lie between -1 and 1, but is {format_number(values[tied][wrong])}",
+        "at {describe_point(lags, wrong)}."
+      ),
       i = "Write it like {.code ~ exp(-lag / tau)}."
     )
   }
-  moves <- informs_by_variance(model) & names(theta) %in% setdiff(all.vars(model$correlation_term), "lag")
-  gradients <- Map(function(name, moves) if (moves) spread(name) else matrix(0, 0, 0), names(theta), moves)
+  moves <- informs_by_variance(model) &
+    names(theta) %in% setdiff(all.vars(model$correlation_term), "lag")
+  gradients <- Map(
+    function(name, moves) if (moves) spread(name) else matrix(0, 0, 0), names(theta), moves
+  )
   list(values = values, gradients = gradients)
 }
 
@@ -111,7 +132,9 @@ serial_correlations <- function(model, points, first, second, theta) {
 #' @param rows Integer vector: the subject's samples among those.
 #' @noRd
 subject_variance <- function(model, moments, points, rows, theta) {
-  cpp_subject_variance(moments, subject_schedules(model, list(points = points, index = rbind(rows)), theta))
+  cpp_subject_variance(
+    moments, subject_schedules(model, list(points = points, index = rbind(rows)), theta)
+  )
 }
 
 #' Warn of samples so close that only a correlation of nearly 1 sets them apart

@@ -7,8 +7,8 @@
 #' \eqn{g} is the mean's gradient in the random effects.
 #'
 #' **For a population PK study, use `model_population()`.** It has the defaults of that trade:
-#' log-normal effects, estimated variances, and the reduced information. Those of `model_mixed()` are
-#' the paper's, which can promise far more. For the clearance of warfarin they give a relative
+#' log-normal effects, estimated variances, and the reduced information. Those of `model_mixed()`
+#' are the paper's, which can promise far more. For the clearance of warfarin they give a relative
 #' standard error of 1.3%, where the benchmark is 4.7%.
 #'
 #' @inheritParams model_normal
@@ -18,18 +18,19 @@
 #'   vector, or a covariance matrix with dimnames. Parameters that it does not name
 #'   are the same in all subjects.
 #' @param random A string. With `"normal"` a subject's parameter is the typical one plus the random
-#'   effect; with `"lognormal"`, times its exponential; and with `"logit"`, the effect is added to its
-#'   logit, which keeps it between 0 and 1. Name the strings by parameter for several kinds, as in
-#'   `c(F = "logit")`; the others keep the default, or take one unnamed string.
+#'   effect; with `"lognormal"`, times its exponential; and with `"logit"`, the effect is added to
+#'   its logit, which keeps it between 0 and 1. Name the strings by parameter for several kinds, as
+#'   in `c(F = "logit")`; the others keep the default, or take one unnamed string.
 #' @param ... Must be empty.
 #' @param estimate `NULL` if `omega` is known, or `"omega"` if it will be estimated. Its variances
-#'   then join `theta` as `omega_CL`, its covariances that are not zero as `omega_CL_V`, and those of
-#'   `iov` as `iov_CL`. To estimate some, name their parameters, as in `c("CL", "V")`, or the
+#'   then join `theta` as `omega_CL`, its covariances that are not zero as `omega_CL_V`, and those
+#'   of `iov` as `iov_CL`. To estimate some, name their parameters, as in `c("CL", "V")`, or the
 #'   variances themselves. A parameter of the residual variance is estimated by being in `theta`.
 #' @param iov A named numeric vector: the variances of further random effects, which a subject draws
 #'   anew on each occasion. A sample is taken as if its occasion's parameters had always held, so
 #'   leave time for washout.
-#' @param occasion A formula in the factors that numbers a sample's occasion, such as `~ t %/% 1000`.
+#' @param occasion A formula in the factors that numbers a sample's occasion, such as
+#'   `~ t %/% 1000`.
 #' @param correlation A formula for the correlation of a subject's residuals, such as
 #'   `~ exp(-lag / tau)`. In it, `lag` is always the distance in time, and `tau` may be in `theta`.
 #'   Different responses stay independent. Where it is 1, a second sample repeats the first and adds
@@ -49,10 +50,10 @@
 #' [expected_precision()] and [information_matrix()], to a per cent or two. It takes no
 #' [mean_ode()], `iov`, `correlation` or limits of quantification.
 #' @section Limits of quantification:
-#' One sample a subject has the exact information of a censored normal with the linearised variance. A
-#' schedule has that of the samples that remain, averaged over which are lost. That leaves out what a
-#' lost sample tells by being lost, so it errs on the safe side. The work doubles with each sample that
-#' may fall on either side of a limit.
+#' One sample a subject has the exact information of a censored normal with the linearised variance.
+#' A schedule has that of the samples that remain, averaged over which are lost. That leaves out
+#' what a lost sample tells by being lost, so it errs on the safe side. The work doubles with each
+#' sample that may fall on either side of a limit.
 #' @return A model, of class `elfving_model`.
 #' @family models
 #' @examples
@@ -98,8 +99,9 @@ model_mixed <- function(mean, variance, theta, omega, fixed = NULL,
 #' @rdname model_mixed
 #' @export
 model_population <- function(mean, variance, theta, omega, fixed = NULL, random = "lognormal", ...,
-                             estimate = "omega", fim = c("reduced", "full", "quadrature"), iov = NULL,
-                             occasion = NULL, correlation = NULL, lloq = NULL, uloq = NULL) {
+                             estimate = "omega", fim = c("reduced", "full", "quadrature"),
+                             iov = NULL, occasion = NULL, correlation = NULL, lloq = NULL,
+                             uloq = NULL) {
   check_given(mean, variance, theta, omega)
   check_no_dots(...)
   if (rlang::is_named(random)) random <- c(random, "lognormal")
@@ -112,7 +114,8 @@ model_population <- function(mean, variance, theta, omega, fixed = NULL, random 
 
 #' What `SampleMoments` in src/subject.h holds
 #' @return The moments within a subject, as from `model_moments()`; the `slopes` G and `omega`;
-#'   their `slope_gradients` and `omega_gradients`, with a matrix for each parameter; and the occasions.
+#'   their `slope_gradients` and `omega_gradients`, with a matrix for each parameter; and the
+#'   occasions.
 #' @noRd
 mixed_moments <- function(model, points, theta) {
   effects <- random_effect_slopes(model, points, theta, curved = !identical(model$fim, "reduced"))
@@ -121,7 +124,11 @@ mixed_moments <- function(model, points, theta) {
   moments$variance_gradient <- moments$variance_gradient %||% array(0, dim(moments$mean_gradient))
   moments$variance_gradient[, !informative] <- 0
   omega <- omega_at(model, theta)
-  limits <- if (is_censored(model)) sample_limits(model, points) else list(lloq = numeric(), uloq = numeric())
+  limits <- if (is_censored(model)) {
+    sample_limits(model, points)
+  } else {
+    list(lloq = numeric(), uloq = numeric())
+  }
   c(moments, limits, list(
     slopes = effects$slopes, omega = omega, slope_gradients = effects$gradients,
     omega_gradients = omega_gradients(model, omega), by_occasion = length(model[["iov"]]),
@@ -161,7 +168,8 @@ describe_model.elfving_model_mixed <- function(model) {
     paste0("Model with random effects", if (!uses_quadrature(model)) ", linearised"),
     NextMethod()[-1],
     omega = paste0(
-      format_named(diag(omega)), " (", describe_random(model$random), if (correlated) ", correlated", ")"
+      format_named(diag(omega)), " (", describe_random(model$random),
+      if (correlated) ", correlated", ")"
     ),
     "between occasions" = if (!is.null(model[["iov"]])) {
       paste0(format_named(model$iov), "; the occasion is ", format_formula(model$occasion))
@@ -188,7 +196,9 @@ describe_fim <- function(model) {
 
 #' @export
 model_recipe.elfving_model_mixed <- function(model) {
-  own <- intersect(c("omega", "random", "estimate", "fim", "iov", "occasion", "correlation"), names(model))
+  own <- intersect(
+    c("omega", "random", "estimate", "fim", "iov", "occasion", "correlation"), names(model)
+  )
   arguments <- c(NextMethod()$arguments, unclass(model)[own])
   arguments$theta <- model$theta[setdiff(names(model$theta), rownames(model$entries))]
   list(maker = model_mixed, arguments = arguments)
@@ -211,7 +221,8 @@ model_assumptions.elfving_model_mixed <- function(model) {
       if (!is.null(normal$known)) "the residual variance",
       describe_known_effects(model)
     ),
-    sentences = c(normal$sentences, paste0("Information: ", describe_fim(model), ".")), effects = nrow(model$omega)
+    sentences = c(normal$sentences, paste0("Information: ", describe_fim(model), ".")),
+    effects = nrow(model$omega)
   )
 }
 
@@ -228,7 +239,11 @@ describe_known_effects <- function(model) {
 root_terms.elfving_model_mixed <- function(model, terms, along = FALSE) {
   effects <- effect_names(model)
   slopes <- Map(function(name, kind) {
-    call("*", replace_names(kind$scale, list(value = as.symbol(name))), derivative_term(terms$mean, name))
+    call(
+      "*",
+      replace_names(kind$scale, list(value = as.symbol(name))),
+      derivative_term(terms$mean, name)
+    )
   }, effects, kinds_of_effects(model))
   # The entries of omega are numbers, or the parameters that stand for them.
   omega <- matrix(as.list(omega_at(model, model$theta)), length(effects))

@@ -30,9 +30,10 @@
 #'   estimated.
 #' @param fixed A named numeric vector of known constants, or `NULL`.
 #' @param ... Must be empty.
-#' @param lloq,uloq Numbers, or `NULL`: the lower and the upper limit of quantification, on the scale of
-#'   the mean. With several responses, name them by response. Of a value beyond a limit, only that is
-#'   known. The information allows for it, and simulated data hold the limit in its place.
+#' @param lloq,uloq Numbers, or `NULL`: the lower and the upper limit of quantification, on the
+#'   scale of the mean. With several responses, name them by response. Of a value beyond a limit,
+#'   only that is known. The information allows for it, and simulated data hold the limit in its
+#'   place.
 #' @return A model, of class `elfving_model`.
 #' @family models
 #' @examples
@@ -93,7 +94,11 @@ new_formula_model <- function(kind, mean, variance, theta, fixed, ..., elsewhere
     kind,
     theta,
     check_model_names(
-      setdiff(c(unlist(lapply(terms, free_names)), intersect(elsewhere, names(theta))), ".response"), theta, fixed
+      setdiff(
+        c(unlist(lapply(terms, free_names)), intersect(elsewhere, names(theta))), ".response"
+      ),
+      theta,
+      fixed
     ),
     mean = mean, variance = parts$variance, fixed = fixed, terms = terms,
     exact = all(vapply(terms, has_symbolic_gradient, NA, names(theta))), ...
@@ -199,7 +204,9 @@ model_assumptions.elfving_model_normal <- function(model) {
   list(
     known = if (!any(names(model$theta) %in% all.vars(model$terms$variance))) "the variance",
     sentences = if (length(limits) > 0) {
-      paste0("Allows for limits of quantification: ", paste(names(limits), limits, collapse = "; "), ".")
+      paste0(
+        "Allows for limits of quantification: ", paste(names(limits), limits, collapse = "; "), "."
+      )
     }
   )
 }

@@ -75,7 +75,9 @@ normal_root_terms <- function(terms, variance, model, along) {
     return(censored_root_terms(terms, variance, spread, variables))
   }
   over <- function(term, divisor) {
-    function(name) if (is.na(name)) 0 else call("*", derivative_term(term, name), call("/", 1, divisor))
+    function(name) {
+      if (is.na(name)) 0 else call("*", derivative_term(term, name), call("/", 1, divisor))
+    }
   }
   of_mean <- lapply(variables$mean, over(terms$mean, spread))
   of_variance <- lapply(variables$variance, over(variance, bquote(sqrt(2) * .(variance))))

@@ -40,7 +40,18 @@ finite_roots <- function(model, points) carried_roots(with_finite_roots(new_sour
 #' @noRd
 variances_of <- function(design, model, gradients) {
   roots <- finite_roots(model, design_points(design, model))
-  cpp_variances(roots, design$weights, gradients, model_traits(model)$noise)
+  whole <- with_earlier(roots, design$weights, design[["earlier"]])
+  cpp_variances(whole$roots, whole$weights, gradients, model_traits(model)$noise)
+}
+
+#' Roots and their weights, with a further point for each row of earlier information
+#' @param rows Matrix, or `NULL`.
+#' @noRd
+with_earlier <- function(roots, weights, rows) {
+  if (!is.null(rows)) {
+    roots <- Map(rbind, roots, c(list(rows), rep(list(0 * rows), length(roots) - 1)))
+  }
+  list(roots = roots, weights = c(weights, rep(1, NROW(rows))))
 }
 
 #' The model with other values of some parameters or constants

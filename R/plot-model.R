@@ -10,10 +10,17 @@ plot_model <- function(design, shown, log) {
   line <- function(name) {
     finite <- plot$data[is.finite(plot$data[[name]]), ]
     group <- finite[["curve"]] %||% 1
-    ggplot2::geom_line(aes(y = .data[[name]], group = group), finite, linetype = "dashed", colour = ink[["guide"]])
+    ggplot2::geom_line(
+      aes(y = .data[[name]], group = group), finite, linetype = "dashed", colour = ink[["guide"]]
+    )
   }
-  meaning <- if (is_censored(shown$model)) "Dashed: the limits of quantification." else "Dashed: the end of the test."
-  plot + lapply(limits, line) + ggplot2::labs(subtitle = paste(c(plot$labels$subtitle, meaning), collapse = " "))
+  meaning <- if (is_censored(shown$model)) {
+    "Dashed: the limits of quantification."
+  } else {
+    "Dashed: the end of the test."
+  }
+  plot + lapply(limits, line) +
+    ggplot2::labs(subtitle = paste(c(plot$labels$subtitle, meaning), collapse = " "))
 }
 
 plot_mean <- function(design, shown, log) {
@@ -30,8 +37,14 @@ plot_mean <- function(design, shown, log) {
     moments <- model_moments(model, points)
     spread <- stats::qnorm(0.975) * sqrt(pmax(moments$variance, 0))
     if (!is_banded) spread <- 0
-    limits <- if (is_life) list(uloq = log_end(model, points)) else if (is_censored(model)) sample_limits(model, points)
-    new_points(c(list(y = moments$mean, low = moments$mean - spread, high = moments$mean + spread), limits))
+    limits <- if (is_life) {
+      list(uloq = log_end(model, points))
+    } else if (is_censored(model)) {
+      sample_limits(model, points)
+    }
+    new_points(
+      c(list(y = moments$mean, low = moments$mean - spread, high = moments$mean + spread), limits)
+    )
   }
   labels <- ggplot2::labs(
     y = if (rlang::is_formula(model[["mean"]], lhs = TRUE)) {

@@ -36,15 +36,28 @@ bundle_roots <- function(model, constraints) {
 }
 
 #' Each constraint that commits observations takes its share of what those before it have left
-#' @return A list of designs whose `weights` are shares of all observations, old and new.
+#' @return A list of designs whose `weights` are shares of all observations, old and new. Earlier
+#'   `information` is a part with a `scale` in place of weights.
 #' @noRd
 committed_parts <- function(constraints) {
   left <- 1
-  lapply(Filter(length, lapply(constraint_list(constraints), committed)), function(part) {
+  parts <- lapply(Filter(length, lapply(constraint_list(constraints), committed)), function(part) {
     weights <- left * part$share * part$design$weights
     left <<- left * (1 - part$share)
     list(points = part$design$points, weights = weights)
   })
+  c(
+    parts,
+    information_parts(constraints, 1 / (sum(constraints$added) + sum(constraints$existing$n)))
+  )
+}
+
+#' @param scale Number: what the matrix is multiplied by.
+#' @noRd
+information_parts <- function(constraints, scale) {
+  if (!is.null(constraints[["information"]])) {
+    list(list(information = constraints$information, scale = scale))
+  }
 }
 
 #' At most p rows whose cross product is the information of the committed observations
@@ -52,8 +65,14 @@ committed_parts <- function(constraints) {
 #' @return A matrix, or `NULL` if there are none.
 #' @noRd
 committed_roots <- function(model, parts) {
-  weighted <- function(part) do.call(rbind, finite_roots(model, part$points)) * sqrt(part$weights)
-  rows <- do.call(rbind, lapply(Filter(function(part) length(part$weights) > 0, parts), weighted))
+  weighted <- function(part) {
+    if (length(part$weights) > 0) {
+      do.call(rbind, finite_roots(model, part$points)) * sqrt(part$weights)
+    } else if (!is.null(part$scale)) {
+      earlier_rows(model, part$information) * sqrt(part$scale)
+    }
+  }
+  rows <- do.call(rbind, lapply(parts, weighted))
   if (is.null(rows) || nrow(rows) <= ncol(rows)) {
     return(rows)
   }

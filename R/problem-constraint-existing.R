@@ -1,6 +1,13 @@
 # A second stage: observations that exist already, and a number to add to them.
 
 as_existing <- function(existing, n, model, space) {
+  # A model's own earlier information needs a size to be weighed against, too.
+  has_own <- !is.null(model[["earlier"]])
+  if (is_information(existing) || is.null(existing) && has_own) {
+    n <- check_added(n %||% if (has_own) 1)
+    information <- if (is.null(existing)) matrix(0, 0, 0) else as_information(existing, model)
+    return(list(information = information, added = n))
+  }
   if (is.null(existing) && is.null(n)) {
     return(list())
   }
@@ -17,10 +24,7 @@ as_existing <- function(existing, n, model, space) {
       i = "Give them with {.code as_design(points, n = )}."
     )
   }
-  if (is.null(n)) {
-    abort_input("{.arg n} is missing.", i = "Say how many observations to add to {.arg existing}.")
-  }
-  check_observations(n)
+  n <- check_added(n %||% if (has_own) 1)
   points <- given_points(existing, with_arms(model, NULL), space, "existing")
   # These may lie outside the space, so a label that the space lacks may be a slip.
   settings <- space_settings(space)
@@ -28,7 +32,18 @@ as_existing <- function(existing, n, model, space) {
     function(name) !all(points[[name]] %in% settings[[name]]), names(Filter(is.character, points))
   )
   check_labels(model_labels(model)[foreign], points, "existing")
-  list(existing = new_design(points, existing$weights, n = existing$n), added = n)
+  c(
+    list(existing = new_design(points, existing$weights, n = existing$n), added = n),
+    if (has_own) list(information = matrix(0, 0, 0))
+  )
+}
+
+check_added <- function(n) {
+  if (is.null(n)) {
+    abort_input("{.arg n} is missing.", i = "Say how many observations to add to {.arg existing}.")
+  }
+  check_observations(n)
+  n
 }
 
 #' @param x A design or a problem.
@@ -50,12 +65,16 @@ describe_constraint.elfving_constraint_existing <- function(constraint, design) 
 }
 
 #' A design of `n` new observations together with those that exist
-#' @return A design with the further field `total`, the number of observations.
+#' @return A design with the further field `total`, the number of observations, and any `earlier`
+#'   rows of information, for one of those.
 #' @noRd
 with_existing <- function(design, problem, n) {
   old <- problem$constraints$existing
+  total <- n + sum(old$n)
+  earlier <- earlier_rows(problem$model, problem$constraints[["information"]])
+  if (!is.null(earlier)) earlier <- earlier / sqrt(total)
   if (is.null(old)) {
-    return(new_design(problem$points, design$weights, total = n))
+    return(new_design(problem$points, design$weights, total = total, earlier = earlier))
   }
   parts <- list(problem$points, old$points)
   model <- problem$model
@@ -66,5 +85,5 @@ with_existing <- function(design, problem, n) {
   }, 0)
   if (manner[1] != manner[2]) parts <- lapply(parts, by_response, model, c(times, model$factors)[1])
   all <- pool_points(parts[[1]], n * design$weights, parts[[2]], old$n)
-  new_design(all$points, proportions(all$weights), total = n + sum(old$n))
+  new_design(all$points, proportions(all$weights), total = total, earlier = earlier)
 }

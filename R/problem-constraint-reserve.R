@@ -61,7 +61,7 @@ with_reserve_design <- function(problem) {
 identifying_design <- function(problem) {
   problem <- vary_constraints(
     vary_problem(problem, target = several_target("D", problem$model, problem$space)),
-    reserve = NULL, existing = NULL, added = NULL, cap = NULL, nodes = NULL,
+    reserve = NULL, existing = NULL, information = NULL, added = NULL, cap = NULL, nodes = NULL,
     robust = if (!is.null(problem$constraints$prior)) "average"
   )
   problem <- complete_problem(problem)

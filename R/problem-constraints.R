@@ -12,9 +12,11 @@
 #'   then the best for a budget. Its `weights` are still shares of the observations, and its
 #'   `value` is for one unit of cost. With [space_schedules()] it is the price of a subject, and
 #'   may use `.samples`.
-#' @param existing A design with counts: observations that you already have, in the space or
-#'   not. The result's points and weights are those of the new observations. Its `value`, and
-#'   whether it is `singular`, are for all of them together.
+#' @param existing A design with counts: observations that you already have, in the space or not.
+#'   The result's points and weights are those of the new observations. Its `value`, and whether it
+#'   is `singular`, are for all of them together. It may also be an information matrix with the
+#'   names of some parameters, such as `solve(vcov(fit))`, or the fit itself. That counts as no
+#'   observations, so `value` is `n` times the variance at the end.
 #' @param n A whole number: how many observations to add to `existing`.
 #' @param reserve A number between 0 and 1: the share of the observations to keep for the
 #'   D-optimal design, so that the whole model can be fitted. For a design of your own, give
@@ -59,6 +61,7 @@ NULL
 # |---|---|
 # | `cost`, `cost_label` | a term, and its text |
 # | `existing`, `added` | a design with counts, and the number to add to it |
+# | `information` | an earlier matrix, with `added`; it is empty if only the model has one |
 # | `reserve` | a `share` and a `design` |
 # | `cap` | the largest weight |
 # | `arms` | see R/problem-constraint-arms.R |
@@ -93,6 +96,11 @@ as_constraints <- function(given, model, space, arms) {
       abort_input("{.arg {pair}} cannot be certified together.", i = "Leave one of them out.")
     }
   }
+  if (!is.null(given[["cost"]]) && !is.null(model[["earlier"]])) {
+    abort_input(
+      "{.arg cost} cannot be certified together with earlier information.", i = "Leave it out."
+    )
+  }
   others <- Filter(is_constraint, given)
   c(
     as_cost(given[["cost"]], space),
@@ -126,6 +134,11 @@ constraint_list <- function(constraints) {
     },
     if (has("existing")) {
       new_constraint("existing", design = constraints$existing, added = constraints$added)
+    },
+    if (has("information")) {
+      new_constraint(
+        "information", information = constraints$information, added = constraints$added
+      )
     },
     if (has("cap")) new_constraint("cap", cap = constraints$cap),
     if (has("arms")) new_constraint("arms", arms = constraints$arms),

@@ -1,7 +1,7 @@
 # Likelihoods of independent observations of which some are known only to lie beyond a limit.
 
-#' @param moments_at Function of `theta`, which gives for each of the pooled samples its `location` and
-#'   `scale`, and their gradients.
+#' @param moments_at Function of `theta`, which gives for each of the pooled samples its `location`
+#'   and `scale`, and their gradients.
 #' @param standard Function of all data in a row, and of each one's sample. It gives a list of their
 #'   values `y`, whether each `is_beyond` a limit, and a function `fit` as in `life_distributions`.
 #' @return As `log_likelihood()`.
@@ -66,6 +66,8 @@ log_likelihood.elfving_model_lifetime <- function(model, groups, fit) {
   }
   location_scale_likelihood(pooled, moments_at, function(y, sample) {
     survive <- y >= ends[sample]
-    list(y = log(y), is_beyond = survive, fit = function(z) life_distribution(model)$fit(z, survive))
+    list(y = log(y), is_beyond = survive, fit = function(z) {
+      life_distribution(model)$fit(z, survive)
+    })
   })
 }

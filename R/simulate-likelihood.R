@@ -76,7 +76,8 @@ log_likelihood.elfving_model_mixed <- function(model, groups, fit) {
   if (is_censored(model) && q == 0 && !has_ties(model)) {
     return(censored_likelihood(model, groups))
   }
-  if (is_censored(model) && (fit == "linearised" || has_ties(model) || is_integrated_term(model$terms$mean))) {
+  if (is_censored(model) &&
+    (fit == "linearised" || has_ties(model) || is_integrated_term(model$terms$mean))) {
     abort_elfving(
       "limit",
       paste(
@@ -93,11 +94,15 @@ log_likelihood.elfving_model_mixed <- function(model, groups, fit) {
     }
     return(summed_over_groups(groups, linearised))
   }
-  if (q > 6 || has_ties(model) || is_integrated_term(model$terms$mean) || !has_regular_omega(model, model$theta)) {
+  if (q > 6 || has_ties(model) || is_integrated_term(model$terms$mean) ||
+    !has_regular_omega(model, model$theta)) {
     abort_elfving(
       "limit",
       paste(
-        "A marginal fit takes no differential equations, {.arg iov} or {.arg correlation}, and at most",
+        paste(
+          "A marginal fit takes no differential equations, {.arg iov} or {.arg correlation}, and",
+          "at most"
+        ),
         "six random effects with a regular {.arg omega}."
       ),
       i = "Use {.code fit = \"linearised\"}."
@@ -147,6 +152,8 @@ linearised_likelihood <- function(model, samples, theta, y) {
   # The score is J'V^-1 e, and tr(excess dV).
   excess <- (crossprod(weighted) - nrow(y) * inverse) / 2
   score <- colSums(colSums(weighted) * moments$mean_gradient[subject$slots, , drop = FALSE]) +
-    vapply(subject$gradients, function(change) if (length(change) > 0) sum(excess * change) else 0, 0)
+    vapply(
+      subject$gradients, function(change) if (length(change) > 0) sum(excess * change) else 0, 0
+    )
   list(value = -nrow(y) * sum(log(diag(root))) - sum(weighted * errors) / 2, score = score)
 }

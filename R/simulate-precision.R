@@ -9,6 +9,8 @@
 #' out of the other columns, which then flatter the design. If a function of yours stops with an
 #' error and so ends a fit, that error is raised; let it return `NaN` where it has no value.
 #'
+#' Earlier information that is a matrix is simulated as a normal estimate with that precision.
+#'
 #' If the package future.apply is installed, the work runs on the workers of `future::plan()`. The
 #' result depends on `seed` alone.
 #'
@@ -81,11 +83,8 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
 #' A matrix S such that S S' is the predicted covariance of the estimates
 #' @noRd
 error_scaling <- function(experiment) {
-  design <- experiment$design
-  model <- experiment$model
-  covariance_spread(
-    finite_roots(model, design$points), design$weights * design$total, model
-  ) %||% abort_elfving(
+  finite_roots(experiment$model, experiment$design$points)
+  covariance_spread(experiment$design, experiment$model) %||% abort_elfving(
     "not_estimable", "{.arg design} is singular: the model cannot be fitted to its data.",
     i = "Give {.code safe = TRUE} to {.fn exact_design}, or {.code reserve = 0.1} to the solver."
   )
@@ -97,7 +96,8 @@ error_scaling <- function(experiment) {
 simulator <- function(experiment, likelihood, scaling, targets) {
   force(list(experiment, likelihood, scaling, targets))
   function(seed) {
-    fitted <- fit_data(experiment$model$theta, likelihood(draw_data(experiment, seed)), scaling)
+    of_data <- likelihood(draw_data(experiment, seed))
+    fitted <- fit_data(experiment$model$theta, with_earlier_study(of_data, experiment), scaling)
     vapply(targets, function(target) {
       if (is.null(fitted)) {
         return(c(NA_real_, NA))
@@ -113,6 +113,24 @@ simulator <- function(experiment, likelihood, scaling, targets) {
         }
       )
     }, numeric(2), USE.NAMES = FALSE)
+  }
+}
+
+#' A log likelihood, with that of a normal estimate that is drawn to stand for any earlier
+#' information
+#' @noRd
+with_earlier_study <- function(likelihood, experiment) {
+  force(likelihood)
+  design <- experiment$design
+  if (is.null(design[["earlier"]])) {
+    return(likelihood)
+  }
+  rows <- design$earlier * sqrt(design$total)
+  noise <- stats::rnorm(nrow(rows))
+  function(theta) {
+    own <- likelihood(theta)
+    errors <- noise - drop(rows %*% (theta - experiment$model$theta))
+    list(value = own$value - sum(errors^2) / 2, score = own$score + drop(errors %*% rows))
   }
 }
 

@@ -164,7 +164,9 @@ response_sampler.elfving_model_mixed <- function(model, samples, n) {
   }
   function() {
     moments <- typical %||% lapply(
-      subject_evaluators(model, model$theta, samples, drawn_parameters(effects, n, nrow(samples), occasions)),
+      subject_evaluators(
+        model, model$theta, samples, drawn_parameters(effects, n, nrow(samples), occasions)
+      ),
       function(evaluator) evaluator()
     )
     draw_normal(moments, mixing)
@@ -216,7 +218,8 @@ draw_normal <- function(moments, mixing = NULL) {
   if (is.null(mixing)) {
     return(stats::rnorm(size, moments$mean, sqrt(moments$variance)))
   }
-  moments$mean + sqrt(moments$variance) * c(matrix(stats::rnorm(size), ncol = nrow(mixing)) %*% mixing)
+  moments$mean + sqrt(moments$variance) *
+    c(matrix(stats::rnorm(size), ncol = nrow(mixing)) %*% mixing)
 }
 
 #' @return A function that draws one response for each mean.

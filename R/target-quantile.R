@@ -4,8 +4,8 @@
 #' use. The target is the logarithm of that time, so its standard error is the time's relative one.
 #'
 #' @param p A number between 0 and 1: the share that has failed, such as 0.1 for the B10 life.
-#' @param at A named list or vector: the factors' values in normal use. It may be one number if there is
-#'   only one factor.
+#' @param at A named list or vector: the factors' values in normal use. It may be one number if
+#'   there is only one factor.
 #' @param ... Must be empty.
 #' @return A target, of class `elfving_target`, for a [model_lifetime()].
 #' @examples
@@ -24,9 +24,13 @@ target_quantile <- function(p, at, ...) {
 #' @noRd
 quantile_parts <- function(target, model) {
   if (is.null(model[["distribution"]])) {
-    abort_input("{.fn target_quantile} needs a model of lives.", i = "Make one with {.fn model_lifetime}.")
+    abort_input(
+      "{.fn target_quantile} needs a model of lives.", i = "Make one with {.fn model_lifetime}."
+    )
   }
-  only_in_end <- setdiff(all.vars(model$terms$censor), c(all.vars(model$terms$predictor), names(target$location$at)))
+  only_in_end <- setdiff(
+    all.vars(model$terms$censor), c(all.vars(model$terms$predictor), names(target$location$at))
+  )
   model$factors <- setdiff(model$factors, only_in_end)
   list(model = model, quantile = life_distribution(model)$quantile(target$p))
 }

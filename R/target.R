@@ -141,7 +141,7 @@ target_value <- function(target, model) UseMethod("target_value")
 
 #' @export
 target_value.elfving_target_linear <- function(target, model) {
-  sum(target_gradient(target, model) * model$theta)
+  sum(target$coefficients * model$theta[names(target$coefficients)])
 }
 
 #' @export

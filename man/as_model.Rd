@@ -14,8 +14,8 @@ as_model(x, ...)
 
 \item{...}{Not used.}
 
-\item{censor}{For a \code{survreg} fit, as in \code{\link[=model_lifetime]{model_lifetime()}}. By default, the time at which all of its
-surviving units were censored.}
+\item{censor}{For a \code{survreg} fit, as in \code{\link[=model_lifetime]{model_lifetime()}}. By default, the time at which all of
+its surviving units were censored.}
 }
 \value{
 A model, of class \code{elfving_model}.
@@ -68,6 +68,7 @@ c_optimal(pilot, "K", c(0, 1.1))
 \seealso{
 Other models: 
 \code{\link{model_glm}()},
+\code{\link{model_individual}()},
 \code{\link{model_information}()},
 \code{\link{model_lifetime}()},
 \code{\link{model_mixed}()},

@@ -45,9 +45,11 @@ then the best for a budget. Its \code{weights} are still shares of the observati
 \code{value} is for one unit of cost. With \code{\link[=space_schedules]{space_schedules()}} it is the price of a subject, and
 may use \code{.samples}.}
 
-\item{existing}{A design with counts: observations that you already have, in the space or
-not. The result's points and weights are those of the new observations. Its \code{value}, and
-whether it is \code{singular}, are for all of them together.}
+\item{existing}{A design with counts: observations that you already have, in the space or not.
+The result's points and weights are those of the new observations. Its \code{value}, and whether it
+is \code{singular}, are for all of them together. It may also be an information matrix with the
+names of some parameters, such as \code{solve(vcov(fit))}, or the fit itself. That counts as no
+observations, so \code{value} is \code{n} times the variance at the end.}
 
 \item{n}{A whole number: how many observations to add to \code{existing}.}
 

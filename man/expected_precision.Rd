@@ -4,7 +4,14 @@
 \alias{expected_precision}
 \title{The precision that a design will give}
 \usage{
-expected_precision(design, n = NULL, model = NULL, target = NULL, ...)
+expected_precision(
+  design,
+  n = NULL,
+  model = NULL,
+  target = NULL,
+  ...,
+  existing = NULL
+)
 }
 \arguments{
 \item{design}{A design, from a solver or from \code{\link[=as_design]{as_design()}}.}
@@ -15,6 +22,8 @@ In a second stage it counts the new ones, and the precision is that of all toget
 \item{model, target}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, those that the design was made for.}
 
 \item{...}{Must be empty.}
+
+\item{existing}{What is known already, in place of the design's own: see \link{constraints}.}
 }
 \value{
 A data frame with a row for the target, if there is one, and for each

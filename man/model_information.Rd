@@ -36,6 +36,7 @@ c_optimal(model, "curvature")
 Other models: 
 \code{\link{as_model.survreg}()},
 \code{\link{model_glm}()},
+\code{\link{model_individual}()},
 \code{\link{model_lifetime}()},
 \code{\link{model_mixed}()},
 \code{\link{model_normal}()}

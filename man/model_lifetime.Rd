@@ -7,8 +7,8 @@
 model_lifetime(predictor, distribution, theta, censor, fixed = NULL, ...)
 }
 \arguments{
-\item{predictor}{A formula: the location of the log life. For exponential lives it is the logarithm
-of their mean.}
+\item{predictor}{A formula: the location of the log life. For exponential lives it is the
+logarithm of their mean.}
 
 \item{distribution}{A string: \code{"exponential"}, \code{"weibull"} or \code{"lognormal"}. The last two need a
 \code{scale} in \code{theta}, or in \code{fixed} if it is known. For the Weibull it is 1 over the shape.}
@@ -16,25 +16,27 @@ of their mean.}
 \item{theta}{A named numeric vector: guesses of the parameters that will be
 estimated.}
 
-\item{censor}{The time at which the test stops, on the scale of the lives: a positive number, \code{Inf},
-or a formula in the factors.}
+\item{censor}{The time at which the test stops, on the scale of the lives: a positive number,
+\code{Inf}, or a formula in the factors.}
 
 \item{fixed}{A named numeric vector of known constants, or \code{NULL}.}
 
 \item{...}{Must be empty.}
 }
 \value{
-A model, of class \code{elfving_model}. \link[=simulate.elfving_design]{simulate()} draws lives from it,
-and gives a unit that survives the time \code{censor}.
+A model, of class \code{elfving_model}. \link[=simulate.elfving_design]{simulate()} draws lives from
+it, and gives a unit that survives the time \code{censor}.
 }
 \description{
-For accelerated life tests, which stress units so that they fail sooner, and stop before all have.
-The logarithm of a unit's life is \code{predictor} plus \code{scale} times a standard error: of the smallest
-extreme value distribution for Weibull and exponential lives, and normal for log-normal ones. That
-is the form of \code{survival::survreg()}, whose fits \code{\link[=as_model]{as_model()}} reads.
+For accelerated life tests, which stress units so that they fail sooner, and stop before all
+have. The logarithm of a unit's life is \code{predictor} plus \code{scale} times a standard error: of the
+smallest extreme value distribution for Weibull and exponential lives, and normal for log-normal
+ones. That is the form of \code{survival::survreg()}, whose fits \code{\link[=as_model]{as_model()}} reads.
 }
 \examples{
-model <- model_lifetime(~ a + b * stress, "weibull", c(a = 11, b = -5, scale = 0.6), censor = 1000)
+model <- model_lifetime(
+  ~ a + b * stress, "weibull", c(a = 11, b = -5, scale = 0.6), censor = 1000
+)
 c_optimal(model, target_quantile(0.1, at = c(stress = 0)), c(0, 1))
 }
 \seealso{
@@ -43,6 +45,7 @@ c_optimal(model, target_quantile(0.1, at = c(stress = 0)), c(0, 1))
 Other models: 
 \code{\link{as_model.survreg}()},
 \code{\link{model_glm}()},
+\code{\link{model_individual}()},
 \code{\link{model_information}()},
 \code{\link{model_mixed}()},
 \code{\link{model_normal}()}

@@ -58,15 +58,15 @@ are the same in all subjects.}
 \item{fixed}{A named numeric vector of known constants, or \code{NULL}.}
 
 \item{random}{A string. With \code{"normal"} a subject's parameter is the typical one plus the random
-effect; with \code{"lognormal"}, times its exponential; and with \code{"logit"}, the effect is added to its
-logit, which keeps it between 0 and 1. Name the strings by parameter for several kinds, as in
-\code{c(F = "logit")}; the others keep the default, or take one unnamed string.}
+effect; with \code{"lognormal"}, times its exponential; and with \code{"logit"}, the effect is added to
+its logit, which keeps it between 0 and 1. Name the strings by parameter for several kinds, as
+in \code{c(F = "logit")}; the others keep the default, or take one unnamed string.}
 
 \item{...}{Must be empty.}
 
 \item{estimate}{\code{NULL} if \code{omega} is known, or \code{"omega"} if it will be estimated. Its variances
-then join \code{theta} as \code{omega_CL}, its covariances that are not zero as \code{omega_CL_V}, and those of
-\code{iov} as \code{iov_CL}. To estimate some, name their parameters, as in \code{c("CL", "V")}, or the
+then join \code{theta} as \code{omega_CL}, its covariances that are not zero as \code{omega_CL_V}, and those
+of \code{iov} as \code{iov_CL}. To estimate some, name their parameters, as in \code{c("CL", "V")}, or the
 variances themselves. A parameter of the residual variance is estimated by being in \code{theta}.}
 
 \item{fim}{A string: the form of the Fisher information. \code{"full"} is the paper's, and counts what
@@ -78,16 +78,18 @@ not count that; Nyberg and others (2015) found it closer to simulated standard e
 anew on each occasion. A sample is taken as if its occasion's parameters had always held, so
 leave time for washout.}
 
-\item{occasion}{A formula in the factors that numbers a sample's occasion, such as \code{~ t \%/\% 1000}.}
+\item{occasion}{A formula in the factors that numbers a sample's occasion, such as
+\code{~ t \%/\% 1000}.}
 
 \item{correlation}{A formula for the correlation of a subject's residuals, such as
 \code{~ exp(-lag / tau)}. In it, \code{lag} is always the distance in time, and \code{tau} may be in \code{theta}.
 Different responses stay independent. Where it is 1, a second sample repeats the first and adds
 nothing; for an assay with an error of its own, write \code{~ 0.8 * exp(-lag / tau)}.}
 
-\item{lloq, uloq}{Numbers, or \code{NULL}: the lower and the upper limit of quantification, on the scale of
-the mean. With several responses, name them by response. Of a value beyond a limit, only that is
-known. The information allows for it, and simulated data hold the limit in its place.}
+\item{lloq, uloq}{Numbers, or \code{NULL}: the lower and the upper limit of quantification, on the
+scale of the mean. With several responses, name them by response. Of a value beyond a limit,
+only that is known. The information allows for it, and simulated data hold the limit in its
+place.}
 }
 \value{
 A model, of class \code{elfving_model}.
@@ -101,8 +103,8 @@ about the typical subject, as in section 4.2 of Dette and Holland-Letz (2009): i
 }
 \details{
 \strong{For a population PK study, use \code{model_population()}.} It has the defaults of that trade:
-log-normal effects, estimated variances, and the reduced information. Those of \code{model_mixed()} are
-the paper's, which can promise far more. For the clearance of warfarin they give a relative
+log-normal effects, estimated variances, and the reduced information. Those of \code{model_mixed()}
+are the paper's, which can promise far more. For the clearance of warfarin they give a relative
 standard error of 1.3\%, where the benchmark is 4.7\%.
 }
 \section{Without linearisation}{
@@ -120,10 +122,10 @@ For schedules of up to 16 samples, or several responses, it evaluates a given de
 
 \section{Limits of quantification}{
 
-One sample a subject has the exact information of a censored normal with the linearised variance. A
-schedule has that of the samples that remain, averaged over which are lost. That leaves out what a
-lost sample tells by being lost, so it errs on the safe side. The work doubles with each sample that
-may fall on either side of a limit.
+One sample a subject has the exact information of a censored normal with the linearised variance.
+A schedule has that of the samples that remain, averaged over which are lost. That leaves out
+what a lost sample tells by being lost, so it errs on the safe side. The work doubles with each
+sample that may fall on either side of a limit.
 }
 
 \examples{
@@ -143,6 +145,7 @@ expected_precision(as_design(list(c(0.5, 1, 2, 6, 24, 36, 72, 120)), n = 32), mo
 Other models: 
 \code{\link{as_model.survreg}()},
 \code{\link{model_glm}()},
+\code{\link{model_individual}()},
 \code{\link{model_information}()},
 \code{\link{model_lifetime}()},
 \code{\link{model_normal}()}

@@ -32,9 +32,10 @@ estimated.}
 
 \item{...}{Must be empty.}
 
-\item{lloq, uloq}{Numbers, or \code{NULL}: the lower and the upper limit of quantification, on the scale of
-the mean. With several responses, name them by response. Of a value beyond a limit, only that is
-known. The information allows for it, and simulated data hold the limit in its place.}
+\item{lloq, uloq}{Numbers, or \code{NULL}: the lower and the upper limit of quantification, on the
+scale of the mean. With several responses, name them by response. Of a value beyond a limit,
+only that is known. The information allows for it, and simulated data hold the limit in its
+place.}
 }
 \value{
 A model, of class \code{elfving_model}.
@@ -76,6 +77,7 @@ model_normal(
 Other models: 
 \code{\link{as_model.survreg}()},
 \code{\link{model_glm}()},
+\code{\link{model_individual}()},
 \code{\link{model_information}()},
 \code{\link{model_lifetime}()},
 \code{\link{model_mixed}()}

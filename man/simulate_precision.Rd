@@ -55,6 +55,8 @@ information, as when an estimate runs off to infinity or a variance to zero. Fai
 out of the other columns, which then flatter the design. If a function of yours stops with an
 error and so ends a fit, that error is raised; let it return \code{NaN} where it has no value.
 
+Earlier information that is a matrix is simulated as a normal estimate with that precision.
+
 If the package future.apply is installed, the work runs on the workers of \code{future::plan()}. The
 result depends on \code{seed} alone.
 }

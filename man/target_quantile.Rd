@@ -9,8 +9,8 @@ target_quantile(p, at, ...)
 \arguments{
 \item{p}{A number between 0 and 1: the share that has failed, such as 0.1 for the B10 life.}
 
-\item{at}{A named list or vector: the factors' values in normal use. It may be one number if there is
-only one factor.}
+\item{at}{A named list or vector: the factors' values in normal use. It may be one number if
+there is only one factor.}
 
 \item{...}{Must be empty.}
 }
