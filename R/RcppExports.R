@@ -149,8 +149,8 @@ cpp_high_scores <- function(pointer, values, skip, size, least, threads) {
     .Call(`_elfving_cpp_high_scores`, pointer, values, skip, size, least, threads)
 }
 
-cpp_sum_of_squares <- function(roots, outer, shared, constants) {
-    .Call(`_elfving_cpp_sum_of_squares`, roots, outer, shared, constants)
+cpp_sum_of_squares <- function(sums, outer, size) {
+    .Call(`_elfving_cpp_sum_of_squares`, sums, outer, size)
 }
 
 cpp_prove <- function(pointer, lower, upper, levels, bound, most_boxes, seconds) {

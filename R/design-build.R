@@ -27,7 +27,7 @@ optimal_design <- function(problem) solved_design(solve_problem(problem))
 #' @noRd
 solved_design <- function(solved) {
   optimum <- solved$optimum
-  warn_of_points(solved$problem$model, optimum$points)
+  for (model in candidate_models(solved$problem$model)) warn_of_points(model, optimum$points)
   design <- scored_design(solved$problem, optimum$score, optimum$weights, optimum$efficiency)
   design$certificate <- optimum$certificate
   design$solution$fields <- unclass(design)[setdiff(names(design), c(problem_fields, "solution"))]

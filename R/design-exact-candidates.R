@@ -162,7 +162,7 @@ reserve_on <- function(candidates, problem) {
   plain <- vary_problem(
     problem, target = several_target("D", problem$model, problem$space), constraints = list()
   )
-  solution <- solve_on_steps(carry_roots(candidates, NULL), problem_criterion(plain))
+  solution <- solve_on_steps(carry_roots(candidates, NULL), problem_criterion(with_nodes(plain)))
   list(rows = match_points(solution$points, candidates), weights = solution$weights)
 }
 

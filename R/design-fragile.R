@@ -16,6 +16,9 @@ safe_levels <- c(bend = 0.5, swing = 1.6)
 #'   parameters' values.
 #' @noRd
 design_fragility <- function(design) {
+  if (has_candidates(design$model)) {
+    return(worst_fragility(design))
+  }
   model <- central_model(design)
   whole <- with_existing(design, design[c("points", "constraints", "model")], sum(design$n))
   counts <- whole$weights * whole$total
@@ -44,6 +47,17 @@ design_fragility <- function(design) {
     },
     swing = exp(worst(function(theta) abs(log(error_at(theta) / error)))),
     kinks = which(is_on_kink(model, design$points, moves)), moves = moves
+  )
+}
+
+#' The worst over a design's candidates
+#' @noRd
+worst_fragility <- function(design) {
+  each <- over_candidates(design$model, function(model, name) design_fragility(candidate_design(design, model, name)))
+  field <- function(name) unlist(lapply(each, `[[`, name), use.names = FALSE)
+  list(
+    singular = any(field("singular")), bend = max(field("bend")), swing = max(field("swing")),
+    kinks = sort(unique(field("kinks"))), moves = list()
   )
 }
 

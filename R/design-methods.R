@@ -122,7 +122,9 @@ update.elfving_design <- function(object, ...) {
 #' @export
 summary.elfving_design <- function(object, ...) {
   model <- object$model
-  parameters <- if (!is.null(model)) {
+  parameters <- if (has_candidates(model)) {
+    by_candidate(object, model, NULL, function(design, target) summary(design)$parameters)
+  } else if (!is.null(model)) {
     problem <- design_problem(object, needs = NULL)
     whole <- with_existing(object, problem, problem$constraints$added %||% 1)
     variances <- variances_of(whole, model, diag(length(model$theta)))
@@ -139,7 +141,7 @@ print.elfving_summary <- function(x, ...) {
     errors <- ifelse(is.finite(parameters$se), format_number(parameters$se, 4), "not estimable")
     writeLines(c(
       "", "The parameters under this design (divide the standard errors by sqrt(N)):",
-      format_table(c(parameters[c("parameter", "guess")], list("standard error" = errors)))
+      format_table(c(parameters[names(parameters) != "se"], list("standard error" = errors)))
     ))
   }
   invisible(x)

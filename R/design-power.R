@@ -24,6 +24,13 @@ expected_power <- function(design, target = NULL, null = 0, n = NULL, level = 0.
                            ..., margin = NULL, existing = NULL) {
   check_no_dots(...)
   check_given(design)
+  candidates <- asked_candidates(design, model)
+  if (!is.null(candidates)) {
+    test <- list(n = n, level = level, margin = margin, existing = existing)
+    if (!missing(null)) test$null <- null
+    answer <- function(design, target) do.call(expected_power, c(list(design, target), test))
+    return(structure(by_candidate(design, candidates, target, answer), parts = NULL))
+  }
   problem <- with_other_existing(design_problem(design, model, needs = NULL), existing)
   targets <- asked_targets(design, target, problem)
   test <- wald_test(if (!missing(null)) null, margin, level, length(targets))

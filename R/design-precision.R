@@ -21,10 +21,15 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
                                existing = NULL) {
   check_no_dots(...)
   check_given(design)
+  candidates <- asked_candidates(design, model)
+  if (!is.null(candidates)) {
+    answer <- function(design, target) expected_precision(design, n, target = target, existing = existing)
+    return(structure(by_candidate(design, candidates, target, answer), parts = NULL))
+  }
   problem <- with_other_existing(design_problem(design, model, needs = NULL), existing)
   own <- is.null(c(model, target, existing)) && !is.null(design$value) &&
     length(design[["constraints"]]) == 0
-  aim <- target %||% design$target
+  aim <- target %||% own_aim(design)
   targets <- if (is_several(aim)) {
     aim$parts
   } else if (!is.null(aim)) {
@@ -35,13 +40,17 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
   precision_table(design, problem, targets, study_size(design, problem, n), known)
 }
 
+own_aim <- function(design) {
+  if (inherits(design$target, "elfving_target_each")) target_for_model(design$target) else design$target
+}
+
 parameter_targets <- function(model) lapply(names(model$theta), linear_target, model)
 
 #' The targets that a question is about: those given, else the design's own
 #' @return A list.
 #' @noRd
 asked_targets <- function(design, target, problem) {
-  aim <- target %||% design$target
+  aim <- target %||% own_aim(design)
   if (is.null(aim)) {
     abort_input(
       "{.arg target} is missing.", i = "A design from {.fn as_design} carries none, so supply it."

@@ -16,12 +16,14 @@ format.elfving_design <- function(x, ...) {
     describe_table(x),
     format_support(x),
     "",
-    if (is_several(x$target)) {
+    if (has_candidates(x$model)) {
+      if (!is.null(x[["candidates"]])) describe_candidates(x)
+    } else if (is_several(x$target)) {
       describe_several(x)
     } else if (!is_relative(x)) {
       paragraph(describe_precision(x))
     },
-    if (is_relative(x)) describe_relative(x),
+    if (is_relative(x) && !has_candidates(x$model)) describe_relative(x),
     describe_constraints(x),
     describe_groups(x),
     if (!is.null(x$efficiency)) paragraph(describe_proof(x)),
@@ -48,7 +50,8 @@ format.elfving_design <- function(x, ...) {
 }
 
 describe_kink <- function(design) {
-  row <- which(is_on_kink(design$model, design$points, slight_moves(design$model$theta)))[1]
+  on_kink <- function(model) is_on_kink(model, design$points, slight_moves(model$theta))
+  row <- which(Reduce(`|`, lapply(candidate_models(design$model), on_kink)))[1]
   if (!is.na(row)) {
     paste0(
       "Caution: ",

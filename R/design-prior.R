@@ -1,4 +1,4 @@
-#' The fields that a design gains from a prior
+#' The fields that a design gains from a prior, or from candidate models
 #' @param shares Numeric vector: the points' shares of the budget.
 #' @noRd
 prior_fields <- function(problem, points, shares, dual) {
@@ -7,6 +7,9 @@ prior_fields <- function(problem, points, shares, dual) {
     return(NULL)
   }
   losses <- problem_criterion(problem)$losses(points, shares, dual)
+  if (has_candidates(problem$model)) {
+    return(list(candidates = candidate_table(problem, losses)))
+  }
   table <- nodes$values
   table$.weight <- nodes$mixture$weights
   table$.value <- reported_value(exp(losses), problem, relative = FALSE)

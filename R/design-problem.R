@@ -82,8 +82,12 @@ renew_constraints <- function(problem, changes, arms, moved, retargeted) {
     constraints <- as_constraints(settings, problem$model, problem$space, arms)
   }
   constraints$nodes <- NULL
+  # One of a design's candidates is judged on its own.
+  if (!has_candidates(problem$model) && is.null(constraints$prior) && identical(constraints$robust, "average")) {
+    constraints$robust <- NULL
+  }
   # Maximin over the design's targets says nothing of another target.
-  if (retargeted && is.null(constraints$prior) && is.null(changes$robust)) {
+  if (retargeted && !has_candidates(problem$model) && is.null(constraints$prior) && is.null(changes$robust)) {
     constraints$robust <- settings$robust <- NULL
   }
   vary_problem(problem, settings = settings, constraints = constraints)

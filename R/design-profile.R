@@ -33,6 +33,7 @@ efficiency_profile <- function(design, ..., model = NULL, target = NULL, space =
   design <- unrestricted(design)
   if (!is.null(criterion)) target <- criterion_target(criterion, design, model, target, space)
   problem <- without_prior(design_problem(design, model, target, space))
+  check_one_model(problem$model, "A profile")
   check_in_problem(problem$points, problem)
   grid <- profile_grid(values, problem$model)
   rows <- lapply(seq_len(nrow(grid)), take_points, points = grid)

@@ -74,7 +74,7 @@ kink_free_design <- function(planner_for, make, size) {
   design <- plan(kinks)
   for (round in 1:5) {
     fragility <- if (!is.null(design)) design_fragility(design)
-    if (length(fragility$kinks) == 0 || round == 5) break
+    if (length(fragility$kinks) == 0 || length(fragility$moves) == 0 || round == 5) break
     # Away from the kink the estimates are less precise, so the next design needs more room than
     # this one.
     model <- central_model(design)

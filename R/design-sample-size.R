@@ -33,12 +33,9 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
   check_flag(safe, "safe")
   check_flag(keep, "keep")
   problem <- sized_problem(design, model, target, space, keep)
-  targets <- asked_targets(
-    list(target = problem$target), if (is_target_list(target)) target, problem
-  )
   asked <- list(se = se, rse = rse, half_width = half_width, power = power)
   test <- list(null = if (!missing(null)) null, margin = margin, level = level)
-  goal <- precision_goal(asked, test, targets, problem)
+  goals <- precision_goals(asked, test, target, problem)
   best <- if (keep) {
     unused <- names(Filter(length, list(step = step, groups = groups, safe = if (safe) TRUE)))
     if (length(unused) > 0) {
@@ -47,9 +44,9 @@ sample_size <- function(design, se = NULL, rse = NULL, half_width = NULL, level 
         i = "Leave one of them out."
       )
     }
-    least_kept(design, problem, goal)
+    least_kept(design, problem, goals)
   } else {
-    least_planned(with_groups(problem, groups), goal, step, safe)
+    least_planned(with_groups(problem, groups), goals, step, safe)
   }
   warn_if_fragile(best %||% abort_elfving(
     "limit",
@@ -71,13 +68,28 @@ is_target_list <- function(target) {
 sized_problem <- function(design, model, target, space, keep) {
   check_design(design)
   needs <- if (keep) "any_space" else "space"
-  if (is_target_list(target)) {
+  if (is_target_list(target) && !any(names(target) %in% names(asked_candidates(design, model)$models))) {
     plain <- design_problem(design, model, NULL, space, needs)
     target <- if (is.null(design$target) || keep) {
       several_target("L", plain$model, plain$space, target)
     }
   }
   design_problem(design, model, target, space, c("target", needs))
+}
+
+#' A list with the result of `precision_goal()` for each candidate model
+#' @noRd
+precision_goals <- function(asked, test, target, problem) {
+  goal_of <- function(problem, target) {
+    targets <- asked_targets(list(target = problem$target), if (is_target_list(target)) target, problem)
+    precision_goal(asked, test, targets, problem)
+  }
+  if (!has_candidates(problem$model)) {
+    return(list(goal_of(problem, target)))
+  }
+  unname(over_candidates(problem$model, function(model, name) {
+    goal_of(vary_problem(problem, model = model, target = problem$target$each[[name]]), own_target(target, name))
+  }))
 }
 
 #' @param asked Named list of the ways to ask, of which one must be given.
@@ -140,24 +152,28 @@ target_sizes <- function(target, models, prior) {
 #' @return A function of a design with counts. It gives for each target its variance over the
 #'   allowed one.
 #' @noRd
-goal_ratios <- function(goal, problem) {
-  gradients <- lapply(goal$models, function(model) {
-    do.call(cbind, lapply(unname(goal$targets), target_gradient, model))
-  })
+goal_ratios <- function(goals, problem) {
+  ratios_of <- function(goal) {
+    gradients <- lapply(goal$models, function(model) do.call(cbind, lapply(unname(goal$targets), target_gradient, model)))
+    function(whole) {
+      variances <- do.call(cbind, Map(variances_of, list(whole), goal$models, gradients)) / whole$total
+      stats::setNames(drop((variances / goal$allowed) %*% goal$weights), target_labels(goal$targets))
+    }
+  }
+  each <- lapply(goals, ratios_of)
   function(plan) {
-    problem$points <- plan$points
-    whole <- with_existing(plan, problem, sum(plan$n))
-    variances <- do.call(cbind, Map(variances_of, list(whole), goal$models, gradients)) /
-      whole$total
-    drop((variances / goal$allowed) %*% goal$weights)
+    unlist(Map(function(ratios, goal) {
+      ratios(with_existing(plan, vary_problem(problem, points = plan$points, model = goal$models[[1]]), sum(plan$n)))
+    }, each, goals))
   }
 }
 
 #' The least best design that meets a goal, or `NULL`
 #' @noRd
-least_planned <- function(problem, goal, step, safe) {
+least_planned <- function(problem, goals, step, safe) {
+  goal <- goals[[1]]
   if (safe) problem <- without_safety(problem)
-  if (is_relative(problem)) {
+  if (is_relative(problem) && !has_candidates(problem$model)) {
     abort_input(
       "A sample size needs a variance, not an efficiency.", i = "Use {.code robust = \"average\"}."
     )
@@ -172,7 +188,7 @@ least_planned <- function(problem, goal, step, safe) {
       sum(goal$weights * (plan$nodes$.value %||% plan$value) / goal$allowed) / total_cost(plan)
     }
   } else {
-    goal_ratios(goal, problem)
+    goal_ratios(goals, problem)
   }
   is_enough <- function(plan) all(ratios(plan) <= 1)
   make <- function(planner, n) next_plan(planner$plan, n, problem)
@@ -182,19 +198,19 @@ least_planned <- function(problem, goal, step, safe) {
     if (!is.null(plan) && is_enough(plan)) plan
   }
   large <- if (!is_own) make(planner, 5040)
-  if (!is.null(large)) check_estimates_goal(ratios(large), goal)
+  if (!is.null(large)) check_estimates_goal(ratios(large))
   # So many are too few even in shares.
   is_plain <- is_own && is.null(problem$constraints$added) && !is_priced(problem)
   short <- if (is_plain) max(ceiling(planner$least_value / max(goal$allowed)), 1) - 1 else 0
   least_size(reaching, short, most = 1e9 - 1)$design
 }
 
-check_estimates_goal <- function(ratios, goal) {
+check_estimates_goal <- function(ratios) {
   if (any(is.infinite(ratios))) {
     abort_elfving(
       "not_estimable",
       paste(
-        "{.arg design} cannot estimate {.code {target_labels(goal$targets)[is.infinite(ratios)]}},",
+        "{.arg design} cannot estimate {.code {unique(names(ratios)[is.infinite(ratios)])}},",
         "however large it is."
       ),
       i = "Add settings to it, or plan it for that target."
@@ -204,14 +220,14 @@ check_estimates_goal <- function(ratios, goal) {
 
 #' The least design with the given points and shares that meets a goal, or `NULL`
 #' @noRd
-least_kept <- function(design, problem, goal) {
-  ratios <- goal_ratios(goal, problem)
+least_kept <- function(design, problem, goals) {
+  ratios <- goal_ratios(goals, problem)
   counted <- function(n) {
     counts <- efficient_rounding(design$weights, n)
     new_design(problem$points, proportions(counts), n = counts)
   }
   points <- length(design$weights)
-  check_estimates_goal(ratios(counted(points)), goal)
+  check_estimates_goal(ratios(counted(points)))
   reaching <- function(n) if (all(ratios(counted(n)) <= 1)) counted(n)
   size <- least_size(reaching, points - 1, most = 1e9 - 1)$size
   if (!is.null(size)) {
@@ -244,7 +260,7 @@ typed_design <- function(design, problem) {
   whole <- with_existing(design, problem, sum(design$n))
   model <- problem$model
   design$singular <- !estimates_all(whole, model)
-  if (!is_several(problem$target)) {
+  if (!is_several(problem$target) && !has_candidates(model)) {
     design$value <- variances_of(whole, model, cbind(target_gradient(problem$target, model)))
   }
   design

@@ -143,6 +143,7 @@ check_finite_roots <- function(points, explain) {
 #' @noRd
 abort_failing_point <- function(point, model) {
   point <- carry_roots(point, NULL)
+  if (has_candidates(model)) over_candidates(model, function(one, name) finite_roots(one, point))
   if (needs_arms(point, model)) finite_roots(model, in_all_arms(point, model))
   samples <- point_samples(point, model)
   if (!is.null(samples)) {

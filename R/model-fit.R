@@ -10,12 +10,18 @@
 #' | `nlme::gnls`, `nlme::gls` | a [model_normal()], with the variance function's parameters |
 #' | `nlme::nlme`, with one grouping level | a [model_mixed()] |
 #' | `survival::survreg` | a [model_lifetime()] |
+#' | `DoseFinding::Mods` | [model_candidates()] in the factor `dose`, with the variance 1 |
+#' | `DoseFinding::fitMod`, without covariates | a [model_normal()] |
+#' | `drc::drm` | a [model_normal()], or a [model_glm()] if it is binomial |
 #' | a matrix, or a list of them | a [model_information()] |
 #'
 #' With `varPower`, `varExp`, `varConstPower`, `varConstProp`, `varIdent` or a `varComb` of them,
 #' the standard deviation `sigma` and the function's parameters (`power`, `expon`, `const`, `prop`,
 #' `ratio`) are estimated too, unless the fit held them fixed. Where the fit already uses one of
 #' these names, the new one ends in `_1`. `varFixed`, or `weights = ~x`, adds no parameter.
+#'
+#' Of drc's curves, the log-logistic, Weibull and Michaelis-Menten ones are read. With several curves, the
+#' one that is measured is a further factor.
 #'
 #' What cannot be carried over, such as a correlation structure or prior weights, is refused.
 #' The trials of a binomial fit are no prior weights: one observation of the model is one trial.

@@ -10,6 +10,9 @@
 #'   the information at the i-th point is the sum of f_l f_l'. Where the model fails they are `NaN`.
 #' @noRd
 model_roots <- function(model, points, theta = model$theta) {
+  if (has_candidates(model)) {
+    return(side_by_side(lapply(candidate_models(model), model_roots, points)))
+  }
   if (needs_arms(points, model)) {
     return(averaged_roots(model, points, theta))
   }
@@ -19,7 +22,7 @@ model_roots <- function(model, points, theta = model$theta) {
   } else {
     schedule_roots(model, samples, theta)
   }
-  if (is.null(model$terms$variance) || refuses_void(model) || cpp_all_finite(roots)) {
+  if (!may_be_void(model) || refuses_void(model) || cpp_all_finite(roots)) {
     return(roots)
   }
   without_void(roots, model, samples %||% all_samples(points, model), theta)

@@ -18,7 +18,7 @@ categorical_factors <- function(model) {
   if (model_traits(model)$listed) {
     return(character())
   }
-  setdiff(model$factors, unlist(lapply(model$terms, operands)))
+  setdiff(model$factors, unlist(lapply(all_terms(model), operands)))
 }
 
 #' Settings at which `model` can be evaluated
@@ -70,8 +70,12 @@ read_schedules <- function(x, time, others, labels, model, arg) {
   sorted_schedules(points, time)
 }
 
+all_terms <- function(model) {
+  if (has_candidates(model)) do.call(c, lapply(unname(model$models), `[[`, "terms")) else model$terms
+}
+
 model_labels <- function(model) {
-  cached("labels", model$terms, 4, function() compared_labels(model$terms))
+  cached("labels", all_terms(model), 4, function() compared_labels(all_terms(model)))
 }
 
 #' The columns of a table that a model reads

@@ -2,13 +2,21 @@
 # proportional error. It is 0 whatever the parameters are, and so tells nothing. Nor does one
 # without variance that lies below its `lloq`.
 
+may_be_void <- function(model) !is.null(model$terms$variance) || identical(model[["family"]]$link, "identity")
+
 #' @param points Data frame of single measurements.
 #' @noRd
 is_void <- function(model, points, theta = model$theta) {
-  if (is.null(model$terms$variance)) {
+  if (!may_be_void(model)) {
     return(logical(nrow(points)))
   }
-  moments <- model_moments(model, carry_roots(points, NULL), theta)
+  points <- carry_roots(points, NULL)
+  moments <- model_moments(model, points, theta)
+  if (!is.null(model[["family"]])) {
+    # A chance that has reached 1 by rounding still has a trace of a gradient.
+    moves <- abs(mean_gradient(model, points, theta)) %*% pmax(abs(theta), 1e-4)
+    return((moments$variance == 0 & moves < sum_rounding) %in% TRUE)
+  }
   is_zero <- moments$mean == 0 & rowSums(moments$mean_gradient != 0) == 0
   (moments$variance == 0 & (is_zero | moments$mean < sample_limits(model, points)$lloq)) %in% TRUE
 }
@@ -60,9 +68,9 @@ telling_samples <- function(points, model) {
   samples
 }
 
-#' Below a positive `lloq` the information does fall to 0, so there is nothing to refuse
+#' For counts, and below a positive `lloq`, the information does fall to 0, so there is nothing to refuse
 #' @noRd
 refuses_void <- function(model) {
   limits <- unlist(model[["lloq"]])
-  isTRUE(process$refuses_void) && sum(limits > 0) < max(1, length(model$responses))
+  isTRUE(process$refuses_void) && is.null(model[["family"]]) && sum(limits > 0) < max(1, length(model$responses))
 }

@@ -29,6 +29,9 @@ model_landmarks <- function(model) {
     }
     if (is.call(x) && called_name(x) != ".model_column") unlist(lapply(as.list(x)[-1], constants))
   }
+  if (has_candidates(model)) {
+    return(unique(c(0, model[["landmarks"]], unlist(lapply(unname(model$models), model_landmarks)))))
+  }
   written <- cached("constants", model$terms, 4, function() unlist(lapply(model$terms, constants)))
   values <- unname(c(0, model[["landmarks"]], model$theta, unlist(model$fixed), written))
   unique(values[is.finite(values)])
@@ -71,6 +74,9 @@ at_values <- function(model, values) {
 #' @param x Sorted numeric vector: the settings among which they are sought.
 #' @noRd
 model_centres <- function(model, name, x) {
+  if (has_candidates(model)) {
+    return(unlist(lapply(unname(model$models), model_centres, name, x)))
+  }
   name <- paste0(model[["prefix"]], name)
   centres <- cached("centres", list(model$terms, name), 4, function() {
     unique(do.call(c, lapply(unname(model$terms), centring_terms, name)))

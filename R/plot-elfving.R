@@ -23,6 +23,7 @@ plot.elfving_set <- function(x, ...) draw(autoplot(x, ...))
 plot_elfving <- function(design, shown, own, parameters = NULL, view = NULL, interactive = FALSE,
                          ...) {
   check_no_dots(...)
+  check_one_model(shown$model, "The Elfving plot")
   check_one_target(shown$target, "The Elfving plot")
   if (!is.null(unlist(shown$constraints[c("cap", "quotas", "reserve", "robust")]))) {
     abort_input(

@@ -2,6 +2,9 @@
 #' @param log `TRUE`, `FALSE` or `NULL`.
 #' @noRd
 plot_model <- function(design, shown, log) {
+  if (has_candidates(shown$model)) {
+    return(plot_candidates(design, shown, log))
+  }
   plot <- plot_mean(design, shown, log)
   limits <- Filter(function(name) any(is.finite(plot$data[[name]])), c("lloq", "uloq"))
   if (length(limits) == 0) {
@@ -21,6 +24,27 @@ plot_model <- function(design, shown, log) {
   }
   plot + lapply(limits, line) +
     ggplot2::labs(subtitle = paste(c(plot$labels$subtitle, meaning), collapse = " "))
+}
+
+#' The candidates' curves in one picture, with the layout of the first
+#' @noRd
+plot_candidates <- function(design, shown, log) {
+  plots <- over_candidates(shown$model, function(model, name) plot_mean(design, replace(shown, "model", list(model)), log))
+  plot <- plots[[1]]
+  curves <- do.call(rbind, Map(function(plot, name) cbind(plot$data[!names(plot$data) %in% c("lloq", "uloq")], Candidate = name), plots, names(plots)))
+  curves$Candidate <- factor(curves$Candidate, names(plots))
+  # The design belongs to no one curve, so it stands on the axis, with any labels on top.
+  has_own_data <- vapply(plot$layers, function(layer) is.data.frame(layer$data), NA)
+  plot$layers <- lapply(plot$layers[has_own_data], function(layer) {
+    layer$data$y <- min(curves$y, na.rm = TRUE)
+    layer$data$top <- max(curves$y, na.rm = TRUE)
+    layer
+  })
+  group <- paste(curves$Candidate, curves[["curve"]])
+  plot$layers <- c(list(ggplot2::geom_line(aes(colour = .data$Candidate, group = group), curves, linewidth = 0.8, na.rm = TRUE)), plot$layers)
+  plot$data <- curves
+  plot + ggplot2::scale_colour_viridis_d(end = 0.85) +
+    ggplot2::labs(title = "The candidate curves, and where to measure", subtitle = NULL)
 }
 
 plot_mean <- function(design, shown, log) {

@@ -161,12 +161,12 @@ plot.elfving_windows <- plot.elfving_comparison
 #' @export
 autoplot.elfving_simulation <- function(object, ...) {
   check_no_dots(...)
-  estimates <- attr(object, "estimates")[, object$term, drop = FALSE]
+  estimates <- attr(object, "estimates")[, simulated_terms(object), drop = FALSE]
   if (!any(is.finite(estimates))) {
     abort_input("Every fit failed, so there is nothing to plot.", i = "Try more observations.")
   }
   panels <- sprintf(
-    "%s\nSE %s predicted, %s found", object$term, format_number(object$predicted_se, 3),
+    "%s\nSE %s predicted, %s found", simulated_terms(object), format_number(object$predicted_se, 3),
     format_number(object$empirical_se, 3)
   )
   panels <- factor(panels, unique(panels))

@@ -26,6 +26,12 @@ prior_rule <- function(prior, finer = FALSE) {
 #' @noRd
 as_robustness <- function(prior, robust, model) {
   robust <- match_choice(robust %||% "average", "robust", c("average", "efficiency", "maximin"))
+  if (has_candidates(model)) {
+    if (!is.null(prior)) {
+      abort_input("Candidate models take no {.arg prior}.", i = "Add a candidate for each further guess.")
+    }
+    return(list(robust = robust))
+  }
   if (is.null(prior)) {
     return(if (robust != "average") list(robust = robust))
   }

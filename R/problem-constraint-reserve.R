@@ -41,7 +41,8 @@ reserve_design <- function(design, model, space) {
 }
 
 estimates_all <- function(design, model) {
-  all(is.finite(variances_of(design, model, diag(length(model$theta)))))
+  is_regular <- function(one) all(is.finite(variances_of(design, one, diag(length(one$theta)))))
+  all(vapply(candidate_models(model), is_regular, NA))
 }
 
 #' The problem with its reserve's design, if it has a reserve that lacks one

@@ -112,5 +112,7 @@ least_mixed_value <- function(dual, mixture) {
 #' @noRd
 reported_value <- function(value, problem, relative = is_relative(problem)) {
   is_logarithm <- is_determinant(problem$target) && !relative
-  if (is_logarithm) -ncol(problem_criterion(problem)$gradient) * log(value) else value
+  # Candidates differ in their number of parameters, so theirs is for one parameter.
+  size <- if (has_candidates(problem$model)) 1 else ncol(problem_criterion(problem)$gradient)
+  if (is_logarithm) -size * log(value) else value
 }

@@ -11,14 +11,26 @@ problem_scenarios <- function(problem) {
     gradient <- as.matrix(target_gradient(problem$target, problem$model))
     return(list(list(model = problem$model, gradient = gradient, weight = 1, offset = 0)))
   }
-  p <- length(problem$model$theta)
-  lapply(seq_len(nrow(nodes$values)), function(j) {
+  model <- problem$model
+  models <- if (has_candidates(model)) {
+    unname(candidate_models(model))
+  } else {
+    lapply(seq_len(nrow(nodes$values)), function(j) at_values(model, Filter(is.numeric, take_points(nodes$values, j))))
+  }
+  rows <- scenario_rows(models)
+  lapply(seq_along(models), function(j) {
     list(
-      model = at_values(problem$model, Filter(is.numeric, take_points(nodes$values, j))),
-      gradient = nodes$gradient[(j - 1) * p + seq_len(p), , drop = FALSE],
+      model = models[[j]], gradient = nodes$gradient[rows[[j]], , drop = FALSE],
       weight = nodes$mixture$weights[j], offset = nodes$mixture$offsets[j]
     )
   })
+}
+
+#' For each model, its rows in matrices that stand one above another
+#' @noRd
+scenario_rows <- function(models) {
+  sizes <- vapply(models, function(model) length(model$theta), 0L)
+  unname(split(seq_len(sum(sizes)), rep(seq_along(sizes), sizes)))
 }
 
 #' Matrices one above another, with zeros to make them equally wide
@@ -39,18 +51,13 @@ scenario_source <- function(model, scenarios, roots_of, in_scenario = function(j
   models <- lapply(scenarios, `[[`, "model")
   sizes <- vapply(models, function(model) length(model$theta), 0L)
   makers <- lapply(seq_along(models), function(j) in_scenario(j, roots_of(models[[j]])))
-  side_by_side <- function(points) {
-    parts <- lapply(makers, function(roots) roots(points))
-    # A scenario with fewer roots than another gets zeros.
-    root <- function(part, l) if (l <= length(part)) part[[l]] else 0 * part[[1]]
-    lapply(seq_len(max(lengths(parts))), function(l) do.call(cbind, lapply(parts, root, l)))
-  }
+  all_roots <- function(points) side_by_side(lapply(makers, function(roots) roots(points)))
   explain <- function(point) {
     point <- complete(point)
     for (j in seq_along(models)) in_scenario(j, finite_roots(models[[j]], carry_roots(point, NULL)))
     abort_failing_point(point, model)
   }
-  roots <- if (length(makers) == 1) makers[[1]] else side_by_side
+  roots <- if (length(makers) == 1) makers[[1]] else all_roots
   source <- new_source(model, function(points) roots(complete(points)), sizes, explain)
   c(source, in_scenario = in_scenario)
 }
@@ -61,7 +68,9 @@ scenario_source <- function(model, scenarios, roots_of, in_scenario = function(j
 problem_source <- function(problem, scenarios = problem_scenarios(problem),
                            roots_of = function(model) bundle_roots(model, problem$constraints)) {
   values <- problem$constraints$nodes$values
-  in_node <- function(j, code) if (is.null(values)) code else at_node(values, j, code)
+  in_node <- function(j, code) {
+    if (has_candidates(problem$model)) for_candidate(values$candidate[j], code) else if (is.null(values)) code else at_node(values, j, code)
+  }
   scenario_source(problem$model, scenarios, roots_of, in_node, function(points) {
     complete_points(problem$space, points)
   })
@@ -78,11 +87,13 @@ is_maximin <- function(x) identical(x[["constraints"]]$robust, "maximin")
 #' @noRd
 with_nodes <- function(problem) {
   constraints <- problem$constraints
-  if (is.null(constraints$robust) || !is.null(constraints$nodes)) {
+  if (is.null(constraints$robust) && !has_candidates(problem$model) || !is.null(constraints$nodes)) {
     return(problem)
   }
   prior <- constraints$prior
-  nodes <- if (is.null(prior)) {
+  nodes <- if (has_candidates(problem$model)) {
+    candidate_nodes(problem)
+  } else if (is.null(prior)) {
     target_nodes(problem)
   } else {
     as_nodes(problem, if (searches_range(problem)) range_grid(prior$ranges) else prior_rule(prior))
@@ -134,6 +145,9 @@ target_nodes <- function(problem) {
 #' @noRd
 with_least_variances <- function(problem) {
   target <- problem$target
+  if (has_candidates(problem$model)) {
+    return(with_candidate_weights(problem))
+  }
   if (!identical(target[["criterion"]], "L") || !is.null(target[["least"]])) {
     return(problem)
   }

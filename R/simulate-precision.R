@@ -46,6 +46,14 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
   fit <- match_choice(fit, "fit", c("marginal", "linearised"))
   check_number(level, "level", above = 0, below = 1)
   check_number(nsim, "nsim", above = 1, whole = TRUE)
+  candidates <- asked_candidates(design, model)
+  if (!is.null(candidates)) {
+    answer <- function(design, target) simulate_precision(design, nsim, seed, fit, level, target = target)
+    table <- by_candidate(design, candidates, target, answer)
+    estimates <- do.call(cbind, lapply(attr(table, "parts"), attr, "estimates"))
+    colnames(estimates) <- simulated_terms(table)
+    return(structure(table, parts = NULL, estimates = estimates, class = c("elfving_simulation", "data.frame")))
+  }
   problem <- design_problem(
     design, model, target, needs = if (!is.null(target %||% design$target)) "target"
   )
@@ -78,6 +86,12 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
     )
   }))
   structure(table, estimates = part(1), class = c("elfving_simulation", "data.frame"))
+}
+
+#' The names of a simulation's rows, which its estimates' columns have too
+#' @noRd
+simulated_terms <- function(table) {
+  if (is.null(table[["candidate"]])) table$term else paste0(table$candidate, ": ", table$term)
 }
 
 #' A matrix S such that S S' is the predicted covariance of the estimates

@@ -22,6 +22,13 @@
 #' @export
 simulate.elfving_design <- function(object, nsim = 1, seed = NULL, ..., model = NULL) {
   check_no_dots(...)
+  candidates <- asked_candidates(object, model)
+  if (!is.null(candidates)) {
+    origin <- seed_attribute(seed)
+    seed <- seed %||% sample.int(.Machine$integer.max, 1)
+    data <- by_candidate(object, candidates, NULL, function(design, target) simulate(design, nsim, seed))
+    return(structure(data, parts = NULL, seed = origin))
+  }
   experiment <- as_experiment(object, design_problem(object, model, needs = NULL))
   origin <- seed_attribute(seed)
   seeds <- simulation_seeds(nsim, seed %||% sample.int(.Machine$integer.max, 1))

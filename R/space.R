@@ -50,7 +50,7 @@ without_remarks <- function(space, model) {
 #' @noRd
 check_pairing <- function(space, model) {
   check_labels(model_labels(model), space_settings(space), "space")
-  check_washout(model, space_extent(space))
+  for (one in candidate_models(model)) check_washout(one, space_extent(space))
 }
 
 default_space <- function(model) {

@@ -9,6 +9,10 @@ new_target <- function(kind, label, ...) {
 #' @param settings List of the numeric factors' ranges or settings in the design space, or `NULL`.
 #' @noRd
 as_target <- function(target, model, settings = NULL) {
+  if (has_candidates(model)) {
+    return(candidate_target(target, model, function(own, one) as_target(own, one, settings)))
+  }
+  if (inherits(target, "elfving_target_each")) target <- target_for_model(target)
   if (inherits(target, "formula")) target <- formula_target(target, model)
   if (is.function(target)) target <- function_target(target, model)
   if (is.character(target) || is.numeric(target)) target <- linear_target(target, model)

@@ -32,6 +32,9 @@ function that takes a model calls this, so you can pass a fit as it is.
    \code{nlme::gnls}, \code{nlme::gls} \tab a \code{\link[=model_normal]{model_normal()}}, with the variance function's parameters \cr
    \code{nlme::nlme}, with one grouping level \tab a \code{\link[=model_mixed]{model_mixed()}} \cr
    \code{survival::survreg} \tab a \code{\link[=model_lifetime]{model_lifetime()}} \cr
+   \code{DoseFinding::Mods} \tab \code{\link[=model_candidates]{model_candidates()}} in the factor \code{dose}, with the variance 1 \cr
+   \code{DoseFinding::fitMod}, without covariates \tab a \code{\link[=model_normal]{model_normal()}} \cr
+   \code{drc::drm} \tab a \code{\link[=model_normal]{model_normal()}}, or a \code{\link[=model_glm]{model_glm()}} if it is binomial \cr
    a matrix, or a list of them \tab a \code{\link[=model_information]{model_information()}} \cr
 }
 
@@ -40,6 +43,9 @@ With \code{varPower}, \code{varExp}, \code{varConstPower}, \code{varConstProp}, 
 the standard deviation \code{sigma} and the function's parameters (\code{power}, \code{expon}, \code{const}, \code{prop},
 \code{ratio}) are estimated too, unless the fit held them fixed. Where the fit already uses one of
 these names, the new one ends in \verb{_1}. \code{varFixed}, or \code{weights = ~x}, adds no parameter.
+
+Of drc's curves, the log-logistic, Weibull and Michaelis-Menten ones are read. With several curves, the
+one that is measured is a further factor.
 
 What cannot be carried over, such as a correlation structure or prior weights, is refused.
 The trials of a binomial fit are no prior weights: one observation of the model is one trial.
@@ -67,6 +73,7 @@ c_optimal(pilot, "K", c(0, 1.1))
 }
 \seealso{
 Other models: 
+\code{\link{model_candidates}()},
 \code{\link{model_glm}()},
 \code{\link{model_individual}()},
 \code{\link{model_information}()},

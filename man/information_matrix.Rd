@@ -16,7 +16,7 @@ information_matrix(design, model = NULL, ...)
 \value{
 The Fisher information of one observation, averaged over the design: a
 matrix with a named row and column for each parameter. Costs and \code{existing}
-observations play no part.
+observations play no part. For \code{\link[=model_candidates]{model_candidates()}}, a list of them.
 }
 \description{
 The information matrix of a design

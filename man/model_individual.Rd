@@ -4,10 +4,12 @@
 \alias{model_individual}
 \title{One subject's model}
 \usage{
-model_individual(model)
+model_individual(model, ...)
 }
 \arguments{
 \item{model}{A model with random effects.}
+
+\item{...}{Must be empty.}
 }
 \value{
 A model, of class \code{elfving_model}. Its field \code{earlier} is the population's information
@@ -40,6 +42,7 @@ exact_design(design)
 
 Other models: 
 \code{\link{as_model.survreg}()},
+\code{\link{model_candidates}()},
 \code{\link{model_glm}()},
 \code{\link{model_information}()},
 \code{\link{model_lifetime}()},

@@ -44,6 +44,7 @@ c_optimal(model, target_quantile(0.1, at = c(stress = 0)), c(0, 1))
 
 Other models: 
 \code{\link{as_model.survreg}()},
+\code{\link{model_candidates}()},
 \code{\link{model_glm}()},
 \code{\link{model_individual}()},
 \code{\link{model_information}()},

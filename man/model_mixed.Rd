@@ -144,6 +144,7 @@ expected_precision(as_design(list(c(0.5, 1, 2, 6, 24, 36, 72, 120)), n = 32), mo
 \seealso{
 Other models: 
 \code{\link{as_model.survreg}()},
+\code{\link{model_candidates}()},
 \code{\link{model_glm}()},
 \code{\link{model_individual}()},
 \code{\link{model_information}()},

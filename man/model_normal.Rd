@@ -76,6 +76,7 @@ model_normal(
 \seealso{
 Other models: 
 \code{\link{as_model.survreg}()},
+\code{\link{model_candidates}()},
 \code{\link{model_glm}()},
 \code{\link{model_individual}()},
 \code{\link{model_information}()},

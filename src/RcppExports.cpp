@@ -460,15 +460,14 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_sum_of_squares
-SEXP cpp_sum_of_squares(SEXP roots, SEXP outer, int shared, SEXP constants);
-RcppExport SEXP _elfving_cpp_sum_of_squares(SEXP rootsSEXP, SEXP outerSEXP, SEXP sharedSEXP, SEXP constantsSEXP) {
+SEXP cpp_sum_of_squares(const Rcpp::List& sums, SEXP outer, int size);
+RcppExport SEXP _elfving_cpp_sum_of_squares(SEXP sumsSEXP, SEXP outerSEXP, SEXP sizeSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type roots(rootsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type sums(sumsSEXP);
     Rcpp::traits::input_parameter< SEXP >::type outer(outerSEXP);
-    Rcpp::traits::input_parameter< int >::type shared(sharedSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type constants(constantsSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_sum_of_squares(roots, outer, shared, constants));
+    Rcpp::traits::input_parameter< int >::type size(sizeSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_sum_of_squares(sums, outer, size));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -539,7 +538,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_is_loaded", (DL_FUNC) &_elfving_cpp_is_loaded, 1},
     {"_elfving_cpp_run", (DL_FUNC) &_elfving_cpp_run, 5},
     {"_elfving_cpp_high_scores", (DL_FUNC) &_elfving_cpp_high_scores, 6},
-    {"_elfving_cpp_sum_of_squares", (DL_FUNC) &_elfving_cpp_sum_of_squares, 4},
+    {"_elfving_cpp_sum_of_squares", (DL_FUNC) &_elfving_cpp_sum_of_squares, 3},
     {"_elfving_cpp_prove", (DL_FUNC) &_elfving_cpp_prove, 7},
     {"_elfving_cpp_enclose", (DL_FUNC) &_elfving_cpp_enclose, 3},
     {NULL, NULL, 0}

@@ -24,23 +24,32 @@ const char* verdict_name(elfving::Verdict verdict) {
 
 }  // namespace
 
-// The sum of the squared outputs of `roots` is the first input of `outer`. Both
-// take the `shared` inputs next. Each column of `constants` fills the rest of
-// the inputs of `roots`, and adds its squares to the sum.
+// Each of the `sums` has a program of `roots`, which takes some of the shared
+// `inputs` and then a column of its `constants`. The sum of all their squared
+// outputs is the first input of `outer`, which takes the first one's next.
 // [[Rcpp::export(rng = false)]]
-SEXP cpp_sum_of_squares(SEXP roots, SEXP outer, int shared, SEXP constants) {
+SEXP cpp_sum_of_squares(const Rcpp::List& sums, SEXP outer, int size) {
   elfving::ProgramBuilder builder;
-  std::vector<Node> inputs(shared);
-  for (Node& input : inputs) input = builder.input();
-  const elfving::MatrixView values = view(constants);
+  std::vector<Node> shared(size);
+  for (Node& input : shared) input = builder.input();
+  const auto inputs_of = [&](const Rcpp::List& part) {
+    std::vector<Node> own;
+    for (const int i : Rcpp::as<std::vector<int>>(part["inputs"])) own.push_back(shared[i]);
+    return own;
+  };
   Node sum = elfving::ProgramBuilder::kZero;
-  for (Index column = 0; column < values.cols(); ++column) {
-    std::vector<Node> arguments = inputs;
-    for (Index i = 0; i < values.rows(); ++i)
-      arguments.push_back(builder.constant(values(i, column)));
-    for (const Node root : builder.call(as_program(roots), arguments))
-      sum = builder.add(Op::kAdd, sum, builder.add(Op::kSquare, root));
+  for (SEXP element : sums) {
+    const Rcpp::List part(element);
+    const elfving::MatrixView values = view(part["constants"]);
+    for (Index column = 0; column < values.cols(); ++column) {
+      std::vector<Node> arguments = inputs_of(part);
+      for (Index i = 0; i < values.rows(); ++i)
+        arguments.push_back(builder.constant(values(i, column)));
+      for (const Node root : builder.call(as_program(part["roots"]), arguments))
+        sum = builder.add(Op::kAdd, sum, builder.add(Op::kSquare, root));
+    }
   }
+  std::vector<Node> inputs = inputs_of(sums[0]);
   inputs.insert(inputs.begin(), sum);
   return Rcpp::XPtr<Program>(
       new Program(builder.finish(builder.call(as_program(outer), inputs))));

@@ -31,6 +31,9 @@ install_from_cran <- function(packages) {
   .libPaths(c(user_library, .libPaths()))
   repos <- getOption("repos")
   repos[repos == "@CRAN@"] <- "https://cloud.r-project.org"
+  # What these need in turn is quicker from apt, and then suits Debian's R.
+  needed <- tools::package_dependencies(packages, utils::available.packages(repos = repos))
+  if (length(lacking(unlist(needed))) > 0) install_from_apt(lacking(unlist(needed)))
   utils::install.packages(packages, lib = user_library, repos = repos, Ncpus = 2)
 }
 

@@ -1,0 +1,51 @@
+# What is asked of a design with candidate models is answered for each in turn.
+
+#' The candidates that a question is about, or `NULL` if it is about one model
+#' @param model What the user gave, or `NULL` for the design's own.
+#' @noRd
+asked_candidates <- function(design, model) {
+  check_design(design)
+  model <- model %||% design$model
+  if (!is.null(model) && has_candidates(as_model(model))) as_model(model)
+}
+
+#' A design as if one of the candidates were its model
+#' @noRd
+candidate_design <- function(design, model, name) {
+  design$model <- model
+  if (inherits(design$target, "elfving_target_each")) design["target"] <- list(design$target$each[[name]])
+  design$constraints[c("nodes", "robust")] <- design$settings[["robust"]] <- NULL
+  design[c("solution", "candidates")] <- NULL
+  design["value"] <- list(NULL)
+  design
+}
+
+#' @param answer Function of a design with one model, and of its target, which gives a data frame.
+#' @return Those, one below another, with the column `candidate` in front.
+#' @noRd
+by_candidate <- function(design, candidates, target, answer) {
+  tables <- over_candidates(candidates, function(model, name) {
+    answer(candidate_design(design, model, name), own_target(target, name))
+  })
+  labels <- rep(names(tables), vapply(tables, nrow, 0L))
+  columns <- Reduce(intersect, lapply(tables, names))
+  structure(
+    new_points(c(list(candidate = labels), Reduce(bind_points, lapply(tables, `[`, columns)))), parts = tables
+  )
+}
+
+describe_candidates <- function(design) {
+  table <- design$candidates
+  aim <- if (is_maximin(design)) {
+    paste0("The worst efficiency, ", format_percent(1 / design$value), ", is as high as it can be.")
+  } else {
+    paste0("The weighted geometric mean of the efficiencies is ", format_percent(exp(sum(table$weight * log(table$efficiency)))), ".")
+  }
+  columns <- list(
+    candidate = table$candidate, weight = format_weights(table$weight), efficiency = format_percent(table$efficiency)
+  )
+  if (!is_several(design$target) && !is.null(design$n)) {
+    columns[["standard error"]] <- format_number(sqrt(table$value / total_cost(design)), 3)
+  }
+  c("Each candidate, against the design that is best for it alone:", format_table(columns), paragraph(aim))
+}
