@@ -6,6 +6,8 @@
 #' | What | At most |
 #' |---|---|
 #' | parameters | 500 |
+#' | operations in a formula, with all definitions written out | 100,000 |
+#' | depth to which a formula's operations are nested, long sums and products aside | 75 |
 #' | candidate settings in a table or grid | 50,000,000 |
 #' | continuous factors | 40 |
 #' | levels of discrete factors beside continuous ones | 10,000 |
@@ -28,6 +30,12 @@ NULL
 
 limits <- list(
   parameters = list(500, "parameters", "Move those that are known to {.arg fixed}."),
+  operations = list(1e5, "operations or more", "Simplify it, or move a part into a function."),
+  depth = list(
+    75,
+    "levels of nesting or more",
+    "For many cases, use {.fn approxfun} or a lookup in a function."
+  ),
   candidates = list(5e7, "candidate settings", "Use {.fn space_box} for continuous factors."),
   ranges = list(40, "continuous factors", "Give a table of candidates."),
   levels = list(

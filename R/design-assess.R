@@ -166,7 +166,13 @@ print.elfving_assessment <- function(x, ...) {
     } else if (x$estimable && !is_several(x$optimum$target)) {
       paragraph(sprintf(
         "%s with %s: %s / N; the best is %s / N.",
-        if (has_candidates(x$optimum$model)) "Geometric mean variance" else if (is.null(x$optimum[["nodes"]])) "Variance" else "Mean variance",
+        if (has_candidates(x$optimum$model)) {
+          "Geometric mean variance"
+        } else if (is.null(x$optimum[["nodes"]])) {
+          "Variance"
+        } else {
+          "Mean variance"
+        },
         if (priced) "a budget of N" else paste("N", units),
         format_number(x$value, 6), format_number(x$optimum$value, 6)
       ))

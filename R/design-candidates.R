@@ -13,7 +13,9 @@ asked_candidates <- function(design, model) {
 #' @noRd
 candidate_design <- function(design, model, name) {
   design$model <- model
-  if (inherits(design$target, "elfving_target_each")) design["target"] <- list(design$target$each[[name]])
+  if (inherits(design$target, "elfving_target_each")) {
+    design["target"] <- list(design$target$each[[name]])
+  }
   design$constraints[c("nodes", "robust")] <- design$settings[["robust"]] <- NULL
   design[c("solution", "candidates")] <- NULL
   design["value"] <- list(NULL)
@@ -30,7 +32,8 @@ by_candidate <- function(design, candidates, target, answer) {
   labels <- rep(names(tables), vapply(tables, nrow, 0L))
   columns <- Reduce(intersect, lapply(tables, names))
   structure(
-    new_points(c(list(candidate = labels), Reduce(bind_points, lapply(tables, `[`, columns)))), parts = tables
+    new_points(c(list(candidate = labels), Reduce(bind_points, lapply(tables, `[`, columns)))),
+    parts = tables
   )
 }
 
@@ -39,13 +42,23 @@ describe_candidates <- function(design) {
   aim <- if (is_maximin(design)) {
     paste0("The worst efficiency, ", format_percent(1 / design$value), ", is as high as it can be.")
   } else {
-    paste0("The weighted geometric mean of the efficiencies is ", format_percent(exp(sum(table$weight * log(table$efficiency)))), ".")
+    paste0(
+      "The weighted geometric mean of the efficiencies is ",
+      format_percent(exp(sum(table$weight * log(table$efficiency)))),
+      "."
+    )
   }
   columns <- list(
-    candidate = table$candidate, weight = format_weights(table$weight), efficiency = format_percent(table$efficiency)
+    candidate = table$candidate,
+    weight = format_weights(table$weight),
+    efficiency = format_percent(table$efficiency)
   )
   if (!is_several(design$target) && !is.null(design$n)) {
     columns[["standard error"]] <- format_number(sqrt(table$value / total_cost(design)), 3)
   }
-  c("Each candidate, against the design that is best for it alone:", format_table(columns), paragraph(aim))
+  c(
+    "Each candidate, against the design that is best for it alone:",
+    format_table(columns),
+    paragraph(aim)
+  )
 }

@@ -53,7 +53,9 @@ design_fragility <- function(design) {
 #' The worst over a design's candidates
 #' @noRd
 worst_fragility <- function(design) {
-  each <- over_candidates(design$model, function(model, name) design_fragility(candidate_design(design, model, name)))
+  each <- over_candidates(design$model, function(model, name) {
+    design_fragility(candidate_design(design, model, name))
+  })
   field <- function(name) unlist(lapply(each, `[[`, name), use.names = FALSE)
   list(
     singular = any(field("singular")), bend = max(field("bend")), swing = max(field("swing")),

@@ -23,7 +23,9 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
   check_given(design)
   candidates <- asked_candidates(design, model)
   if (!is.null(candidates)) {
-    answer <- function(design, target) expected_precision(design, n, target = target, existing = existing)
+    answer <- function(design, target) {
+      expected_precision(design, n, target = target, existing = existing)
+    }
     return(structure(by_candidate(design, candidates, target, answer), parts = NULL))
   }
   problem <- with_other_existing(design_problem(design, model, needs = NULL), existing)
@@ -41,7 +43,11 @@ expected_precision <- function(design, n = NULL, model = NULL, target = NULL, ..
 }
 
 own_aim <- function(design) {
-  if (inherits(design$target, "elfving_target_each")) target_for_model(design$target) else design$target
+  if (inherits(design$target, "elfving_target_each")) {
+    target_for_model(design$target)
+  } else {
+    design$target
+  }
 }
 
 parameter_targets <- function(model) lapply(names(model$theta), linear_target, model)

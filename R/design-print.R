@@ -210,6 +210,7 @@ describe_proof <- function(design) {
 #' @noRd
 describe_assumptions <- function(model, uncertain) {
   guesses <- model$theta[!names(model$theta) %in% uncertain]
+  model$fixed <- shown_constants(model)
   model$fixed <- model$fixed[!names(model$fixed) %in% uncertain]
   assumptions <- model_assumptions(model)
   known <- c(if (length(model$fixed) > 0) format_named(model$fixed), assumptions$known)

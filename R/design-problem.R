@@ -83,11 +83,13 @@ renew_constraints <- function(problem, changes, arms, moved, retargeted) {
   }
   constraints$nodes <- NULL
   # One of a design's candidates is judged on its own.
-  if (!has_candidates(problem$model) && is.null(constraints$prior) && identical(constraints$robust, "average")) {
+  if (!has_candidates(problem$model) && is.null(constraints$prior) &&
+    identical(constraints$robust, "average")) {
     constraints$robust <- NULL
   }
   # Maximin over the design's targets says nothing of another target.
-  if (retargeted && !has_candidates(problem$model) && is.null(constraints$prior) && is.null(changes$robust)) {
+  if (retargeted && !has_candidates(problem$model) && is.null(constraints$prior) &&
+    is.null(changes$robust)) {
     constraints$robust <- settings$robust <- NULL
   }
   vary_problem(problem, settings = settings, constraints = constraints)

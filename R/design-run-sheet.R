@@ -10,17 +10,32 @@
 #' @param format A string. With `"long"`, schedules have a row for each sample, in the order of
 #'   time: the subject `.run`, the number `.sample`, the time, and the `.response` if each has its
 #'   own times.
+#' @param model,doses For `"events"`: by default the design's own model, and the doses that it
+#'   lists. For other doses, or a model that lists none, give them as for an [nlmixr2] function.
+#' @section Event tables:
+#' `format = "events"` joins the samples with the doses, in the columns that rxode2, mrgsolve and
+#' NONMEM read: `ID`, `TIME`, `EVID`, `AMT`, `CMT`, `RATE`, `II`, `ADDL`, `SS`, an empty `DV` and
+#' `MDV`, and then the other factors. With several responses, `DVID` numbers them in the model's
+#' order. Samples have `CMT` 0, and follow a dose at the same time. For NONMEM, write it with
+#' `write.csv(na = ".")`, and recode labels.
 #' @return A data frame with a row for each observation: its number `.run`, and its
 #'   settings. With [space_schedules()] a wide row is a subject. It is ready for [write.csv()],
 #'   and [as_design()] takes it back.
 #' @examples
 #' run_sheet(as_design(data.frame(dose = c(0, 25, 150)), n = c(2, 3, 1)), seed = 7)
 #' @export
-run_sheet <- function(design, seed = 1, ..., format = c("wide", "long")) {
+run_sheet <- function(design, seed = 1, ..., format = c("wide", "long", "events"), model = NULL,
+                      doses = NULL) {
   check_no_dots(...)
   check_given(design)
   check_design(design)
-  format <- match_choice(format, "format", c("wide", "long"))
+  format <- match_choice(format, "format", eval(formals(run_sheet)$format))
+  if (format != "events" && !is.null(c(model, doses))) {
+    abort_input(
+      "{.arg model} and {.arg doses} are for an event table.",
+      i = "Give {.code format = \"events\"}."
+    )
+  }
   design <- upgrade(design)
   check_number(seed, "seed", above = -2^31, below = 2^31, whole = TRUE)
   if (is.null(design$n)) {
@@ -34,6 +49,13 @@ run_sheet <- function(design, seed = 1, ..., format = c("wide", "long")) {
   rows <- rep(seq_along(design$n), design$n)
   rows <- rows[order(cpp_random_keys(length(rows), seed))]
   sheet <- new_points(c(list(.run = seq_along(rows)), take_points(design$points, rows)))
+  if (format == "events") {
+    model <- if (!is.null(model %||% design$model)) as_model(model %||% design$model)
+    if (!is.null(model)) {
+      sheet <- new_points(c(sheet[1], take_points(design_points(design, model), rows)))
+    }
+    return(event_table(sheet, model, doses))
+  }
   time <- schedule_name(names(design$points), design$model$factors)
   if (format == "long" && !is.null(time)) long_sheet(sheet, time) else sheet
 }

@@ -68,7 +68,8 @@ is_target_list <- function(target) {
 sized_problem <- function(design, model, target, space, keep) {
   check_design(design)
   needs <- if (keep) "any_space" else "space"
-  if (is_target_list(target) && !any(names(target) %in% names(asked_candidates(design, model)$models))) {
+  if (is_target_list(target) &&
+    !any(names(target) %in% names(asked_candidates(design, model)$models))) {
     plain <- design_problem(design, model, NULL, space, needs)
     target <- if (is.null(design$target) || keep) {
       several_target("L", plain$model, plain$space, target)
@@ -81,14 +82,19 @@ sized_problem <- function(design, model, target, space, keep) {
 #' @noRd
 precision_goals <- function(asked, test, target, problem) {
   goal_of <- function(problem, target) {
-    targets <- asked_targets(list(target = problem$target), if (is_target_list(target)) target, problem)
+    targets <- asked_targets(
+      list(target = problem$target), if (is_target_list(target)) target, problem
+    )
     precision_goal(asked, test, targets, problem)
   }
   if (!has_candidates(problem$model)) {
     return(list(goal_of(problem, target)))
   }
   unname(over_candidates(problem$model, function(model, name) {
-    goal_of(vary_problem(problem, model = model, target = problem$target$each[[name]]), own_target(target, name))
+    goal_of(
+      vary_problem(problem, model = model, target = problem$target$each[[name]]),
+      own_target(target, name)
+    )
   }))
 }
 
@@ -154,16 +160,25 @@ target_sizes <- function(target, models, prior) {
 #' @noRd
 goal_ratios <- function(goals, problem) {
   ratios_of <- function(goal) {
-    gradients <- lapply(goal$models, function(model) do.call(cbind, lapply(unname(goal$targets), target_gradient, model)))
+    gradients <- lapply(goal$models, function(model) {
+      do.call(cbind, lapply(unname(goal$targets), target_gradient, model))
+    })
     function(whole) {
-      variances <- do.call(cbind, Map(variances_of, list(whole), goal$models, gradients)) / whole$total
-      stats::setNames(drop((variances / goal$allowed) %*% goal$weights), target_labels(goal$targets))
+      variances <- do.call(cbind, Map(variances_of, list(whole), goal$models, gradients)) /
+        whole$total
+      stats::setNames(
+        drop((variances / goal$allowed) %*% goal$weights), target_labels(goal$targets)
+      )
     }
   }
   each <- lapply(goals, ratios_of)
   function(plan) {
     unlist(Map(function(ratios, goal) {
-      ratios(with_existing(plan, vary_problem(problem, points = plan$points, model = goal$models[[1]]), sum(plan$n)))
+      ratios(
+        with_existing(
+          plan, vary_problem(problem, points = plan$points, model = goal$models[[1]]), sum(plan$n)
+        )
+      )
     }, each, goals))
   }
 }

@@ -7,7 +7,7 @@
 as_term <- function(formula, arg) {
   env <- environment(formula) %||% globalenv()
   bind <- function(reference, called) bind_function(reference, called, env, arg)
-  inline_functions(map_functions(expand_means(right_side(formula), env), env, bind))
+  inline_functions(map_functions(expand_means(shallow(right_side(formula), arg), env), env, bind))
 }
 
 #' Write out the calls of catalogue means, as in `log(mean_emax())`

@@ -31,7 +31,7 @@ format_term <- function(expr) {
   plain <- function(expr) {
     if (called_name(expr) == ".as_level") plain(expr[[2]]) else map_arguments(expr, plain)
   }
-  deparse1(plain(expr))
+  deparse1(if (".as_level" %in% all.names(expr)) plain(expr) else expr)
 }
 
 #' An expression that takes the choice for each level of `group`, and fails at any other

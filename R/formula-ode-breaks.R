@@ -80,7 +80,14 @@ timed_doses <- function(doses, value, last) {
   start <- c(
     timed$start[!doses$recurs], outer(cycles * period, timed$start[recurring] %% period, `+`)
   )
-  list(start = start, duration = timed$duration[listed], source = listed, period = period)
+  ends <- timed$start + ((doses$further %||% Inf) + 0.5) * period
+  kept <- start < ends[listed]
+  list(
+    start = start[kept],
+    duration = timed$duration[listed[kept]],
+    source = listed[kept],
+    period = period
+  )
 }
 
 #' @param timing The result of `system_timing()`.

@@ -11,6 +11,7 @@ as_doses <- function(doses, states) {
     return(NULL)
   }
   if (!is.list(doses)) abort_type(doses, "doses", "a data frame or a list")
+  further <- attr(doses, "further")
   if (is.data.frame(doses)) doses <- read_doses(doses)
   check_names(names(doses), "doses", "data.frame(state = \"A\", amount = 100, time = c(0, 12))")
   check_known(names(doses), dose_parts, "doses", "a part of a dose")
@@ -37,6 +38,7 @@ as_doses <- function(doses, states) {
     )
   }
   listed <- c(list(state = rep_len(match(unlist(doses$state), states), size)), terms[1:3])
+  listed$further <- further
   with_repeats(listed, terms$interval, rep_len(doses$repeats, size))
 }
 
@@ -154,3 +156,7 @@ check_other_dose_columns <- function(others, parts) {
     )
   }
 }
+
+#' Do all doses recur, and never end? Those of dosing records end after some `further` ones.
+#' @noRd
+recurs_for_ever <- function(doses) all(doses$recurs %||% FALSE) && all(is.infinite(doses$further))

@@ -52,7 +52,7 @@ batch_timing <- function(batch, last, recurring = FALSE) {
     vapply(terms, function(term) as.double(eval(term, arguments, term_scope())), 0)
   }
   timing <- batch$plan$timing
-  is_periodic <- !is.null(system$doses$period) && all(system$doses$recurs) &&
+  is_periodic <- recurs_for_ever(system$doses) &&
     length(sink_states(system)) == 0 &&
     !system$time %in% unlist(lapply(system$rates, all.vars))
   if (is_periodic) last <- min(last, value(system$doses$period))

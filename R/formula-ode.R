@@ -31,6 +31,8 @@
 #' state. All such doses must share one interval. A state that no rate depends on, such as an amount
 #' excreted, starts from `initial`.
 #' @param ... Must be empty.
+#' @param define `NULL`, or a named list of formulas: quantities that `rates`, `initial`, `output`,
+#'   `doses` and each other may use by name, such as `list(C = ~ A / V)`.
 #' @return A one-sided formula, or a named list of them.
 #' @examplesIf requireNamespace("deSolve", quietly = TRUE)
 #' oral <- mean_ode(
@@ -46,7 +48,7 @@
 #'   doses = data.frame(state = "A", amount = 100, time = c(0, 12, 24), duration = 1)
 #' )
 #' @export
-mean_ode <- function(rates, initial, output, time = "t", doses = NULL, ...) {
+mean_ode <- function(rates, initial, output, time = "t", doses = NULL, ..., define = NULL) {
   check_no_dots(...)
   check_given(rates, initial, output)
   check_installed("deSolve", "differential equations")
@@ -64,6 +66,20 @@ mean_ode <- function(rates, initial, output, time = "t", doses = NULL, ...) {
       if (name %in% names(initial)) ode_term(initial[[name]], "initial") else 0
     })
   )
+  definitions <- as_definitions(define, c(states, time))
+  written <- c(
+    unlist(lapply(system_terms(system), all.vars)),
+    unlist(lapply(c(list(), output, define), all.vars))
+  )
+  unused <- setdiff(names(definitions), written)
+  if (length(unused) > 0) {
+    warn_elfving(
+      "unused_definition",
+      "{.arg define} has {.code {unused}}, which nothing uses.",
+      i = "Check the spelling."
+    )
+  }
+  system <- with_definitions(system, definitions)
   inputs <- system_terms(replace(system, "rates", list(NULL)))
   system$self_contained <- all(vapply(system$rates, calls_only, NA, known_functions))
   given <- unlist(lapply(inputs, free_names))
@@ -76,12 +92,48 @@ mean_ode <- function(rates, initial, output, time = "t", doses = NULL, ...) {
   system$arguments <- setdiff(
     c(unlist(lapply(system$rates, free_names)), given), c(states, time, "pi")
   )
-  formula <- function(output) ode_formula(system, output, rates)
+  formula <- function(output) ode_formula(system, output, rates, define, definitions)
   if (!is.list(output)) {
     return(formula(output))
   }
   check_names(names(output), "output", "list(parent = ~C, metabolite = ~M)")
   lapply(output, formula)
+}
+
+#' @param taken Character vector: the states and the time.
+#' @return A named list of terms, none of which uses another.
+#' @noRd
+as_definitions <- function(define, taken) {
+  if (length(define) == 0) {
+    return(list())
+  }
+  if (!is.list(define)) abort_type(define, "define", "a named list of formulas")
+  check_names(names(define), "define", "list(C = ~ A / V)")
+  check_names(c(taken, names(define)), "define", "list(C = ~ A / V)")
+  open <- lapply(define, ode_term, "define")
+  definitions <- list()
+  while (length(open) > 0) {
+    is_ready <- vapply(open, function(term) !any(all.vars(term) %in% names(open)), NA)
+    if (!any(is_ready)) {
+      abort_input(
+        "In {.arg define}, {.code {names(open)}} cannot be written out: some depend on themselves.",
+        i = "Make that a state."
+      )
+    }
+    definitions <- c(definitions, lapply(open[is_ready], replace_names, definitions))
+    for (term in definitions) check_size(term, "define")
+    open <- open[!is_ready]
+  }
+  definitions
+}
+
+with_definitions <- function(system, definitions) {
+  write_out <- function(terms) lapply(terms, replace_names, definitions)
+  system[c("rates", "initial")] <- lapply(system[c("rates", "initial")], write_out)
+  for (part in intersect(c("amount", "time", "duration", "period"), names(system$doses))) {
+    system$doses[[part]] <- write_out(system$doses[[part]])
+  }
+  system
 }
 
 ode_term <- function(x, arg) {
@@ -99,11 +151,13 @@ ode_term <- function(x, arg) {
 }
 
 #' The output, with each state replaced by a call that solves for it
+#' @param define,definitions What the user gave, for the label; and the result of
+#'   `as_definitions()`.
 #' @noRd
-ode_formula <- function(system, output, rates) {
+ode_formula <- function(system, output, rates, define, definitions) {
   check_formula(output, "output")
   states <- names(system$rates)
-  term <- as_term(output, "output")
+  term <- replace_names(as_term(output, "output"), definitions)
   if (!any(states %in% all.vars(term))) {
     abort_input(
       "{.arg output} uses none of the states {.code {states}}.",
@@ -119,15 +173,16 @@ ode_formula <- function(system, output, rates) {
   formula <- rlang::new_formula(
     NULL, replace_names(term, stats::setNames(calls, states)), baseenv()
   )
-  equations <- vapply(
-    rates, function(rate) if (is.numeric(rate)) format(rate) else format_formula(rate), ""
+  describe <- function(x) if (is.numeric(x)) format(x) else format_formula(x)
+  equations <- paste0("d", states, "/d", system$time, " = ", vapply(rates, describe, ""))
+  equations <- c(
+    equations, paste(names(define), "=", vapply(define, describe, ""), recycle0 = TRUE)
   )
-  equations <- paste0("d", states, "/d", system$time, " = ", equations)
   label <- paste0(format_formula(output), ", where ", toString(equations))
   if (!is.null(system$doses)) {
     label <- paste0(label, cli::pluralize(", with {length(system$doses$state)} dose{?s}"))
   }
-  if (all(system$doses$recurs %||% FALSE)) {
+  if (recurs_for_ever(system$doses)) {
     attr(formula, "steady_state") <- list(
       time = system$time, interval = system$doses$period[[1]], continues = TRUE
     )

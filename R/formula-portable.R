@@ -22,7 +22,7 @@ portable_formula <- function(formula, variables = character(), quiet = FALSE) {
   if (!rlang::is_formula(formula) || is.null(home) || identical(home, baseenv())) {
     return(formula)
   }
-  written <- right_side(formula)
+  written <- shallow(right_side(formula), "formula")
   expanded <- expand_means(written, home, function(mean) {
     attr(formula, "steady_state") <<- attr(formula, "steady_state") %||% attr(mean, "steady_state")
   })

@@ -58,10 +58,11 @@ free_names <- function(expr) {
   names[!names %in% local_names(expr)]
 }
 
+is_assignment <- function(code) called_name(code) %in% c("<-", "=") && length(code) == 3
+
 #' The names that a function or a block in braces defines for itself
 #' @noRd
 local_names <- function(expr) {
-  is_assignment <- function(part) called_name(part) %in% c("<-", "=")
   switch(called_name(expr),
     "function" = names(expr[[2]]),
     "{" = vapply(Filter(is_assignment, as.list(expr)[-1]), function(part) deparse1(part[[2]]), "")
@@ -131,7 +132,13 @@ check_formula <- function(formula, arg) {
 
 #' `a + b + c` from `"+"` and `list(a, b, c)`
 #' @noRd
-fold_call <- function(name, terms) Reduce(function(a, b) call(name, a, b), terms)
+fold_call <- function(name, terms) {
+  if (length(terms) > longest_chain) {
+    balanced_call(name, as.list(terms))
+  } else {
+    Reduce(function(a, b) call(name, a, b), terms)
+  }
+}
 
 try_constant <- function(expr) tryCatch(eval(expr, baseenv()), error = function(error) NULL)
 

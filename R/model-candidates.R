@@ -1,39 +1,48 @@
 #' Several candidate models
 #'
-#' For a trial that is planned before the shape of its curve is known. The result goes wherever a model
-#' does, and a solver then finds one design that serves all candidates.
+#' For a trial that is planned before the shape of its curve is known. The result goes wherever a
+#' model does, and a solver then finds one design that serves all candidates.
 #'
-#' A `target` is one for all, such as `target_dose(effect = 0.2)`, or a list that is named by candidate. By
-#' default the solvers minimise the weighted mean of the logarithm of the variance, and `value` is that
-#' geometric mean. [d_optimal()] maximises the weighted mean of the log determinant over the number of
-#' parameters, which is its `value`. These are the criteria of Dette and others (2008). With
-#' `robust = "maximin"`, the worst efficiency is made as high as it can be.
+#' A `target` is one for all, such as `target_dose(effect = 0.2)`, or a list that is named by
+#' candidate. By default the solvers minimise the weighted mean of the logarithm of the variance,
+#' and `value` is that geometric mean. [d_optimal()] maximises the weighted mean of the log
+#' determinant over the number of parameters, which is its `value`. These are the criteria of Dette
+#' and others (2008). With `robust = "maximin"`, the worst efficiency is made as high as it can be.
 #'
-#' The design's field `candidates` has each one's `weight`, its own `value`, and its `efficiency` against the
-#' design that is best for it alone. [expected_precision()], [expected_power()] and the simulations have
-#' rows for each `candidate`, and [sample_size()] reaches a precision for all.
+#' The design's field `candidates` has each one's `weight`, its own `value`, and its `efficiency`
+#' against the design that is best for it alone. [expected_precision()], [expected_power()] and the
+#' simulations have rows for each `candidate`, and [sample_size()] reaches a precision for all.
 #'
-#' @param ... Models, or fits that [as_model()] takes, by name. They share their factors and nothing else.
-#' @param .weights `NULL` for equal weights, or a positive number for each candidate, in order or by name.
+#' @param ... Models, or fits that [as_model()] takes, by name. They share their factors and nothing
+#'   else.
+#' @param .weights `NULL` for equal weights, or a positive number for each candidate, in order or by
+#'   name.
 #' @return A model, of class `elfving_model`. Its field `models` lists the candidates.
-#' @references Dette, H., Bretz, F., Pepelyshev, A. and Pinheiro, J. (2008). Optimal designs for dose-finding
-#'   studies. *Journal of the American Statistical Association*, 103, 1225-1237.
+#' @references Dette, H., Bretz, F., Pepelyshev, A. and Pinheiro, J. (2008). Optimal designs for
+#'   dose-finding studies. *Journal of the American Statistical Association*, 103, 1225-1237.
 #' @family models
 #' @examples
 #' curves <- model_candidates(
 #'   linear = model_normal(~ e0 + slope * dose, theta = c(e0 = 0, slope = 0.4 / 150)),
-#'   emax = model_normal(~ e0 + emax * dose / (ed50 + dose), theta = c(e0 = 0, emax = 0.467, ed50 = 25))
+#'   emax = model_normal(
+#'     ~ e0 + emax * dose / (ed50 + dose), theta = c(e0 = 0, emax = 0.467, ed50 = 25)
+#'   )
 #' )
 #' c_optimal(curves, target_dose(effect = 0.2), data.frame(dose = c(0, 10, 25, 50, 100, 150)))
 #' @export
 model_candidates <- function(..., .weights = NULL) {
   models <- list(...)
-  if (length(models) == 0) abort_input("There are no candidates.", i = "Write {.code model_candidates(emax = a, linear = b)}.")
+  if (length(models) == 0) {
+    abort_input(
+      "There are no candidates.", i = "Write {.code model_candidates(emax = a, linear = b)}."
+    )
+  }
   check_names(names(models), "...", "model_candidates(emax = a, linear = b)")
   models <- Map(as_candidate, models, names(models))
   first <- models[[1]]
   for (name in names(models)) {
-    if (!setequal(models[[name]]$factors, first$factors) || !identical(models[[name]]$responses, first$responses)) {
+    if (!setequal(models[[name]]$factors, first$factors) ||
+      !identical(models[[name]]$responses, first$responses)) {
       abort_input(
         "The candidates {.code {c(names(models)[1], name)}} differ in their factors or responses.",
         x = "Their factors are {.code {first$factors}}, and {.code {models[[name]]$factors}}.",
@@ -54,15 +63,20 @@ as_candidate <- function(model, name) {
   if (!is.object(model) && !is.matrix(model)) abort_type(model, name, "a model or a supported fit")
   model <- as_model(model)
   if (has_candidates(model) || !is.null(model[["earlier"]])) {
-    abort_input("{.arg {name}} must be one model of a whole study.", i = "Name each candidate on its own.")
+    abort_input(
+      "{.arg {name}} must be one model of a whole study.", i = "Name each candidate on its own."
+    )
   }
   model
 }
 
 candidate_weights <- function(weights, names) {
   weights <- weights %||% rep(1, length(names))
-  if (!is.numeric(weights) || length(weights) != length(names) || !all(is.finite(weights) & weights > 0)) {
-    abort_type(weights, ".weights", paste("a positive number for each of the", length(names), "candidates"))
+  if (!is.numeric(weights) || length(weights) != length(names) ||
+    !all(is.finite(weights) & weights > 0)) {
+    abort_type(
+      weights, ".weights", paste("a positive number for each of the", length(names), "candidates")
+    )
   }
   if (!is.null(names(weights))) check_known(names, names(weights), "...", "named in `.weights`")
   stats::setNames(proportions(if (is.null(names(weights))) weights else weights[names]), names)
@@ -88,7 +102,12 @@ candidate_models <- function(model) {
 for_candidate <- function(name, code) {
   withCallingHandlers(code, elfving_error = function(error) {
     kinds <- sub("elfving_error_", "", grep("^elfving_error_", class(error), value = TRUE))
-    abort_elfving(kinds, "The problem fails for the candidate {.code {name}}.", parent = error, data = error$data)
+    abort_elfving(
+      kinds,
+      "The problem fails for the candidate {.code {name}}.",
+      parent = error,
+      data = error$data
+    )
   })
 }
 
@@ -106,7 +125,10 @@ check_one_model <- function(model, what) {
   if (has_candidates(model)) {
     abort_input(
       "{what} needs one model, and there are several candidates.",
-      i = "Give one of them as {.arg model}, such as {.code candidates$models${names(model$models)[1]}}."
+      i = paste(
+        "Give one of them as {.arg model}, such as {.code",
+        "candidates$models${names(model$models)[1]}}."
+      )
     )
   }
 }
@@ -131,7 +153,11 @@ check_searchable.elfving_model_candidates <- function(model, columns) {
 
 #' @export
 describe_model.elfving_model_candidates <- function(model) {
-  lines <- Map(function(one, weight) paste0(describe_model(one)[[2]], " (weight ", format_share(weight), ")"), model$models, model$weights)
+  lines <- Map(
+    function(one, weight) paste0(describe_model(one)[[2]], " (weight ", format_share(weight), ")"),
+    model$models,
+    model$weights
+  )
   c("Candidate models", unlist(lines))
 }
 

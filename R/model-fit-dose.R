@@ -10,7 +10,8 @@ dose_curves <- list(
   exponential = quote(e0 + e1 * expm1(dose / delta)),
   logistic = quote(e0 + eMax * plogis((dose - ed50) / delta)),
   betaMod = quote(
-    e0 + eMax * (dose / scal * (1 + delta2 / delta1))^delta1 * ((1 - dose / scal) * (1 + delta1 / delta2))^delta2
+    e0 + eMax * (dose / scal * (1 + delta2 / delta1))^delta1 *
+      ((1 - dose / scal) * (1 + delta1 / delta2))^delta2
   )
 )
 
@@ -23,7 +24,9 @@ dose_model <- function(kind, theta, source, nodes, variance = 1, factor = "dose"
   curve <- if (kind == "linInt") interpolating_curve(names(theta), nodes) else dose_curves[[kind]]
   if (is.null(curve)) refuse_feature(paste("the curve", kind))
   constants <- intersect(c("off", "scal"), all.vars(curve))
-  mean <- rlang::new_formula(NULL, replace_names(curve, list(dose = as.symbol(factor))), asNamespace("stats"))
+  mean <- rlang::new_formula(
+    NULL, replace_names(curve, list(dose = as.symbol(factor))), asNamespace("stats")
+  )
   model_normal(mean, variance, theta, unlist(attributes(source)[constants]))
 }
 
@@ -58,7 +61,9 @@ as_model.Mods <- function(x, ...) {
   check_installed("DoseFinding", "these curves")
   doses <- probed_doses(attr(x, "doses"))
   known <- DoseFinding::getResp(x, doses)
-  rows <- lapply(unclass(x), function(theta) if (is.matrix(theta)) asplit(theta, 1) else list(theta))
+  rows <- lapply(unclass(x), function(theta) {
+    if (is.matrix(theta)) asplit(theta, 1) else list(theta)
+  })
   read <- function(kind, theta, column) {
     model <- dose_model(kind, stats::setNames(c(theta), names(theta)), x, attr(x, "doses"))
     check_gives(model, list(dose = doses), known[, column])
@@ -70,16 +75,24 @@ as_model.Mods <- function(x, ...) {
 #' @export
 as_model.DRMod <- function(x, ...) {
   check_installed("DoseFinding", "this fit")
-  if (!identical(attr(x, "type"), "normal")) refuse_feature("no residual variance, being of the general type")
+  if (!identical(attr(x, "type"), "normal")) {
+    refuse_feature("no residual variance, being of the general type")
+  }
   if (length(all.vars(attr(x, "addCovars"))) > 0) refuse_feature("further covariates")
   factor <- plain_name(attr(x, "doseRespNam")[1])
   model <- dose_model(
     attr(x, "model"), x$coefs, x, attr(x, "nodes"), residual_variance(sqrt(x$RSS / x$df)), factor
   )
   doses <- probed_doses(attr(x, "data")[[1]])
-  check_gives(model, stats::setNames(list(doses), factor), stats::predict(x, predType = "ls-means", doseSeq = doses))
+  check_gives(
+    model,
+    stats::setNames(list(doses), factor),
+    stats::predict(x, predType = "ls-means", doseSeq = doses)
+  )
 }
 
 #' A fit's name for a variable, or another where that is an expression
 #' @noRd
-plain_name <- function(name, otherwise = "dose") if (identical(make.names(name), name)) name else otherwise
+plain_name <- function(name, otherwise = "dose") {
+  if (identical(make.names(name), name)) name else otherwise
+}

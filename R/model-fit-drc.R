@@ -3,7 +3,9 @@
 #' @export
 as_model.drc <- function(x, ...) {
   features <- list(
-    "a transformed response" = x$boxcox, "a logarithmic dose" = x$logDose, "a robust loss" = x$robust,
+    "a transformed response" = x$boxcox,
+    "a logarithmic dose" = x$logDose,
+    "a robust loss" = x$robust,
     "a variance function" = x$varParm
   )
   for (feature in names(Filter(length, features))) refuse_feature(feature)
@@ -12,13 +14,19 @@ as_model.drc <- function(x, ...) {
   labels <- x$dataList$names
   settings <- stats::setNames(list(unname(x$dataList$dose)), plain_name(labels$dName))
   curves <- colnames(x$parmMat)
-  if (length(curves) > 1) settings[[plain_name(labels$cNames, "curve")]] <- as.character(x$data[[4]])
-  mean <- rlang::new_formula(NULL, drc_mean(x, lapply(names(settings), as.symbol)), asNamespace("stats"))
+  if (length(curves) > 1) {
+    settings[[plain_name(labels$cNames, "curve")]] <- as.character(x$data[[4]])
+  }
+  mean <- rlang::new_formula(
+    NULL, drc_mean(x, lapply(names(settings), as.symbol)), asNamespace("stats")
+  )
   fitted <- x$predres[, 1]
   model <- if (x$type == "binomial") {
     model_glm(mean, stats::binomial("identity"), x$coefficients)
   } else {
-    model_normal(mean, residual_variance(sqrt(sum(x$predres[, 2]^2) / x$df.residual)), x$coefficients)
+    model_normal(
+      mean, residual_variance(sqrt(sum(x$predres[, 2]^2) / x$df.residual)), x$coefficients
+    )
   }
   check_gives(model, settings[model$factors], fitted)
 }
@@ -37,7 +45,9 @@ drc_mean <- function(fit, factors) {
   }
   mean_of <- function(curve) {
     values <- replace(own$parmVec, own$notFixed, fit$parmMat[, curve])
-    parts <- replace(as.list(own$parmVec), own$notFixed, lapply(names(fit$coefficients)[rows[, curve]], as.symbol))
+    parts <- replace(
+      as.list(own$parmVec), own$notFixed, lapply(names(fit$coefficients)[rows[, curve]], as.symbol)
+    )
     names(parts) <- letters[1 + seq_along(parts)]
     drc_curve(kind, parts, factors[[1]], is_falling = values[1] > 0)
   }
@@ -52,7 +62,8 @@ drc_mean <- function(fit, factors) {
 }
 
 #' @param parts Named list of the terms for b, c, d, e and f.
-#' @param is_falling Logical: is b positive? The curve is written so that a dose of 0 has no negative power.
+#' @param is_falling Logical: is b positive? The curve is written so that a dose of 0 has no
+#'   negative power.
 #' @noRd
 drc_curve <- function(kind, parts, dose, is_falling) {
   ratio <- call("/", dose, if (kind == "LL2") call("exp", parts$e) else parts$e)

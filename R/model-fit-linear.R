@@ -147,7 +147,7 @@ linear_predictor <- function(fit, parts, pilot) {
   products <- lapply(seq_along(theta), function(j) {
     call("*", as.symbol(names(theta)[j]), column(j + 1))
   })
-  term <- Reduce(function(a, b) call("+", a, b), products, column(1))
+  term <- fold_call("+", c(list(column(1)), products))
   list(
     term = term, formula = stats::formula(fit$terms), recipe = recipe, theta = theta,
     factors = factors

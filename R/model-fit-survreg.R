@@ -3,6 +3,7 @@
 #'   its surviving units were censored.
 #' @export
 as_model.survreg <- function(x, ..., censor = NULL) {
+  check_no_dots(...)
   check_installed("survival", "this fit")
   distribution <- if (rlang::is_string(x$dist)) sub("loggaussian", "lognormal", x$dist)
   if (!isTRUE(distribution %in% names(life_distributions))) {

@@ -13,6 +13,7 @@
 #' | `DoseFinding::Mods` | [model_candidates()] in the factor `dose`, with the variance 1 |
 #' | `DoseFinding::fitMod`, without covariates | a [model_normal()] |
 #' | `drc::drm` | a [model_normal()], or a [model_glm()] if it is binomial |
+#' | an [nlmixr2] function or fit | a [model_population()] |
 #' | a matrix, or a list of them | a [model_information()] |
 #'
 #' With `varPower`, `varExp`, `varConstPower`, `varConstProp`, `varIdent` or a `varComb` of them,
@@ -20,8 +21,8 @@
 #' `ratio`) are estimated too, unless the fit held them fixed. Where the fit already uses one of
 #' these names, the new one ends in `_1`. `varFixed`, or `weights = ~x`, adds no parameter.
 #'
-#' Of drc's curves, the log-logistic, Weibull and Michaelis-Menten ones are read. With several curves, the
-#' one that is measured is a further factor.
+#' Of drc's curves, the log-logistic, Weibull and Michaelis-Menten ones are read. With several
+#' curves, the one that is measured is a further factor.
 #'
 #' What cannot be carried over, such as a correlation structure or prior weights, is refused.
 #' The trials of a binomial fit are no prior weights: one observation of the model is one trial.
@@ -51,11 +52,8 @@
 #' @export
 as_model <- function(x, ...) {
   check_given(x)
-  do.call(
-    check_no_dots,
-    list(...)[!inherits(x, "survreg") | rlang::names2(list(...)) != "censor"],
-    quote = TRUE
-  )
+  # These take further arguments, and check them.
+  if (!inherits(x, c("survreg", "function", "rxUi", "nlmixr2FitCore"))) check_no_dots(...)
   UseMethod("as_model")
 }
 

@@ -74,7 +74,12 @@ describe_model.elfving_model_individual <- function(model) {
 
 #' @export
 model_assumptions.elfving_model_individual <- function(model) {
-  list(sentences = "For one subject, linearised about the typical one. What the population tells is counted in.")
+  list(
+    sentences = paste(
+      "For one subject, linearised about the typical",
+      "one. What the population tells is counted in."
+    )
+  )
 }
 
 #' @export

@@ -11,7 +11,7 @@ format.elfving_model <- function(x, ...) {
   lines <- c(
     description[-1],
     "estimated" = describe_guesses(x$theta),
-    "known" = if (length(x$fixed) > 0) format_named(x$fixed),
+    "known" = if (length(shown_constants(x)) > 0) format_named(shown_constants(x)),
     "factors" = toString(x$factors %||% "those of the space")
   )
   labels <- paste0("  ", format(paste0(names(lines), ":")), " ")
@@ -21,6 +21,12 @@ format.elfving_model <- function(x, ...) {
     )
   }
   c(description[[1]], unlist(Map(wrap, labels, lines), use.names = FALSE))
+}
+
+#' The constants, but for a 0 that only carries a random effect
+#' @noRd
+shown_constants <- function(model) {
+  model$fixed[!(names(model$fixed) %in% effect_names(model) & model$fixed == 0)]
 }
 
 describe_guesses <- function(theta) {
@@ -59,7 +65,9 @@ update.elfving_model <- function(object, ...) {
     }
     arguments[arg] <- list(value)
   }
-  do.call(recipe$maker, arguments)
+  model <- do.call(recipe$maker, arguments)
+  if (!"mean" %in% names(changes)) model$records <- object[["records"]]
+  model
 }
 
 #' @return A list of the `maker` function and the `arguments` that give this model.

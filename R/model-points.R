@@ -71,7 +71,11 @@ read_schedules <- function(x, time, others, labels, model, arg) {
 }
 
 all_terms <- function(model) {
-  if (has_candidates(model)) do.call(c, lapply(unname(model$models), `[[`, "terms")) else model$terms
+  if (has_candidates(model)) {
+    do.call(c, lapply(unname(model$models), `[[`, "terms"))
+  } else {
+    model$terms
+  }
 }
 
 model_labels <- function(model) {

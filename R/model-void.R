@@ -2,7 +2,9 @@
 # proportional error. It is 0 whatever the parameters are, and so tells nothing. Nor does one
 # without variance that lies below its `lloq`.
 
-may_be_void <- function(model) !is.null(model$terms$variance) || identical(model[["family"]]$link, "identity")
+may_be_void <- function(model) {
+  !is.null(model$terms$variance) || identical(model[["family"]]$link, "identity")
+}
 
 #' @param points Data frame of single measurements.
 #' @noRd
@@ -68,9 +70,11 @@ telling_samples <- function(points, model) {
   samples
 }
 
-#' For counts, and below a positive `lloq`, the information does fall to 0, so there is nothing to refuse
+#' For counts, and below a positive `lloq`, the information does fall to 0, so there is nothing to
+#' refuse
 #' @noRd
 refuses_void <- function(model) {
   limits <- unlist(model[["lloq"]])
-  isTRUE(process$refuses_void) && is.null(model[["family"]]) && sum(limits > 0) < max(1, length(model$responses))
+  isTRUE(process$refuses_void) && is.null(model[["family"]]) &&
+    sum(limits > 0) < max(1, length(model$responses))
 }

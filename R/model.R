@@ -30,7 +30,9 @@ model_landmarks <- function(model) {
     if (is.call(x) && called_name(x) != ".model_column") unlist(lapply(as.list(x)[-1], constants))
   }
   if (has_candidates(model)) {
-    return(unique(c(0, model[["landmarks"]], unlist(lapply(unname(model$models), model_landmarks)))))
+    return(
+      unique(c(0, model[["landmarks"]], unlist(lapply(unname(model$models), model_landmarks))))
+    )
   }
   written <- cached("constants", model$terms, 4, function() unlist(lapply(model$terms, constants)))
   values <- unname(c(0, model[["landmarks"]], model$theta, unlist(model$fixed), written))

@@ -29,9 +29,20 @@ plot_model <- function(design, shown, log) {
 #' The candidates' curves in one picture, with the layout of the first
 #' @noRd
 plot_candidates <- function(design, shown, log) {
-  plots <- over_candidates(shown$model, function(model, name) plot_mean(design, replace(shown, "model", list(model)), log))
+  plots <- over_candidates(shown$model, function(model, name) {
+    plot_mean(design, replace(shown, "model", list(model)), log)
+  })
   plot <- plots[[1]]
-  curves <- do.call(rbind, Map(function(plot, name) cbind(plot$data[!names(plot$data) %in% c("lloq", "uloq")], Candidate = name), plots, names(plots)))
+  curves <- do.call(
+    rbind,
+    Map(
+      function(plot, name) {
+        cbind(plot$data[!names(plot$data) %in% c("lloq", "uloq")], Candidate = name)
+      },
+      plots,
+      names(plots)
+    )
+  )
   curves$Candidate <- factor(curves$Candidate, names(plots))
   # The design belongs to no one curve, so it stands on the axis, with any labels on top.
   has_own_data <- vapply(plot$layers, function(layer) is.data.frame(layer$data), NA)
@@ -41,7 +52,14 @@ plot_candidates <- function(design, shown, log) {
     layer
   })
   group <- paste(curves$Candidate, curves[["curve"]])
-  plot$layers <- c(list(ggplot2::geom_line(aes(colour = .data$Candidate, group = group), curves, linewidth = 0.8, na.rm = TRUE)), plot$layers)
+  plot$layers <- c(
+    list(
+      ggplot2::geom_line(
+        aes(colour = .data$Candidate, group = group), curves, linewidth = 0.8, na.rm = TRUE
+      )
+    ),
+    plot$layers
+  )
   plot$data <- curves
   plot + ggplot2::scale_colour_viridis_d(end = 0.85) +
     ggplot2::labs(title = "The candidate curves, and where to measure", subtitle = NULL)

@@ -28,7 +28,9 @@ as_robustness <- function(prior, robust, model) {
   robust <- match_choice(robust %||% "average", "robust", c("average", "efficiency", "maximin"))
   if (has_candidates(model)) {
     if (!is.null(prior)) {
-      abort_input("Candidate models take no {.arg prior}.", i = "Add a candidate for each further guess.")
+      abort_input(
+        "Candidate models take no {.arg prior}.", i = "Add a candidate for each further guess."
+      )
     }
     return(list(robust = robust))
   }

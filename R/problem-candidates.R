@@ -24,13 +24,21 @@ with_candidate_weights <- function(problem) {
 #' @noRd
 candidate_nodes <- function(problem) {
   model <- problem$model
-  gradients <- over_candidates(model, function(one, name) as.matrix(checked_gradient(problem$target$each[[name]], one)))
-  least <- unname(unlist(over_candidates(model, function(one, name) least_value(candidate_problem(problem, name)))))
+  gradients <- over_candidates(model, function(one, name) {
+    as.matrix(checked_gradient(problem$target$each[[name]], one))
+  })
+  least <- unname(
+    unlist(
+      over_candidates(model, function(one, name) least_value(candidate_problem(problem, name)))
+    )
+  )
   list(
-    values = new_points(list(candidate = names(model$models))), gradient = stack_gradients(unname(gradients)),
+    values = new_points(list(candidate = names(model$models))),
+    gradient = stack_gradients(unname(gradients)),
     least = least, targets = vapply(gradients, ncol, 0L, USE.NAMES = FALSE),
     mixture = list(
-      weights = unname(model$weights), offsets = if (is_relative(problem)) -log(least) else 0 * least,
+      weights = unname(model$weights),
+      offsets = if (is_relative(problem)) -log(least) else 0 * least,
       temperature = if (is_maximin(problem)) 0 else Inf
     )
   )

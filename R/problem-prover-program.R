@@ -6,8 +6,8 @@
 #' @param conditions List of terms that are true in the space. Without any, the sensitivity is the
 #'   only output.
 #' @return A list with the `reason` why there is no program. Or else a list of the factors that are
-#'   `hoisted`, a function of points that gives the further inputs `hoisted_at` them, and one from a dual
-#'   to the program's `pointer`. Its outputs are those of a `Claim` in src/proof.h.
+#'   `hoisted`, a function of points that gives the further inputs `hoisted_at` them, and one from a
+#'   dual to the program's `pointer`. Its outputs are those of a `Claim` in src/proof.h.
 #' @noRd
 sensitivity_program <- function(problem, scenarios, settings, conditions = list()) {
   constraints <- problem$constraints
@@ -35,16 +35,23 @@ sensitivity_program <- function(problem, scenarios, settings, conditions = list(
   own_share <- 1 - sum(unlist(lapply(committed, `[[`, "weights")))
   committed <- lapply(models, committed_roots, committed)
   pointer <- function(dual) {
-    directions <- lapply(scenario_rows(models), function(rows) as.matrix(dual$direction)[rows, , drop = FALSE])
+    directions <- lapply(scenario_rows(models), function(rows) {
+      as.matrix(dual$direction)[rows, , drop = FALSE]
+    })
     constants <- Map(function(model, h) {
       values <- c(model$theta, model$fixed, pi)
       rbind(matrix(values, length(values), ncol(h)), sqrt(own_share) * h)
     }, models, directions)
-    fixed_part <- sum(unlist(Map(function(rows, h) if (!is.null(rows)) (rows %*% h)^2, committed, directions)))
-    known <- stats::setNames(as.list(dual$multipliers %||% numeric(length(multipliers))), multipliers)
+    fixed_part <- sum(
+      unlist(Map(function(rows, h) if (!is.null(rows)) (rows %*% h)^2, committed, directions))
+    )
+    known <- stats::setNames(
+      as.list(dual$multipliers %||% numeric(length(multipliers))), multipliers
+    )
     sums <- lapply(seq_along(parts), function(j) {
       list(
-        roots = program_pointer(parts[[j]]$roots), constants = do.call(cbind, constants[owners == j]),
+        roots = program_pointer(parts[[j]]$roots),
+        constants = do.call(cbind, constants[owners == j]),
         inputs = c(seq_along(settings), before[j] + seq_len(further[j])) - 1
       )
     })
@@ -59,12 +66,15 @@ sensitivity_program <- function(problem, scenarios, settings, conditions = list(
 
 #' One model's part of that
 #' @param others,uncertain See `directional_roots()`.
-#' @return A list of a `reason`; or that of `claim_programs()`, with the number of its `further` inputs.
+#' @return A list of a `reason`; or that of `claim_programs()`, with the number of its `further`
+#'   inputs.
 #' @noRd
 model_programs <- function(model, settings, others, uncertain) {
   in_model <- function(names) paste0(model[["prefix"]], names)
   factors <- union(settings, model$factors)
-  others <- lapply(others, replace_names, stats::setNames(lapply(in_model(factors), as.symbol), factors))
+  others <- lapply(
+    others, replace_names, stats::setNames(lapply(in_model(factors), as.symbol), factors)
+  )
   own <- directional_roots(model, others, uncertain)
   if (!is.null(own$reason)) {
     return(own)
@@ -75,7 +85,9 @@ model_programs <- function(model, settings, others, uncertain) {
     claim_programs(own, inputs, names(constants), names(model$theta))
   })
   hoisted_at <- function(points) {
-    hoisted_values(own$hoisted, as.list(constants), if (!is.null(points)) term_points(points, model))
+    hoisted_values(
+      own$hoisted, as.list(constants), if (!is.null(points)) term_points(points, model)
+    )
   }
   c(programs, list(
     further = length(own$hoisted), hoisted_at = hoisted_at,

@@ -84,7 +84,9 @@ table_scorer <- function(problem, scenarios) {
   program <- sensitivity_program(problem, scenarios, numbers)
   if (is.null(program$reason)) {
     columns <- lapply(as.list(table)[numbers], as.double)
-    hoisted_at <- function(rows) program$hoisted_at(if (length(program$hoisted) > 0) take_points(table, rows))
+    hoisted_at <- function(rows) {
+      program$hoisted_at(if (length(program$hoisted) > 0) take_points(table, rows))
+    }
     threads <- usable_threads(problem$control)
     function(dual) {
       pointer <- program$pointer(dual)
@@ -111,7 +113,11 @@ in_free_factors <- function(problem) {
     model
   }
   model <- problem$model
-  if (has_candidates(model)) model$models <- lapply(model$models, written_out) else model <- written_out(model)
+  if (has_candidates(model)) {
+    model$models <- lapply(model$models, written_out)
+  } else {
+    model <- written_out(model)
+  }
   constraints <- problem$constraints
   if (has_prices(constraints)) constraints$cost <- replace_names(constraints$cost, solved)
   for (j in seq_along(constraints[["quotas"]])) {

@@ -15,7 +15,9 @@ problem_scenarios <- function(problem) {
   models <- if (has_candidates(model)) {
     unname(candidate_models(model))
   } else {
-    lapply(seq_len(nrow(nodes$values)), function(j) at_values(model, Filter(is.numeric, take_points(nodes$values, j))))
+    lapply(seq_len(nrow(nodes$values)), function(j) {
+      at_values(model, Filter(is.numeric, take_points(nodes$values, j)))
+    })
   }
   rows <- scenario_rows(models)
   lapply(seq_along(models), function(j) {
@@ -69,7 +71,13 @@ problem_source <- function(problem, scenarios = problem_scenarios(problem),
                            roots_of = function(model) bundle_roots(model, problem$constraints)) {
   values <- problem$constraints$nodes$values
   in_node <- function(j, code) {
-    if (has_candidates(problem$model)) for_candidate(values$candidate[j], code) else if (is.null(values)) code else at_node(values, j, code)
+    if (has_candidates(problem$model)) {
+      for_candidate(values$candidate[j], code)
+    } else if (is.null(values)) {
+      code
+    } else {
+      at_node(values, j, code)
+    }
   }
   scenario_source(problem$model, scenarios, roots_of, in_node, function(points) {
     complete_points(problem$space, points)
@@ -87,7 +95,8 @@ is_maximin <- function(x) identical(x[["constraints"]]$robust, "maximin")
 #' @noRd
 with_nodes <- function(problem) {
   constraints <- problem$constraints
-  if (is.null(constraints$robust) && !has_candidates(problem$model) || !is.null(constraints$nodes)) {
+  if (is.null(constraints$robust) && !has_candidates(problem$model) ||
+    !is.null(constraints$nodes)) {
     return(problem)
   }
   prior <- constraints$prior

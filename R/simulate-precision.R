@@ -48,11 +48,17 @@ simulate_precision <- function(design, nsim = 500, seed = 1, fit = c("marginal",
   check_number(nsim, "nsim", above = 1, whole = TRUE)
   candidates <- asked_candidates(design, model)
   if (!is.null(candidates)) {
-    answer <- function(design, target) simulate_precision(design, nsim, seed, fit, level, target = target)
+    answer <- function(design, target) {
+      simulate_precision(design, nsim, seed, fit, level, target = target)
+    }
     table <- by_candidate(design, candidates, target, answer)
     estimates <- do.call(cbind, lapply(attr(table, "parts"), attr, "estimates"))
     colnames(estimates) <- simulated_terms(table)
-    return(structure(table, parts = NULL, estimates = estimates, class = c("elfving_simulation", "data.frame")))
+    return(
+      structure(
+        table, parts = NULL, estimates = estimates, class = c("elfving_simulation", "data.frame")
+      )
+    )
   }
   problem <- design_problem(
     design, model, target, needs = if (!is.null(target %||% design$target)) "target"

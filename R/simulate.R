@@ -26,7 +26,9 @@ simulate.elfving_design <- function(object, nsim = 1, seed = NULL, ..., model = 
   if (!is.null(candidates)) {
     origin <- seed_attribute(seed)
     seed <- seed %||% sample.int(.Machine$integer.max, 1)
-    data <- by_candidate(object, candidates, NULL, function(design, target) simulate(design, nsim, seed))
+    data <- by_candidate(object, candidates, NULL, function(design, target) {
+      simulate(design, nsim, seed)
+    })
     return(structure(data, parts = NULL, seed = origin))
   }
   experiment <- as_experiment(object, design_problem(object, model, needs = NULL))

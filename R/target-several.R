@@ -37,7 +37,11 @@ target_labels <- function(targets) vapply(targets, `[[`, "", "label", USE.NAMES 
 several_target <- function(criterion, model, space, parts = NULL, importance = NULL,
                            region = NULL) {
   if (has_candidates(model)) {
-    return(candidate_target(parts, model, function(own, one) several_target(criterion, one, space, own, importance, region)))
+    return(
+      candidate_target(parts, model, function(own, one) {
+        several_target(criterion, one, space, own, importance, region)
+      })
+    )
   }
   if (!is.null(parts) || criterion == "L") {
     parts <- as_target_list(parts %||% list(), model, space_extent(space))

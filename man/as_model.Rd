@@ -35,6 +35,7 @@ function that takes a model calls this, so you can pass a fit as it is.
    \code{DoseFinding::Mods} \tab \code{\link[=model_candidates]{model_candidates()}} in the factor \code{dose}, with the variance 1 \cr
    \code{DoseFinding::fitMod}, without covariates \tab a \code{\link[=model_normal]{model_normal()}} \cr
    \code{drc::drm} \tab a \code{\link[=model_normal]{model_normal()}}, or a \code{\link[=model_glm]{model_glm()}} if it is binomial \cr
+   an \link{nlmixr2} function or fit \tab a \code{\link[=model_population]{model_population()}} \cr
    a matrix, or a list of them \tab a \code{\link[=model_information]{model_information()}} \cr
 }
 

@@ -4,7 +4,7 @@
 \alias{mean_ode}
 \title{A mean that solves differential equations}
 \usage{
-mean_ode(rates, initial, output, time = "t", doses = NULL, ...)
+mean_ode(rates, initial, output, time = "t", doses = NULL, ..., define = NULL)
 }
 \arguments{
 \item{rates}{A named list of one-sided formulas: each state's rate of change.}
@@ -24,6 +24,9 @@ A blank \code{duration} is a bolus, and a sample at the time of a bolus is taken
 See \link{tables} for what else a table may hold.}
 
 \item{...}{Must be empty.}
+
+\item{define}{\code{NULL}, or a named list of formulas: quantities that \code{rates}, \code{initial}, \code{output}, \code{doses} and
+each other may use by name, such as \code{list(C = ~ A / V)}.}
 }
 \value{
 A one-sided formula, or a named list of them.

@@ -4,7 +4,14 @@
 \alias{run_sheet}
 \title{A protocol to run}
 \usage{
-run_sheet(design, seed = 1, ..., format = c("wide", "long"))
+run_sheet(
+  design,
+  seed = 1,
+  ...,
+  format = c("wide", "long", "events"),
+  model = NULL,
+  doses = NULL
+)
 }
 \arguments{
 \item{design}{A design with counts, from \code{\link[=exact_design]{exact_design()}} or \code{\link[=as_design]{as_design()}}.}
@@ -16,6 +23,9 @@ run_sheet(design, seed = 1, ..., format = c("wide", "long"))
 \item{format}{A string. With \code{"long"}, schedules have a row for each sample, in the order of
 time: the subject \code{.run}, the number \code{.sample}, the time, and the \code{.response} if each has its
 own times.}
+
+\item{model, doses}{For \code{"events"}: by default the design's own model, and the doses that it lists. For
+other doses, or a model that lists none, give them as for an \link{nlmixr2} function.}
 }
 \value{
 A data frame with a row for each observation: its number \code{.run}, and its
@@ -27,6 +37,14 @@ Lists an exact design's observations in random order, so that drift during the
 experiment is not mistaken for an effect. Your random seed is left alone. A fragile design
 gives a warning: see \code{\link[=exact_design]{exact_design()}}.
 }
+\section{Event tables}{
+
+\code{format = "events"} joins the samples with the doses, in the columns that rxode2, mrgsolve and NONMEM
+read: \code{ID}, \code{TIME}, \code{EVID}, \code{AMT}, \code{CMT}, \code{RATE}, \code{II}, \code{ADDL}, \code{SS}, an empty \code{DV} and \code{MDV}, and then the
+other factors. With several responses, \code{DVID} numbers them in the model's order. Samples have \code{CMT} 0,
+and follow a dose at the same time. For NONMEM, write it with \code{write.csv(na = ".")}, and recode labels.
+}
+
 \examples{
 run_sheet(as_design(data.frame(dose = c(0, 25, 150)), n = c(2, 3, 1)), seed = 7)
 }

@@ -5,11 +5,17 @@ four_curves <- function(...) {
   shape <- stats::plogis((c(0, 150) - 50) / 10.88111)
   model_candidates(
     linear = model_normal(~ e0 + slope * dose, theta = c(e0 = 0, slope = 0.4 / 150)),
-    emax = model_normal(~ e0 + top * dose / (ed50 + dose), theta = c(e0 = 0, top = 0.4 * 175 / 150, ed50 = 25)),
-    exponential = model_normal(~ e0 + e1 * (exp(dose / d) - 1), theta = c(e0 = 0, e1 = 0.4 / expm1(150 / 85), d = 85)),
+    emax = model_normal(
+      ~ e0 + top * dose / (ed50 + dose), theta = c(e0 = 0, top = 0.4 * 175 / 150, ed50 = 25)
+    ),
+    exponential = model_normal(
+      ~ e0 + e1 * (exp(dose / d) - 1), theta = c(e0 = 0, e1 = 0.4 / expm1(150 / 85), d = 85)
+    ),
     logistic = model_normal(
       ~ e0 + top * plogis((dose - ed50) / d),
-      theta = c(e0 = -0.4 * shape[1] / diff(shape), top = 0.4 / diff(shape), ed50 = 50, d = 10.88111)
+      theta = c(
+        e0 = -0.4 * shape[1] / diff(shape), top = 0.4 / diff(shape), ed50 = 50, d = 10.88111
+      )
     ),
     ...
   )
@@ -33,14 +39,23 @@ test_that("the known designs for four curves are reached, with a certificate", {
 
 test_that("weights, maximin and targets by candidate agree with a general optimiser", {
   curves <- four_curves(.weights = c(emax = 5, linear = 1, logistic = 2, exponential = 2))
-  targets <- list(linear = "slope", emax = ~ log(ed50), exponential = "d", logistic = target_ed(0.5, to = 150))
+  targets <- list(
+    linear = "slope", emax = ~ log(ed50), exponential = "d", logistic = target_ed(0.5, to = 150)
+  )
   design <- c_optimal(curves, targets, trial_doses)
   gradients <- Map(target_gradient, design$target$each, curves$models)
   slopes <- lapply(curves$models, function(model) model_roots(model, trial_doses)[[1]])
   variances <- function(x) {
-    mapply(function(f, g) sum(g * solve(crossprod(f * sqrt(proportions(x^2))), g)), slopes, gradients)
+    mapply(
+      function(f, g) sum(g * solve(crossprod(f * sqrt(proportions(x^2))), g)), slopes, gradients
+    )
   }
-  best <- stats::optim(rep(1, 6), function(x) sum(c(1, 5, 2, 2) / 10 * log(variances(x))), method = "BFGS", control = list(reltol = 1e-14))
+  best <- stats::optim(
+    rep(1, 6),
+    function(x) sum(c(1, 5, 2, 2) / 10 * log(variances(x))),
+    method = "BFGS",
+    control = list(reltol = 1e-14)
+  )
   expect_equal(log(design$value), best$value, tolerance = 1e-7)
   worst <- update(design, robust = "maximin")
   expect_equal(min(worst$candidates$efficiency), 1 / worst$value)
@@ -65,7 +80,8 @@ test_that("candidates go with every criterion and constraint", {
     expect_gt(even_if_fragile(exact_design(design, 60))$efficiency, 0.98)
   }
   mixed <- model_candidates(
-    fitted = lm(dist ~ poly(speed, 2), cars), counts = model_glm(~ a + b * speed, poisson(), c(a = 1, b = 0.1))
+    fitted = lm(dist ~ poly(speed, 2), cars),
+    counts = model_glm(~ a + b * speed, poisson(), c(a = 1, b = 0.1))
   )
   expect_equal(d_optimal(mixed, c(4, 25))$proof, "proved")
 })
@@ -76,7 +92,11 @@ test_that("precision, power, sizes and simulation are by candidate", {
   table <- expected_precision(exact)
   expect_equal(as.vector(table(table$candidate)[names(exact$model$models)]), c(3, 4, 4, 5))
   expect_equal(table$se[!duplicated(table$candidate)], sqrt(exact$candidates$value / 20000))
-  expect_equal(table[table$candidate == "emax", -1], expected_precision(exact, model = exact$model$models$emax), ignore_attr = TRUE)
+  expect_equal(
+    table[table$candidate == "emax", -1],
+    expected_precision(exact, model = exact$model$models$emax),
+    ignore_attr = TRUE
+  )
   for (keep in c(FALSE, TRUE)) {
     sized <- even_if_fragile(sample_size(design, power = 0.9, keep = keep))
     expect_equal(min(expected_power(sized)$power), 0.9025, tolerance = 0.003)
@@ -85,7 +105,9 @@ test_that("precision, power, sizes and simulation are by candidate", {
   expect_equal(result$empirical_se / result$predicted_se, rep(1, 4), tolerance = 0.2)
   expect_equal(nrow(simulate(sized, seed = 1)), 4 * sum(sized$n))
   expect_output(print(summary(sized)), "logistic")
-  for (plot in list(autoplot(result), autoplot(exact), autoplot(exact, "model"))) expect_no_warning(ggplot2::ggplot_build(plot))
+  for (plot in list(autoplot(result), autoplot(exact), autoplot(exact, "model"))) {
+    expect_no_warning(ggplot2::ggplot_build(plot))
+  }
   expect_setequal(as.character(autoplot(exact, "model")$data$Candidate), names(exact$model$models))
   expect_lt(compare_designs(design, even = as_design(trial_doses))$efficiency[2], 0.9)
 })
@@ -94,13 +116,18 @@ test_that("DoseFinding's curves and fits are read, and give its own criteria", {
   skip_if_not_installed("DoseFinding")
   doses <- c(0, 25, 50, 100, 150)
   curves <- DoseFinding::Mods(
-    linear = NULL, linlog = NULL, emax = c(25, 50), quadratic = -0.004, sigEmax = c(30, 3), betaMod = c(1, 1),
+    linear = NULL, linlog = NULL, emax = c(25, 50), quadratic = -0.004, sigEmax = c(30, 3),
+    betaMod = c(1, 1),
     logistic = c(50, 10), exponential = 85, doses = doses, maxEff = 0.4
   )
   design <- d_optimal(curves, data.frame(dose = doses))
-  theirs <- DoseFinding::calcCrit(design$weights, curves, rep(1 / 9, 9), design$points$dose, designCrit = "Dopt")
+  theirs <- DoseFinding::calcCrit(
+    design$weights, curves, rep(1 / 9, 9), design$points$dose, designCrit = "Dopt"
+  )
   expect_equal(design$value, -c(theirs))
-  expect_named(as_model(DoseFinding::Mods(linInt = c(0.2, 0.5, 0.9, 1), doses = doses))$models, "linInt")
+  expect_named(
+    as_model(DoseFinding::Mods(linInt = c(0.2, 0.5, 0.9, 1), doses = doses))$models, "linInt"
+  )
   pilot <- new.env()
   utils::data("biom", package = "DoseFinding", envir = pilot)
   for (kind in c("emax", "linlog", "betaMod", "linInt")) {
@@ -113,20 +140,54 @@ test_that("DoseFinding's curves and fits are read, and give its own criteria", {
 test_that("drc's fits are read, with one curve or several", {
   skip_if_not_installed("drc")
   doses <- function(fit) as_design(fit$dataList$dose, n = fit$weights)
-  curves <- list(drc::LL.3(), drc::LL.5(), drc::LL2.4(), drc::W1.4(), drc::W2.3(), drc::LL.4(fixed = c(NA, 0.5, NA, NA)))
+  curves <- list(
+    drc::LL.3(), drc::LL.5(), drc::LL2.4(), drc::W1.4(), drc::W2.3(),
+    drc::LL.4(fixed = c(NA, 0.5, NA, NA))
+  )
   for (curve in curves) {
     fit <- drc::drm(rootl ~ conc, data = drc::ryegrass, fct = curve)
-    slopes <- numDeriv::jacobian(function(theta) curve$fct(fit$dataList$dose, matrix(theta, 24, length(theta), TRUE)), coef(fit))
-    expect_equal(24 * information_matrix(doses(fit), fit), crossprod(slopes) / summary(fit)$resVar, ignore_attr = TRUE, tolerance = 1e-6)
+    slopes <- numDeriv::jacobian(
+      function(theta) curve$fct(fit$dataList$dose, matrix(theta, 24, length(theta), TRUE)),
+      coef(fit)
+    )
+    expect_equal(
+      24 * information_matrix(doses(fit), fit),
+      crossprod(slopes) / summary(fit)$resVar,
+      ignore_attr = TRUE,
+      tolerance = 1e-6
+    )
   }
-  expect_gt(c_optimal(drc::drm(rate ~ conc, data = Puromycin, fct = drc::MM.2()), 1:2, c(0, 1.1))$proved_efficiency, 0.9999)
-  counts <- drc::drm(r / n ~ dose, weights = n, data = drc::deguelin, fct = drc::W2.2(), type = "binomial")
-  expect_equal(expected_precision(doses(counts), model = counts)$se, unname(sqrt(diag(vcov(counts)))), tolerance = 0.1)
+  expect_gt(
+    c_optimal(
+      drc::drm(rate ~ conc, data = Puromycin, fct = drc::MM.2()), 1:2, c(0, 1.1)
+    )$proved_efficiency,
+    0.9999
+  )
+  counts <- drc::drm(
+    r / n ~ dose, weights = n, data = drc::deguelin, fct = drc::W2.2(), type = "binomial"
+  )
+  expect_equal(
+    expected_precision(doses(counts), model = counts)$se,
+    unname(sqrt(diag(vcov(counts)))),
+    tolerance = 0.1
+  )
   expect_gt(min(d_optimal(counts, c(0, 500))$points$dose), 1)
-  two <- drc::drm(DryMatter ~ Dose, Herbicide, data = drc::S.alba, fct = drc::LL.4(), pmodels = data.frame(Herbicide, 1, 1, Herbicide))
-  space <- space_product(space_box(Dose = c(0, 640)), space_grid(Herbicide = c("Bentazone", "Glyphosate")))
+  two <- drc::drm(
+    DryMatter ~ Dose,
+    Herbicide,
+    data = drc::S.alba,
+    fct = drc::LL.4(),
+    pmodels = data.frame(Herbicide, 1, 1, Herbicide)
+  )
+  space <- space_product(
+    space_box(Dose = c(0, 640)), space_grid(Herbicide = c("Bentazone", "Glyphosate"))
+  )
   expect_length(unique(c_optimal(two, ~ `e:Glyphosate` / `e:Bentazone`, space)$points$Herbicide), 2)
-  expect_error(as_model(drc::drm(rootl ~ conc, data = drc::ryegrass, fct = drc::BC.4())), "Brain", class = "elfving_error_input")
+  expect_error(
+    as_model(drc::drm(rootl ~ conc, data = drc::ryegrass, fct = drc::BC.4())),
+    "Brain",
+    class = "elfving_error_input"
+  )
   fit$predres[3, 1] <- 1
   expect_error(as_model(fit), class = "elfving_error_misread")
 })

@@ -71,3 +71,16 @@ test_that("Ctrl-C stops a long solve, and leaves R sound", {
   }))
   expect_equal(result, list("stopped", "stopped", 9))
 })
+
+test_that("a long sum is taken, and a formula that is too deep or too large is refused", {
+  long <- stats::as.formula(paste("~ a * x", strrep("+ 0.003 * b - 0.001 * b", 500)))
+  design <- c_optimal(model_normal(long, theta = c(a = 1, b = 1)), "b", c(0, 1))
+  expect_equal(design$value, 1)
+  expect_equal(design$proof, "proved")
+  nested <- function(n, wrap) stats::as.formula(call("~", Reduce(wrap, seq_len(n), quote(a * x))))
+  deep <- function(n) model_normal(nested(n, function(term, i) call("sin", term)), theta = c(a = 1))
+  expect_s3_class(c_optimal(deep(70), "a", c(0, 1)), "elfving_design")
+  expect_error(deep(500), "nesting", class = "elfving_error_limit")
+  doubled <- nested(40, function(term, i) call("/", term, term))
+  expect_error(model_normal(doubled, theta = c(a = 1)), "operations", class = "elfving_error_limit")
+})

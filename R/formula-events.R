@@ -1,0 +1,181 @@
+# Doses as pharmacometric software lists them: records with `amt`, `time`, `cmt` and so on.
+
+event_parts <- c("amt", "time", "cmt", "rate", "dur", "ii", "addl", "ss")
+
+#' Doses in either form, as records
+#' @param doses The argument of `as_model()`.
+#' @param states Character vector: the compartments in their order; `NULL` if they are not known.
+#' @return A named list of lists, with an entry for each dose: those of `event_parts`, and `occ` if
+#'   it was given. `cmt` is a number if `states` are known, and `rate` is `NA` where the model may
+#'   set it. `addl` is `Inf` for doses that go on.
+#' @noRd
+as_records <- function(doses, states) {
+  if (!is.list(doses)) abort_type(doses, "doses", "a data frame or a list", i = records_example)
+  if (is.data.frame(doses)) doses <- as.list(as_table(doses, NULL, "doses"))
+  check_names(names(doses), "doses", "data.frame(amt = 100, time = 0, cmt = \"depot\")")
+  records <- if ("amt" %in% tolower(as_readable(names(doses)))) {
+    read_records(doses)
+  } else {
+    dose_records(doses, states)
+  }
+  for (part in c("time", "ii", "addl", "dur")) {
+    if (any(unlist(Filter(is.numeric, records[[part]])) < 0)) {
+      abort_input(
+        "{.arg doses} has a negative {.code {part}}.", i = "Count the time from the first dose."
+      )
+    }
+  }
+  records$cmt <- lapply(records$cmt, function(cmt) {
+    if (is.null(states)) {
+      return(cmt)
+    }
+    if (!is.numeric(cmt) || !cmt %in% seq_along(states)) {
+      check_known(as.character(cmt), states, "doses", "a compartment of the model")
+    }
+    if (is.numeric(cmt)) cmt else match(as.character(cmt), states)
+  })
+  records
+}
+
+records_example <- "Write it like {.code doses = data.frame(amt = 100, time = 0, cmt = \"depot\")}."
+
+#' Records from the doses of `mean_ode()`
+#' @noRd
+dose_records <- function(doses, states) {
+  if (is.null(states)) states <- unique(as.character(unlist(doses[["state"]] %||% "1")))
+  is_table <- all(vapply(doses, is.atomic, NA)) && length(unique(lengths(doses))) == 1
+  system_records(as_doses(if (is_table) new_points(doses) else doses, states), as.list(states))
+}
+
+#' @param doses The result of `as_doses()`.
+#' @param compartments List with the `cmt` of each state.
+#' @noRd
+system_records <- function(doses, compartments) {
+  size <- length(doses$state)
+  recurs <- doses$recurs %||% logical(size)
+  list(
+    amt = doses$amount, time = doses$time, cmt = compartments[doses$state],
+    rate = rep(list(NA), size),
+    dur = doses$duration, ii = replace(rep(list(0), size), recurs, doses$period),
+    addl = as.list(ifelse(recurs, doses$further %||% Inf, 0)), ss = as.list(recurs + 0)
+  )
+}
+
+#' @param columns Named list.
+#' @noRd
+read_records <- function(columns) {
+  names(columns) <- tolower(as_readable(names(columns)))
+  check_names(names(columns), "doses", "data.frame(amt = 100, time = 0)")
+  own <- c(event_parts, "occ", "evid", "id")
+  check_other_records(columns[!names(columns) %in% c(own, "dv", "mdv", "x")])
+  columns <- Map(
+    record_entries, columns[names(columns) %in% own], names(columns)[names(columns) %in% own]
+  )
+  size <- max(lengths(columns))
+  if (!all(lengths(columns) %in% c(1, size))) {
+    abort_type(columns, "doses", "made of parts of one length")
+  }
+  blanks <- list(
+    amt = NA, time = NA, cmt = 1, rate = NA, dur = 0, ii = 0, addl = 0, ss = 0, evid = 1, id = NA
+  )
+  records <- lapply(replace(blanks, "time", 0), function(blank) rep(list(blank), size))
+  for (name in names(columns)) {
+    entries <- rep_len(columns[[name]], size)
+    is_blank <- vapply(entries, function(x) is.atomic(x) && is.na(x), NA)
+    records[[name]] <- replace(entries, is_blank, if (name == "rate") 0 else blanks[[name]] %||% NA)
+  }
+  # Rows of observations, and blank ones, are no doses.
+  has_amount <- !vapply(records$amt, function(x) is.atomic(x) && (is.na(x) || x == 0), NA)
+  is_dose <- if ("evid" %in% names(columns)) {
+    has_amount & !records$evid %in% list(0, 2)
+  } else {
+    has_amount
+  }
+  check_records(lapply(records, `[`, is_dose), which(is_dose), records$evid)
+}
+
+#' A column of records as a list of numbers and terms. `cmt` may be text, and `.` is a blank.
+#' @noRd
+record_entries <- function(column, name) {
+  if (is.factor(column) || is.character(column)) {
+    column <- plain_column(column)
+    column[column %in% "."] <- NA
+  }
+  if (name %in% c("cmt", "id", "occ")) {
+    column <- unlist(dose_entries(column, "state"))
+    numbers <- if (is.character(column)) text_numbers(column) else column
+    return(replace(as.list(column), !is.na(numbers), as.double(numbers[!is.na(numbers)])))
+  }
+  entries <- dose_entries(column, name)
+  lapply(entries, function(x) {
+    if (is.atomic(x) && length(x) == 1 && is.na(x)) NA else ode_term(x, "doses")
+  })
+}
+
+check_other_records <- function(others) {
+  for (name in names(others)) {
+    if (name %in% dose_parts || !is.null(suggest(name, event_parts))) {
+      check_known(name, event_parts, "doses", "a part of a dosing record")
+    }
+  }
+  numbers <- names(Filter(function(column) is.numeric(column) && !all(is.na(column)), others))
+  if (length(numbers) > 0) {
+    warn_elfving(
+      "unused_column",
+      "{.arg doses} has the column{?s} {.code {numbers}}, which {?is/are} not used.",
+      i = "Covariates are factors: give them in {.arg space} or {.arg arms}."
+    )
+  }
+}
+
+#' @param rows Integer vector: where the records stand in the user's table.
+#' @param events List: the `evid` of all rows.
+#' @noRd
+check_records <- function(records, rows, events) {
+  refuse <- function(is_wrong, cause, remedy) {
+    if (any(is_wrong)) {
+      abort_input(
+        paste0("Row ", rows[which.max(is_wrong)], " of {.arg doses} ", cause, "."), i = remedy
+      )
+    }
+  }
+  is <- function(part, values) {
+    vapply(records[[part]], function(x) is.atomic(x) && x %in% values, NA)
+  }
+  if (length(rows) == 0) abort_input("{.arg doses} has no dose.", i = records_example)
+  if (!all(events %in% list(0, 1, 2))) {
+    abort_input(
+      "{.arg doses} has an {.code evid} other than 0, 1 and 2.",
+      i = "For a reset, leave time for washout."
+    )
+  }
+  refuse(
+    !records$id %in% records$id[1],
+    "is of a second subject",
+    "Give one subject's doses; an amount may be a factor's name."
+  )
+  refuse(is("time", NA), "has no {.code time}", "Fill it in.")
+  refuse(!is("ss", 0:1), "has an {.code ss} other than 0 and 1", "Give that dose by {.code addl}.")
+  refuse(
+    !is("addl", 0:1e4),
+    "needs a whole {.code addl}, up to 10,000",
+    "It is the number of further doses."
+  )
+  refuse(
+    (is("ss", 1) | !is("addl", 0)) & is("ii", 0),
+    "repeats a dose, but has no {.code ii}",
+    "Give the time between doses."
+  )
+  refuse(
+    !is("rate", c(NA, 0)) & !is("dur", 0),
+    "has both a {.code rate} and a {.code dur}",
+    "Give one of them."
+  )
+  is_negative <- vapply(records$rate, function(x) is.numeric(x) && isTRUE(x < 0), NA)
+  refuse(
+    is_negative & !is("rate", -1:-2),
+    "has a negative {.code rate}",
+    "-1 stands for the model's rate, and -2 for its duration."
+  )
+  records[intersect(c(event_parts, "occ"), names(records))]
+}
