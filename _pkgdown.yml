@@ -5,7 +5,7 @@ template:
 
 reference:
   - title: Describe the experiment
-    contents: [model_normal, model_mixed, model_glm, model_lifetime, model_individual, model_candidates, model_information, as_model, nlmixr2, update.elfving_model]
+    contents: [model_normal, model_mixed, model_glm, model_linear, model_lifetime, model_individual, model_candidates, model_information, as_model, nlmixr2, update.elfving_model]
   - title: Curves and targets by name
     contents: [means, mean_one_compartment, mean_ode, targets, target_quantile]
   - title: Say where you can measure

@@ -6,7 +6,9 @@
 asked_candidates <- function(design, model) {
   check_design(design)
   model <- model %||% design$model
-  if (!is.null(model) && has_candidates(as_model(model))) as_model(model)
+  if (!is.null(model) && has_candidates(as_model(model))) {
+    with_design_columns(as_model(model), design, design$space)
+  }
 }
 
 #' A design as if one of the candidates were its model

@@ -32,6 +32,7 @@ elfving_set <- function(model, space = NULL, parameters = NULL, ...) {
     model <- model$model
   }
   model <- as_model(model)
+  model <- with_columns(model, function() sample_settings(space, model$factors))
   check_one_model(model, "The Elfving set")
   space <- as_space(space, model)
   check_pairing(space, model)

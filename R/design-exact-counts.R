@@ -14,7 +14,8 @@ best_counts <- function(best, n, unit, enumerate, budget) {
     n = n, unit = unit, reserved = reserved_counts(best, n), budget = budget,
     most = floor(largest_weight(problem$constraints) * n + whole_rounding)
   )
-  if (size$most * nrow(best$candidates) < n || n <= sum(size$reserved)) {
+  if (size$most * nrow(best$candidates) < n || n <= sum(size$reserved) ||
+    n < fewest_observations(best)) {
     return(NULL)
   }
   counts <- if (is.null(problem[["groups"]])) {
@@ -23,6 +24,23 @@ best_counts <- function(best, n, unit, enumerate, budget) {
     grouped_counts(best, size)
   }
   with_reserved(counts, best, size)
+}
+
+#' Fewer observations have too low a rank to estimate the targets
+#' @noRd
+fewest_observations <- function(best) {
+  problem <- best$problem
+  cached_in(problem, "fewest", function() {
+    old <- problem$constraints$existing
+    earlier <- c(
+      list(list(points = old$points, weights = old$n)), information_parts(problem$constraints, 1)
+    )
+    lacking <- vapply(problem_criterion(problem)$scenarios, function(scenario) {
+      qr(scenario$gradient / pmax(row_lengths(scenario$gradient), tiny))$rank -
+        NROW(committed_roots(scenario$model, earlier))
+    }, 0)
+    max(ceiling(lacking / length(carried_roots(best$candidates))), 1)
+  })
 }
 
 #' @param size List of `n`, the `unit`, the `reserved` counts, the `most` at one setting, and the
@@ -37,9 +55,11 @@ exchanged_counts <- function(best, size, enumerate) {
   counts <- rounded_counts(best, size)
   start <- counts_within_quotas(best, counts, committed_quota_sums(best, size))
   best <- start$best
+  ideal <- replace(numeric(nrow(best$candidates)), best$rows, best$weights * sum(counts))
   designs <- choose(nrow(best$candidates) + size$n - 1, size$n)
   counted <- cpp_exact(
-    counting_task(best, size)(best$candidates), list(rows = best$rows, n = start$counts),
+    counting_task(best, size)(best$candidates),
+    list(rows = best$rows, n = start$counts, ideal = ideal),
     enumerate && designs * length(problem_criterion(best$problem)$scenarios) <= most_enumerated,
     Inf, restarts = if (is.infinite(size$budget) && rounds_well(best, start$counts)) 0 else 200
   )
@@ -101,7 +121,9 @@ counting_task <- function(best, size, held = NULL) {
     committed = lapply(criterion$scenarios, function(one) committed_roots(one$model, parts)),
     targets = criterion$gradient, whitenings = problem_solution(problem)$dual$whitenings,
     mixture = criterion$mixture, determinant = is_determinant(problem$target),
-    committed_cost = total(costs), in_pairs = has_budget || anyNA(quota_arms(constraints)),
+    seconds = time_left(problem$control),
+    committed_cost = total(costs),
+    in_pairs = has_budget || anyNA(quota_arms(constraints)),
     allowed = list(
       cap = size$most, exact = c(is_exact_quota(constraints), if (has_budget) FALSE),
       committed = total(quotas) - c(arm_excess(constraints, size$n), if (has_budget) size$budget)

@@ -36,7 +36,8 @@ exact_planner <- function(problem, step) {
     if (!is.null(counted)) counted_design(best, counted$points, counted$n, budget)
   }
   list(
-    plan = plan, spend = spend, least_value = best$least_value, problem = problem,
+    plan = plan, spend = spend, fewest = fewest_observations(best), least_value = best$least_value,
+    problem = problem,
     parameters = length(problem$model$theta), spread = ceiling(1 / cap),
     solution = problem_solution(best$problem),
     proviso = if (cap < 1 || !is.null(constraints$reserve)) {

@@ -3,7 +3,8 @@
 #' Turns shares into counts that can be run. It starts from the efficient rounding of
 #' Pukelsheim and Rieder (1992), then moves observations to whichever settings help
 #' most, so the points may differ from those of `design`. Where there are at most
-#' 200,000 designs in all, it tries every one; otherwise the result is the best found.
+#' 200,000 designs in all, it tries every one; otherwise the result is the best found,
+#' within the `max_time` of the design's [design_control()].
 #' The result can always estimate the target, and obeys the design's [constraints]. A reserve
 #' gets its share, rounded up, and at least one observation at each of its points.
 #'
@@ -132,7 +133,7 @@ abort_too_few <- function(n, planner) {
   }
   least <- Find(
     function(size) !is.null(planner$plan(size)),
-    n + seq_len(2 * planner$parameters + planner$spread)
+    max(n, planner$fewest - 1) + seq_len(2 * planner$parameters + planner$spread)
   )
   abort_elfving(
     "input",

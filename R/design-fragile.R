@@ -26,8 +26,9 @@ design_fragility <- function(design) {
   if (is.null(spread)) {
     return(list(singular = TRUE, bend = Inf, swing = Inf, kinks = integer(), moves = list()))
   }
-  moves <- uncertain_moves(model, spread)
   is_linear <- has_constant_roots(model)
+  is_exact <- is_linear && (anyNA(model$theta) || is_linear_target(design$target, model))
+  moves <- if (is_exact) list() else uncertain_moves(model, spread)
   error_at <- function(theta) {
     moved <- at_values(model, theta)
     if (!is_linear) spread <- covariance_spread(whole, moved)
@@ -37,7 +38,7 @@ design_fragility <- function(design) {
     values <- vapply(moves, function(theta) quietly(measure(theta), otherwise = NaN), 0)
     if (anyNA(values)) Inf else max(values, 0)
   }
-  error <- quietly(target_error(design$target, model, spread), otherwise = NaN)
+  error <- if (!is_exact) quietly(target_error(design$target, model, spread), otherwise = NaN)
   list(
     singular = FALSE,
     bend = if (is_linear || !has_mean(model)) {

@@ -32,6 +32,7 @@ expected_power <- function(design, target = NULL, null = 0, n = NULL, level = 0.
     return(structure(by_candidate(design, candidates, target, answer), parts = NULL))
   }
   problem <- with_other_existing(design_problem(design, model, needs = NULL), existing)
+  check_guessed(problem$model, "A power")
   targets <- asked_targets(design, target, problem)
   test <- wald_test(if (!missing(null)) null, margin, level, length(targets))
   table <- precision_table(design, problem, targets, study_size(design, problem, n))

@@ -112,6 +112,7 @@ precision_table <- function(design, problem, targets, n, known = NULL) {
   whole <- with_existing(design, problem, n)
   variances <- replace(variances_of(whole, model, gradients), seq_along(known), known)
   estimate <- vapply(targets, target_value, 0, model, USE.NAMES = FALSE)
+  if (isTRUE(model[["unguessed"]])) estimate[] <- NA
   se <- sqrt(variances / whole$total)
   table <- data.frame(
     term = target_labels(targets), estimate = estimate, se = se, rse = 100 * se / abs(estimate)

@@ -209,7 +209,7 @@ describe_proof <- function(design) {
 #' @param uncertain Character vector: the names that a prior covers.
 #' @noRd
 describe_assumptions <- function(model, uncertain) {
-  guesses <- model$theta[!names(model$theta) %in% uncertain]
+  guesses <- known_guesses(model)[!names(model$theta) %in% uncertain]
   model$fixed <- shown_constants(model)
   model$fixed <- model$fixed[!names(model$fixed) %in% uncertain]
   assumptions <- model_assumptions(model)

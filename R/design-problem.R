@@ -20,6 +20,7 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL,
   }
   model <- as_model(given$model)
   space <- space %||% design$space
+  model <- with_design_columns(model, design, space, changes[["arms"]])
   moved <- !identical(list(model, space), list(design$model, design$space))
   changes <- Filter(Negate(is.null), changes)
   arms <- design_arms(design, model, changes)
@@ -50,6 +51,16 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL,
   } else {
     with_kept_solution(problem, design[["solution"]])
   }
+}
+
+#' A model that has its parameters, from the space if there is one, and else from the design
+#' @noRd
+with_design_columns <- function(model, design, space, arms = NULL) {
+  with_columns(model, function() {
+    points <- design$points
+    if (isTRUE(design$unnamed) && length(model$factors) == 1) names(points) <- model$factors
+    sample_settings(space %||% points, model$factors, arms %||% design[["settings"]][["arms"]])
+  })
 }
 
 #' The arms of the problem that a design is judged in

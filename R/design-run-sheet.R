@@ -50,7 +50,9 @@ run_sheet <- function(design, seed = 1, ..., format = c("wide", "long", "events"
   rows <- rows[order(cpp_random_keys(length(rows), seed))]
   sheet <- new_points(c(list(.run = seq_along(rows)), take_points(design$points, rows)))
   if (format == "events") {
-    model <- if (!is.null(model %||% design$model)) as_model(model %||% design$model)
+    model <- if (!is.null(model %||% design$model)) {
+      with_design_columns(as_model(model %||% design$model), design, NULL)
+    }
     if (!is.null(model)) {
       sheet <- new_points(c(sheet[1], take_points(design_points(design, model), rows)))
     }

@@ -111,6 +111,7 @@ precision_goal <- function(asked, test, targets, problem) {
     )
   }
   kind <- names(goal)
+  if (kind %in% c("rse", "power")) check_guessed(problem$model, paste0("`", kind, "`"))
   if (kind != "power" && !is.null(c(test$null, test$margin))) {
     abort_input(
       "{.arg null} and {.arg margin} are for {.arg power}.",

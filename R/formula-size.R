@@ -28,8 +28,12 @@ longest_chain <- 16
 #' @param depth Number of levels above it.
 #' @noRd
 shallow <- function(expr, arg, depth = 0) {
-  if (depth == 0 && term_size(expr)$depth <= longest_chain) {
-    return(check_size(expr, arg))
+  if (depth == 0) {
+    size <- term_size(expr)
+    check_limit(size$operations, "operations", arg)
+    if (size$depth <= longest_chain) {
+      return(expr)
+    }
   }
   check_limit(depth, "depth", arg)
   inner <- function(part) shallow(part, arg, depth + 1)

@@ -242,6 +242,7 @@ model_recipe.elfving_model_linear <- function(model) {
       "theta",
       "a parameter"
     )
+    if (!identical(theta, model$theta)) model$unguessed <- NULL
     model[c("theta", "fixed")] <- list(as_named_numbers(theta, "theta"), fixed)
     model
   }

@@ -74,7 +74,10 @@ mean_evaluator <- function(model, points, theta) {
 
 #' The mean's gradient at each point. For a model that has no mean, its first root stands for it.
 #' @noRd
-mean_gradient <- function(model, points, theta) {
+mean_gradient <- function(model, points, theta) UseMethod("mean_gradient")
+
+#' @export
+mean_gradient.elfving_model <- function(model, points, theta) {
   if (!has_mean(model)) {
     return(model_roots(model, points, theta)[[1]])
   }

@@ -19,9 +19,7 @@ model_glm <- function(predictor, family, theta, fixed = NULL, dispersion = 1, ..
   check_no_dots(...)
   check_given(predictor, family, theta)
   check_formula(predictor, "predictor")
-  if (rlang::is_string(family)) family <- get0(family, term_scope(), mode = "function") %||% family
-  if (is.function(family)) family <- tryCatch(family(), error = function(error) family)
-  check_class(family, "family", "family", "a family", "binomial")
+  family <- as_family(family)
   check_number(dispersion, "dispersion", above = 0)
   theta <- as_named_numbers(theta, "theta")
   fixed <- if (length(fixed) > 0) as_named_numbers(fixed, "fixed")
@@ -31,6 +29,13 @@ model_glm <- function(predictor, family, theta, fixed = NULL, dispersion = 1, ..
     predictor = predictor, family = family, fixed = fixed, dispersion = dispersion,
     terms = list(predictor = term), exact = has_symbolic_gradient(term, names(theta))
   )
+}
+
+as_family <- function(family) {
+  if (rlang::is_string(family)) family <- get0(family, term_scope(), mode = "function") %||% family
+  if (is.function(family)) family <- tryCatch(family(), error = function(error) family)
+  check_class(family, "family", "family", "a family", "binomial")
+  family
 }
 
 #' @export

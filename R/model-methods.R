@@ -10,7 +10,7 @@ format.elfving_model <- function(x, ...) {
   description <- describe_model(x)
   lines <- c(
     description[-1],
-    "estimated" = describe_guesses(x$theta),
+    "estimated" = describe_guesses(known_guesses(x)),
     "known" = if (length(shown_constants(x)) > 0) format_named(shown_constants(x)),
     "factors" = toString(x$factors %||% "those of the space")
   )
@@ -29,7 +29,14 @@ shown_constants <- function(model) {
   model$fixed[!(names(model$fixed) %in% effect_names(model) & model$fixed == 0)]
 }
 
+#' The guesses, with `NA` for zeros that only stand in for them
+#' @noRd
+known_guesses <- function(model) if (isTRUE(model[["unguessed"]])) NA * model$theta else model$theta
+
 describe_guesses <- function(theta) {
+  if (length(theta) == 0) {
+    return("the columns that the formula has on the space")
+  }
   if (anyNA(theta)) toString(names(theta), width = 70) else format_named(theta)
 }
 

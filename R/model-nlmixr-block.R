@@ -211,7 +211,8 @@ block_call <- function(code, line) {
     abort_line(line, paste0("calls {.fn ", as_literal(deparse1(code[[1]])), "}, which is not read"))
   }
   # The number of arguments is tried on numbers.
-  if (length(try_term(as.call(c(code[[1]], lapply(arguments, function(part) 0.5))), list(), term_scope())) != 1) {
+  trial <- as.call(c(code[[1]], lapply(arguments, function(part) 0.5)))
+  if (length(try_term(trial, list(), term_scope())) != 1) {
     refuse()
   }
   code

@@ -8,9 +8,11 @@
 #'
 #' | Block | What is read |
 #' |---|---|
-#' | `ini` | values, with or without bounds, which play no part; `fix()`; `label()`; variances and blocks of etas, also by `sd()` and `cor()`; etas by occasion |
-#' | `model` | assignments; `if` and `else`; `d/dt()`; initial values; `cmt()`; `f()`, `alag()`, `dur()` and `rate()`; `linCmt()` with one or two compartments |
-#' | endpoints | `add()`, `prop()`, `pow()`, their sums with `combined1()` or `combined2()`, and `lnorm()` |
+#' | `ini` | values, with or without bounds, which play no part; `fix()`; `label()` |
+#' | etas | variances and blocks, also by `sd()` and `cor()`; etas by occasion |
+#' | `model` | assignments; `if` and `else`; `linCmt()` with one or two compartments |
+#' | equations | `d/dt()`; initial values; `cmt()`; `f()`, `alag()`, `dur()` and `rate()` |
+#' | endpoints | `add()`, `prop()`, `pow()`, `combined1()`, `combined2()` and `lnorm()` |
 #'
 #' Anything else is refused, with its line. The errors' parameters are standard deviations, so their
 #' relative standard errors are half those of the variances. With `lnorm()` the response is the

@@ -1,8 +1,5 @@
 # A largest share for any one setting.
 
-# The barrier's working set holds about 1 / cap rows, so a smaller cap would take too long.
-least_cap <- 0.002
-
 as_cap <- function(max_weight, space) {
   if (is.null(max_weight)) {
     return(list())
@@ -25,13 +22,6 @@ as_cap <- function(max_weight, space) {
     abort_input(
       "{.arg max_weight} is too small: {size} setting{?s} at that share do not add up to 1.",
       i = "Raise it to at least 1 / {size}, or add settings to {.arg space}."
-    )
-  }
-  if (max_weight < least_cap) {
-    abort_elfving(
-      "limit",
-      "{.arg max_weight} must be at least {least_cap}.",
-      i = "Use fewer settings, with larger shares."
     )
   }
   if (max_weight < 1) list(cap = max_weight)

@@ -30,6 +30,7 @@ checked_problem <- function(model, space, make_target, settings) {
   )
   control <- start_clock(settings$control)
   model <- as_model(model)
+  model <- with_columns(model, function() sample_settings(space, model$factors, settings[["arms"]]))
   arms <- as_arms(settings, model)
   space <- space_for_arms(space, model, arms)
   model <- with_arms(model, arms)

@@ -155,11 +155,39 @@ estimability_step <- function(points, residual, space, criterion, dual) {
 # Points whose information is dependent to within this share can stand for each other.
 dependence <- 1e-13
 
+# A support is left as it is where thinning it would take more operations than this.
+most_thinning_work <- 3e8
+
+#' Weights moved along each of some directions in turn, until one more is 0
+#' @param shifts Matrix whose columns are those directions.
+#' @noRd
+without_dependent <- function(weights, shifts) {
+  while (ncol(shifts) > 0) {
+    shift <- shifts[, 1]
+    reach <- ifelse(shift > dependence, weights / shift, Inf)
+    gone <- which.min(reach)
+    if (is.infinite(reach[gone])) break
+    weights <- replace(pmax(weights - reach[gone] * shift, 0), gone, 0)
+    # A reflection leaves that point to the first direction alone, and keeps all orthonormal.
+    normal <- shifts[gone, ]
+    normal[1] <- normal[1] + sqrt(sum(normal^2))
+    shifts <- (
+      shifts - 2 / sum(normal^2) * tcrossprod(shifts %*% normal, normal)
+    )[, -1, drop = FALSE]
+    shifts[gone, ] <- 0
+  }
+  weights
+}
+
 #' The same information from fewer points, as in Caratheodory's theorem
 #'
 #' Where the optimum is not unique, a barrier method spreads the weight over all of it.
 #' @noRd
 fewest_points <- function(solution, allowed) {
+  ranks <- vapply(solution$dual$whitenings, function(whitening) ncol(whitening$transform), 0L)
+  if (length(solution$weights)^2 * sum(ranks^2) > most_thinning_work) {
+    return(solution)
+  }
   # A row for each point: the entries of its whitened information in every scenario.
   transforms <- lapply(solution$dual$whitenings, `[[`, "transform")
   starts <- cumsum(c(0, vapply(transforms, nrow, 0L)))
@@ -176,15 +204,10 @@ fewest_points <- function(solution, allowed) {
     entries / max(abs(entries)), 1,
     if (!is.null(quotas)) sweep(quotas, 2, apply(abs(quotas), 2, max) + tiny, `/`)
   )
-  weights <- solution$weights
-  repeat {
-    used <- which(weights > 0)
-    parts <- svd(entries[used, , drop = FALSE], length(used), 0)
-    if (sum(parts$d > dependence * parts$d[1]) == length(used)) break
-    shift <- parts$u[, length(used)]
-    reach <- ifelse(shift > 0, weights[used] / shift, Inf)
-    weights[used] <- replace(pmax(weights[used] - min(reach) * shift, 0), which.min(reach), 0)
-  }
+  parts <- svd(entries, nrow(entries), 0)
+  rank <- sum(parts$d > dependence * parts$d[1])
+  weights <- without_dependent(solution$weights, parts$u[, -seq_len(rank), drop = FALSE])
+  used <- which(weights > 0)
   solution[c("points", "weights")] <- list(
     take_points(solution$points, used), proportions(weights[used])
   )

@@ -6,7 +6,7 @@ in_space.elfving_space_finite <- function(space, points) {
 #' For each point, the first row of `table` that it equals up to rounding, or `NA`
 #' @noRd
 match_points <- function(points, table) {
-  vapply(seq_len(nrow(points)), function(i) {
+  nearest <- function(i) {
     rows <- seq_len(nrow(table))
     for (name in names(table)) {
       column <- table[[name]][rows]
@@ -23,7 +23,16 @@ match_points <- function(points, table) {
       }
     }
     rows[1]
-  }, 0L)
+  }
+  if (nrow(points) <= 20) {
+    return(vapply(seq_len(nrow(points)), nearest, 0L))
+  }
+  # Most of many points are in the table to the last bit, which a hash finds at once.
+  size <- nrow(table)
+  rows <- first_equal(
+    Map(c, table, as.list(points)[names(table)]), size + nrow(points)
+  )[-seq_len(size)]
+  replace(rows, rows > size, vapply(which(rows > size), nearest, 0L))
 }
 
 #' @export

@@ -20,8 +20,25 @@ as_target <- function(target, model, settings = NULL) {
     abort_type(target, "target", "a formula, a parameter's name, a numeric vector or a function")
   }
   target <- with_seen(target, settings)
+  if (isTRUE(model[["unguessed"]]) && !is_linear_target(target, model)) {
+    check_guessed(model, "A target that is not linear")
+  }
   checked_gradient(target, model)
   target
+}
+
+#' Is a target's gradient the same at other values of the parameters, in a linear model?
+#' @noRd
+is_linear_target <- function(target, model) {
+  if (is_several(target)) {
+    return(all(vapply(target$parts, is_linear_target, NA, model)))
+  }
+  gradient_at <- function(theta) {
+    quietly(target_gradient(target, at_values(model, theta)), otherwise = NaN)
+  }
+  moved <- model$theta + sqrt(seq_along(model$theta) + 1)
+  inherits(target, "elfving_target_linear") ||
+    isTRUE(all.equal(gradient_at(moved), gradient_at(model$theta)))
 }
 
 checked_gradient <- function(target, model) {

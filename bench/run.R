@@ -2,6 +2,7 @@
 library(elfving)
 source("bench/peers.R")
 source("bench/poped.R")
+source("bench/factorial.R")
 set.seed(1)
 
 timed <- function(f, times = 1) {

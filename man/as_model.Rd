@@ -45,8 +45,8 @@ the standard deviation \code{sigma} and the function's parameters (\code{power},
 \code{ratio}) are estimated too, unless the fit held them fixed. Where the fit already uses one of
 these names, the new one ends in \verb{_1}. \code{varFixed}, or \code{weights = ~x}, adds no parameter.
 
-Of drc's curves, the log-logistic, Weibull and Michaelis-Menten ones are read. With several curves, the
-one that is measured is a further factor.
+Of drc's curves, the log-logistic, Weibull and Michaelis-Menten ones are read. With several
+curves, the one that is measured is a further factor.
 
 What cannot be carried over, such as a correlation structure or prior weights, is refused.
 The trials of a binomial fit are no prior weights: one observation of the model is one trial.
@@ -79,6 +79,7 @@ Other models:
 \code{\link{model_individual}()},
 \code{\link{model_information}()},
 \code{\link{model_lifetime}()},
+\code{\link{model_linear}()},
 \code{\link{model_mixed}()},
 \code{\link{model_normal}()}
 }

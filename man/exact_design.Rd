@@ -52,7 +52,8 @@ all of it. The field \code{fragile} is \code{TRUE} or \code{FALSE}, and \code{fr
 Turns shares into counts that can be run. It starts from the efficient rounding of
 Pukelsheim and Rieder (1992), then moves observations to whichever settings help
 most, so the points may differ from those of \code{design}. Where there are at most
-200,000 designs in all, it tries every one; otherwise the result is the best found.
+200,000 designs in all, it tries every one; otherwise the result is the best found,
+within the \code{max_time} of the design's \code{\link[=design_control]{design_control()}}.
 The result can always estimate the target, and obeys the design's \link{constraints}. A reserve
 gets its share, rounded up, and at least one observation at each of its points.
 }

@@ -15,7 +15,7 @@ Problems near them are slow: \code{max_time} in \code{\link[=design_control]{des
    What \tab At most \cr
    parameters \tab 500 \cr
    operations in a formula, with all definitions written out \tab 100,000 \cr
-   depth to which a formula's operations are nested \tab 600 \cr
+   depth to which a formula's operations are nested, long sums and products aside \tab 75 \cr
    candidate settings in a table or grid \tab 50,000,000 \cr
    continuous factors \tab 40 \cr
    levels of discrete factors beside continuous ones \tab 10,000 \cr

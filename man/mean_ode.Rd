@@ -25,8 +25,8 @@ See \link{tables} for what else a table may hold.}
 
 \item{...}{Must be empty.}
 
-\item{define}{\code{NULL}, or a named list of formulas: quantities that \code{rates}, \code{initial}, \code{output}, \code{doses} and
-each other may use by name, such as \code{list(C = ~ A / V)}.}
+\item{define}{\code{NULL}, or a named list of formulas: quantities that \code{rates}, \code{initial}, \code{output},
+\code{doses} and each other may use by name, such as \code{list(C = ~ A / V)}.}
 }
 \value{
 A one-sided formula, or a named list of them.

@@ -7,38 +7,42 @@
 model_candidates(..., .weights = NULL)
 }
 \arguments{
-\item{...}{Models, or fits that \code{\link[=as_model]{as_model()}} takes, by name. They share their factors and nothing else.}
+\item{...}{Models, or fits that \code{\link[=as_model]{as_model()}} takes, by name. They share their factors and nothing
+else.}
 
-\item{.weights}{\code{NULL} for equal weights, or a positive number for each candidate, in order or by name.}
+\item{.weights}{\code{NULL} for equal weights, or a positive number for each candidate, in order or by
+name.}
 }
 \value{
 A model, of class \code{elfving_model}. Its field \code{models} lists the candidates.
 }
 \description{
-For a trial that is planned before the shape of its curve is known. The result goes wherever a model
-does, and a solver then finds one design that serves all candidates.
+For a trial that is planned before the shape of its curve is known. The result goes wherever a
+model does, and a solver then finds one design that serves all candidates.
 }
 \details{
-A \code{target} is one for all, such as \code{target_dose(effect = 0.2)}, or a list that is named by candidate. By
-default the solvers minimise the weighted mean of the logarithm of the variance, and \code{value} is that
-geometric mean. \code{\link[=d_optimal]{d_optimal()}} maximises the weighted mean of the log determinant over the number of
-parameters, which is its \code{value}. These are the criteria of Dette and others (2008). With
-\code{robust = "maximin"}, the worst efficiency is made as high as it can be.
+A \code{target} is one for all, such as \code{target_dose(effect = 0.2)}, or a list that is named by
+candidate. By default the solvers minimise the weighted mean of the logarithm of the variance,
+and \code{value} is that geometric mean. \code{\link[=d_optimal]{d_optimal()}} maximises the weighted mean of the log
+determinant over the number of parameters, which is its \code{value}. These are the criteria of Dette
+and others (2008). With \code{robust = "maximin"}, the worst efficiency is made as high as it can be.
 
-The design's field \code{candidates} has each one's \code{weight}, its own \code{value}, and its \code{efficiency} against the
-design that is best for it alone. \code{\link[=expected_precision]{expected_precision()}}, \code{\link[=expected_power]{expected_power()}} and the simulations have
-rows for each \code{candidate}, and \code{\link[=sample_size]{sample_size()}} reaches a precision for all.
+The design's field \code{candidates} has each one's \code{weight}, its own \code{value}, and its \code{efficiency}
+against the design that is best for it alone. \code{\link[=expected_precision]{expected_precision()}}, \code{\link[=expected_power]{expected_power()}} and the
+simulations have rows for each \code{candidate}, and \code{\link[=sample_size]{sample_size()}} reaches a precision for all.
 }
 \examples{
 curves <- model_candidates(
   linear = model_normal(~ e0 + slope * dose, theta = c(e0 = 0, slope = 0.4 / 150)),
-  emax = model_normal(~ e0 + emax * dose / (ed50 + dose), theta = c(e0 = 0, emax = 0.467, ed50 = 25))
+  emax = model_normal(
+    ~ e0 + emax * dose / (ed50 + dose), theta = c(e0 = 0, emax = 0.467, ed50 = 25)
+  )
 )
 c_optimal(curves, target_dose(effect = 0.2), data.frame(dose = c(0, 10, 25, 50, 100, 150)))
 }
 \references{
-Dette, H., Bretz, F., Pepelyshev, A. and Pinheiro, J. (2008). Optimal designs for dose-finding
-studies. \emph{Journal of the American Statistical Association}, 103, 1225-1237.
+Dette, H., Bretz, F., Pepelyshev, A. and Pinheiro, J. (2008). Optimal designs for
+dose-finding studies. \emph{Journal of the American Statistical Association}, 103, 1225-1237.
 }
 \seealso{
 Other models: 
@@ -47,6 +51,7 @@ Other models:
 \code{\link{model_individual}()},
 \code{\link{model_information}()},
 \code{\link{model_lifetime}()},
+\code{\link{model_linear}()},
 \code{\link{model_mixed}()},
 \code{\link{model_normal}()}
 }

@@ -39,6 +39,7 @@ Other models:
 \code{\link{model_individual}()},
 \code{\link{model_information}()},
 \code{\link{model_lifetime}()},
+\code{\link{model_linear}()},
 \code{\link{model_mixed}()},
 \code{\link{model_normal}()}
 }

@@ -18,36 +18,39 @@
 
 \item{...}{Must be empty.}
 
-\item{doses}{One subject's doses: as in \code{\link[=mean_ode]{mean_ode()}}, or a table with \code{amt} and any of \code{time}, \code{cmt}, \code{rate},
-\code{dur}, \code{ii}, \code{addl} and \code{ss}. An amount may be the name of a factor. A \code{rate} of -1 or -2 asks for the model's
-\code{rate()} or \code{dur()}, which also hold where the table gives neither. With \code{ss = 1} the first dose is at steady
-state, and only \code{addl} more follow it.}
+\item{doses}{One subject's doses: as in \code{\link[=mean_ode]{mean_ode()}}, or a table with \code{amt} and any of \code{time},
+\code{cmt}, \code{rate}, \code{dur}, \code{ii}, \code{addl} and \code{ss}. An amount may be the name of a factor. A \code{rate} of
+-1 or -2 asks for the model's \code{rate()} or \code{dur()}, which also hold where the table gives
+neither. With \code{ss = 1} the first dose is at steady state, and only \code{addl} more follow it.}
 
-\item{occasion}{For etas by occasion: a formula that numbers a sample's occasion, as in \code{\link[=model_population]{model_population()}}. By
-default it is that of the latest dose, from a column \code{occ} of \code{doses}.}
+\item{occasion}{For etas by occasion: a formula that numbers a sample's occasion, as in
+\code{\link[=model_population]{model_population()}}. By default it is that of the latest dose, from a column \code{occ} of \code{doses}.}
 }
 \value{
 A model, of class \code{elfving_model}.
 }
 \description{
-\code{as_model()} reads a function with an \code{ini({})} and a \code{model({})} block, and needs no package for that. The
-result is a \code{\link[=model_population]{model_population()}} whose parameters have their names and scales from \code{ini}. The variance of
-\code{eta.cl} is the parameter \code{omega_eta.cl}. The time is \code{t}, and names that nothing defines are factors. An
-rxode2 model, or an nlmixr2 fit with its estimates, is read through its function.
+\code{as_model()} reads a function with an \code{ini({})} and a \code{model({})} block, and needs no package for
+that. The result is a \code{\link[=model_population]{model_population()}} whose parameters have their names and scales from
+\code{ini}. The variance of \code{eta.cl} is the parameter \code{omega_eta.cl}. The time is \code{t}, and names that
+nothing defines are factors. An rxode2 model, or an nlmixr2 fit with its estimates, is read
+through its function.
 }
 \details{
 \tabular{ll}{
    Block \tab What is read \cr
-   \code{ini} \tab values, with or without bounds, which play no part; \code{fix()}; \code{label()}; variances and blocks of etas, also by \code{sd()} and \code{cor()}; etas by occasion \cr
-   \code{model} \tab assignments; \code{if} and \verb{else}; \code{d/dt()}; initial values; \code{cmt()}; \code{f()}, \code{alag()}, \code{dur()} and \code{rate()}; \code{linCmt()} with one or two compartments \cr
-   endpoints \tab \code{add()}, \code{prop()}, \code{pow()}, their sums with \code{combined1()} or \code{combined2()}, and \code{lnorm()} \cr
+   \code{ini} \tab values, with or without bounds, which play no part; \code{fix()}; \code{label()} \cr
+   etas \tab variances and blocks, also by \code{sd()} and \code{cor()}; etas by occasion \cr
+   \code{model} \tab assignments; \code{if} and \verb{else}; \code{linCmt()} with one or two compartments \cr
+   equations \tab \code{d/dt()}; initial values; \code{cmt()}; \code{f()}, \code{alag()}, \code{dur()} and \code{rate()} \cr
+   endpoints \tab \code{add()}, \code{prop()}, \code{pow()}, \code{combined1()}, \code{combined2()} and \code{lnorm()} \cr
 }
 
 
-Anything else is refused, with its line. The errors' parameters are standard deviations, so their relative
-standard errors are half those of the variances. With \code{lnorm()} the response is the logarithm. Several
-endpoints are several responses, named by their variable or by what follows their \code{|}. \code{\link[=update]{update()}} changes
-\code{theta}, \code{fim}, \code{lloq} and the like.
+Anything else is refused, with its line. The errors' parameters are standard deviations, so their
+relative standard errors are half those of the variances. With \code{lnorm()} the response is the
+logarithm. Several endpoints are several responses, named by their variable or by what follows
+their \code{|}. \code{\link[=update]{update()}} changes \code{theta}, \code{fim}, \code{lloq} and the like.
 }
 \examples{
 warfarin <- function() {

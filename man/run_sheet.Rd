@@ -24,8 +24,8 @@ run_sheet(
 time: the subject \code{.run}, the number \code{.sample}, the time, and the \code{.response} if each has its
 own times.}
 
-\item{model, doses}{For \code{"events"}: by default the design's own model, and the doses that it lists. For
-other doses, or a model that lists none, give them as for an \link{nlmixr2} function.}
+\item{model, doses}{For \code{"events"}: by default the design's own model, and the doses that it
+lists. For other doses, or a model that lists none, give them as for an \link{nlmixr2} function.}
 }
 \value{
 A data frame with a row for each observation: its number \code{.run}, and its
@@ -39,10 +39,11 @@ gives a warning: see \code{\link[=exact_design]{exact_design()}}.
 }
 \section{Event tables}{
 
-\code{format = "events"} joins the samples with the doses, in the columns that rxode2, mrgsolve and NONMEM
-read: \code{ID}, \code{TIME}, \code{EVID}, \code{AMT}, \code{CMT}, \code{RATE}, \code{II}, \code{ADDL}, \code{SS}, an empty \code{DV} and \code{MDV}, and then the
-other factors. With several responses, \code{DVID} numbers them in the model's order. Samples have \code{CMT} 0,
-and follow a dose at the same time. For NONMEM, write it with \code{write.csv(na = ".")}, and recode labels.
+\code{format = "events"} joins the samples with the doses, in the columns that rxode2, mrgsolve and
+NONMEM read: \code{ID}, \code{TIME}, \code{EVID}, \code{AMT}, \code{CMT}, \code{RATE}, \code{II}, \code{ADDL}, \code{SS}, an empty \code{DV} and
+\code{MDV}, and then the other factors. With several responses, \code{DVID} numbers them in the model's
+order. Samples have \code{CMT} 0, and follow a dose at the same time. For NONMEM, write it with
+\code{write.csv(na = ".")}, and recode labels.
 }
 
 \examples{

@@ -1,10 +1,10 @@
 #include "barrier.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
 #include <utility>
 
+#include "hessian.h"
 #include "linalg.h"
 
 namespace elfving {
@@ -61,52 +61,99 @@ State state_at(const BarrierProblem& problem, const Vector& weights) {
   return state;
 }
 
-// The mixture's descent direction and Hessian, in variables scaled by w.
-std::pair<Vector, Matrix> derivatives(const BarrierProblem& problem,
-                                      const Mixture& mixture,
-                                      const State& state) {
+// One node's part of the Hessian, for the rows z = w^1/2 F'R^-1 and b = z Y, is
+// the sum over each two points' roots of (2 z.z - own b.b) b.b. This adds its
+// lower triangle, root by root.
+void add_products(const Matrix& z, const Matrix& b, double own, double share,
+                  Matrix& terms) {
+  const Index size = z.rows();
+  if (z.cols() > 8) {
+    Matrix with_z = Matrix::Zero(size, size);
+    Matrix with_b = with_z;
+    with_z.selfadjointView<Eigen::Lower>().rankUpdate(z);
+    with_b.selfadjointView<Eigen::Lower>().rankUpdate(b);
+    terms += share * (2 * with_z - own * with_b).cwiseProduct(with_b);
+    return;
+  }
+  Matrix products(size, 2);
+  for (Index j = 0; j < size; ++j) {
+    auto with_z = products.col(0).tail(size - j);
+    auto with_b = products.col(1).tail(size - j);
+    with_z = z.bottomRows(size - j).lazyProduct(z.row(j).transpose());
+    with_b = b.bottomRows(size - j).lazyProduct(b.row(j).transpose());
+    terms.col(j).tail(size - j) +=
+        share * (2 * with_z - own * with_b).cwiseProduct(with_b);
+  }
+}
+
+// The sums of each k rows.
+Matrix by_point(const Matrix& rows, Index k) {
+  const Matrix sums =
+      MatrixView(rows.data(), k, rows.size() / k).colwise().sum();
+  return MatrixView(sums.data(), rows.rows() / k, rows.cols());
+}
+
+// The same part as U U', where U has the products of the columns of b and t.
+// For the determinant, t is z with its part outside Y's range times sqrt(2).
+Matrix node_features(const Matrix& z, const Matrix& b, const Matrix& y,
+                     double own, Index k) {
+  const Matrix t =
+      std::sqrt(2.0) * z - (std::sqrt(2.0) - 1) * own * b * y.transpose();
+  Matrix features(z.rows() / k, t.cols() * b.cols());
+  for (Index j = 0; j < b.cols(); ++j)
+    features.middleCols(j * t.cols(), t.cols()) =
+        by_point(b.col(j).asDiagonal() * t, k);
+  return features;
+}
+
+// The mixture's descent direction and curvature, in variables scaled by w.
+std::pair<Vector, Curvature> derivatives(const BarrierProblem& problem,
+                                         const Mixture& mixture,
+                                         const State& state) {
   const Index m = state.weights.size();
   const Index k = problem.k;
   const Vector root_weights = column_roots(state.weights, k);
   const Vector shares = mixture.shares(state.losses);
-  Matrix terms = Matrix::Zero(m * k, m * k);
+  Index rank = shares.size();
+  for (const NodeState& at : state.nodes) rank += at.y.size();
+  const bool is_thin = m > 100 && m > 4 * rank;
+  Curvature curvature{{}, Matrix::Zero(is_thin ? m : 0, rank)};
+  Matrix terms = Matrix::Zero(is_thin ? 0 : m * k, is_thin ? 0 : m * k);
   Matrix descents = Matrix::Zero(m, shares.size());
   Matrix z;
   Matrix b;
-  Matrix products(m * k, 2);
-  for (Index node = 0; node < shares.size(); ++node) {
+  for (Index node = 0, column = 0; node < shares.size(); ++node) {
     if (shares(node) < 1e-20) continue;
     const NodeState& at = state.nodes[node];
     z = root_weights.asDiagonal() * problem.nodes[node].blocks.transpose();
     at.upper.triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(z);
     b.noalias() = z * at.y;
+    descents.col(node) = by_point(b.rowwise().squaredNorm(), k);
     const double own = problem.determinant ? static_cast<double>(b.cols()) : 0;
-    for (Index j = 0; j < m * k; ++j) {
-      // The products of row j with the rows from j on.
-      auto with_z = products.col(0).tail(m * k - j);
-      auto with_b = products.col(1).tail(m * k - j);
-      with_z = z.bottomRows(m * k - j).lazyProduct(z.row(j).transpose());
-      with_b = b.bottomRows(m * k - j).lazyProduct(b.row(j).transpose());
-      descents(j / k, node) += with_b(0);
-      terms.col(j).tail(m * k - j) +=
-          shares(node) * (2 * with_z - own * with_b).cwiseProduct(with_b);
+    if (is_thin) {
+      curvature.features.middleCols(column, at.y.size()) =
+          std::sqrt(shares(node)) * node_features(z, b, at.y, own, k);
+      column += at.y.size();
+    } else {
+      add_products(z, b, own, shares(node), terms);
     }
-  }
-  terms = terms.selfadjointView<Eigen::Lower>();
-  Matrix hessian(m, m);
-  for (Index j = 0; j < m; ++j) {
-    for (Index i = 0; i < m; ++i)
-      hessian(i, j) = terms.block(i * k, j * k, k, k).sum();
   }
   // The shares move too. For the trace, the terms above hold one such
   // covariance already.
   const Vector descent = descents * shares;
   const double spread = 1 / mixture.temperature - (problem.determinant ? 0 : 1);
-  if (spread > 0) {
-    descents = (descents.colwise() - descent) * shares.cwiseSqrt().asDiagonal();
-    hessian.noalias() += spread * descents * descents.transpose();
+  descents = std::sqrt(std::max(spread, 0.0)) * (descents.colwise() - descent) *
+             shares.cwiseSqrt().asDiagonal();
+  if (is_thin) {
+    curvature.features.rightCols(shares.size()) = descents;
+  } else {
+    terms = terms.selfadjointView<Eigen::Lower>();
+    curvature.dense =
+        k == 1 ? terms : by_point(by_point(terms, k).transpose(), k);
+    if (spread > 0)
+      curvature.dense.noalias() += descents * descents.transpose();
   }
-  return {descent, hessian};
+  return {descent, curvature};
 }
 
 // One point on the path of minima.
@@ -133,14 +180,14 @@ struct Newton {
 // Takes from `descent` the multipliers of the linear rows: the sum of the
 // weights, and then the quotas. That comes first, or the step would cancel
 // away.
-Newton solve_newton(const Eigen::LLT<Matrix>& cholesky, Vector descent,
+Newton solve_newton(const Hessian& hessian, Vector descent,
                     const Vector& weights, const Allowed& allowed,
                     const QuotaTerms& quotas) {
   if (allowed.size() == 0) {
-    const Vector correction = cholesky.solve(weights);
+    const Vector correction = hessian.solve(weights);
     const double reach = weights.dot(correction);
     descent -= descent.dot(correction) / reach * weights;
-    Vector step = cholesky.solve(descent);
+    Vector step = hessian.solve(descent);
     step -= weights.dot(step) / reach * correction;
     return {step, descent.dot(step), {}};
   }
@@ -152,20 +199,20 @@ Newton solve_newton(const Eigen::LLT<Matrix>& cholesky, Vector descent,
   rows << weights, weights.asDiagonal() * allowed.quotas;
   descent -= rows.rightCols(q) * quotas.multipliers;
   Matrix stacked = Matrix::Zero(m + q, 1 + q);
-  stacked.topRows(m) = cholesky.matrixL().solve(rows);
+  stacked.topRows(m) = hessian.lower_solve(rows);
   stacked.bottomRightCorner(q, q).diagonal() = quotas.give.cwiseSqrt();
   const Matrix basis = orthonormal_basis(stacked);
   const Matrix from_basis = inverse(basis.transpose() * stacked);
   Vector residual = Vector::Zero(m + q);
   Vector changes = Vector::Zero(1 + q);
   for (int pass = 0; pass < 2; ++pass) {
-    residual << cholesky.matrixL().solve(descent - rows * changes),
+    residual << hessian.lower_solve(descent - rows * changes),
         -quotas.give.cwiseSqrt().cwiseProduct(changes.tail(q));
     const Vector along = basis.transpose() * residual;
     changes += from_basis * along;
     residual -= basis * along;
   }
-  return {cholesky.matrixU().solve(residual.head(m)), residual.squaredNorm(),
+  return {hessian.upper_solve(residual.head(m)), residual.squaredNorm(),
           quotas.multipliers + changes.tail(q)};
 }
 
@@ -177,16 +224,14 @@ Eigen::ArrayXd fullness_of(const BarrierProblem& problem, const State& state) {
 // has fallen, its old value as `stiffness` follows the path of minima.
 Newton newton_at(const BarrierProblem& problem, const Stage& stage,
                  const State& state, double stiffness) {
-  auto [descent, hessian] = derivatives(problem, stage.mixture, state);
+  auto [descent, curvature] = derivatives(problem, stage.mixture, state);
   const Eigen::ArrayXd fullness = fullness_of(problem, state);
   descent.array() += stage.mu * (1 - fullness) - state.weights.array();
-  hessian.diagonal() = (1 + 1e-14) * hessian.diagonal().array() +
-                       stiffness * (1 + fullness.square());
-  const Eigen::LLT<Matrix> cholesky(hessian);
+  const Hessian hessian(std::move(curvature),
+                        stiffness * (1 + fullness.square()));
   const QuotaTerms quotas = stage.quota_terms(problem, state.weights);
-  if (cholesky.info() != Eigen::Success) return {{}, 0, quotas.multipliers};
-  return solve_newton(cholesky, descent, state.weights, problem.allowed,
-                      quotas);
+  if (!hessian.is_regular()) return {{}, 0, quotas.multipliers};
+  return solve_newton(hessian, descent, state.weights, problem.allowed, quotas);
 }
 
 // Takes a damped step. Returns the squared Newton decrement, or 0 if no step
@@ -302,6 +347,11 @@ BarrierResult result_at(const BarrierProblem& problem, const Stage& stage,
 }
 
 }  // namespace
+
+BarrierResult result_of(const BarrierProblem& problem, const Vector& weights) {
+  return result_at(problem, {problem.mixture, 0, 0, 1, {}},
+                   state_at(problem, weights));
+}
 
 BarrierResult minimise(const BarrierProblem& problem, double gap,
                        const Poll& poll, const BarrierStart& start) {

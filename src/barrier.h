@@ -42,6 +42,9 @@ struct BarrierStart {
   Vector multipliers;
 };
 
+// What given weights are worth, in a problem without quotas.
+BarrierResult result_of(const BarrierProblem& problem, const Vector& weights);
+
 // Weights with which no sensitivity in the set is much above 1 + gap.
 // With quotas it finishes even if time is up, since it meets them only then.
 BarrierResult minimise(const BarrierProblem& problem, double gap,

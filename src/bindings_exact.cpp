@@ -3,6 +3,7 @@
 #include "bindings_problem.h"
 #include "exact.h"
 #include "exact_score.h"
+#include "fedorov.h"
 #include "groups.h"
 
 namespace {
@@ -19,17 +20,18 @@ ExactProblem as_problem(const Rcpp::List& task, int restarts) {
   const Rcpp::List roots = task["roots"];
   const Rcpp::List allowed = task["allowed"];
   const Rcpp::List committed = task["committed"];
-  ExactProblem problem{{},
-                       elfving::as_mixture(task["mixture"]),
-                       roots.size(),
-                       Rcpp::as<bool>(task["determinant"]),
-                       elfving::interrupt_poll(),
-                       view(task["costs"]),
-                       Rcpp::as<double>(task["committed_cost"]),
-                       elfving::as_allowed(allowed),
-                       view(allowed["committed"]),
-                       Rcpp::as<bool>(task["in_pairs"]),
-                       restarts};
+  ExactProblem problem{
+      {},
+      elfving::as_mixture(task["mixture"]),
+      roots.size(),
+      Rcpp::as<bool>(task["determinant"]),
+      elfving::interrupt_poll(Rcpp::as<double>(task["seconds"])),
+      view(task["costs"]),
+      Rcpp::as<double>(task["committed_cost"]),
+      elfving::as_allowed(allowed),
+      view(allowed["committed"]),
+      Rcpp::as<bool>(task["in_pairs"]),
+      restarts};
   const Vector units = problem.allowed.units();
   problem.allowed.quotas *= units.cwiseInverse().asDiagonal();
   problem.committed_quotas.array() /= units.array();
@@ -85,6 +87,9 @@ Rcpp::List cpp_exact(const Rcpp::List& task, const Rcpp::List& start,
   const ExactProblem problem = as_problem(task, restarts);
   if (budget < elfving::kInfinity)
     return to_list(problem, elfving::spend(problem, as_counts(start), budget));
+  if (!enumerate && elfving::suits_fedorov(problem))
+    return to_list(problem, elfving::fedorov_exchange(problem, as_counts(start),
+                                                      view(start["ideal"])));
   const auto search = enumerate ? elfving::enumerate : elfving::exchange;
   return to_list(problem, search(problem, as_counts(start)));
 }

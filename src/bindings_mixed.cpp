@@ -35,8 +35,13 @@ elfving::MixedModel as_mixed_model(const Rcpp::List& parts) {
   };
   const Rcpp::IntegerVector direct =
       Rcpp::as<Rcpp::IntegerVector>(parts["direct"]) - 1;
-  return {conditional, view(parts["linear"]), copy_all(parts["quadratic"]),
-          elfving::Rows(direct.begin(), direct.end()), interrupt_poll(), view(parts["lloq"]), view(parts["uloq"])};
+  return {conditional,
+          view(parts["linear"]),
+          copy_all(parts["quadratic"]),
+          elfving::Rows(direct.begin(), direct.end()),
+          interrupt_poll(),
+          view(parts["lloq"]),
+          view(parts["uloq"])};
 }
 
 elfving::SampleMoments as_moments(const Rcpp::List& moments) {
@@ -48,27 +53,34 @@ elfving::SampleMoments as_moments(const Rcpp::List& moments) {
           copy_all(moments["slope_gradients"]),
           copy_all(moments["omega_gradients"]),
           Rcpp::as<int>(moments["by_occasion"]),
-          view(moments["occasions"]), view(moments["mean"]), view(moments["lloq"]), view(moments["uloq"])};
+          view(moments["occasions"]),
+          view(moments["mean"]),
+          view(moments["lloq"]),
+          view(moments["uloq"])};
 }
 
 elfving::Schedules as_schedules(const Rcpp::List& schedules) {
   const Rcpp::IntegerMatrix samples = schedules["samples"];
-  return {Eigen::Map<const Eigen::MatrixXi>(samples.begin(), samples.nrow(), samples.ncol()),
+  return {Eigen::Map<const Eigen::MatrixXi>(samples.begin(), samples.nrow(),
+                                            samples.ncol()),
           view(schedules["correlations"]), copy_all(schedules["gradients"])};
 }
 
 }  // namespace
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_schedule_roots(const Rcpp::List& moments, const Rcpp::List& schedules) {
+Rcpp::List cpp_schedule_roots(const Rcpp::List& moments,
+                              const Rcpp::List& schedules) {
   const elfving::SampleMoments samples = as_moments(moments);
-  return split_roots(elfving::schedule_roots(samples, as_schedules(schedules), interrupt_poll()),
+  return split_roots(elfving::schedule_roots(samples, as_schedules(schedules),
+                                             interrupt_poll()),
                      samples.mean_gradient.cols());
 }
 
 // For the first schedule.
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_subject_variance(const Rcpp::List& moments, const Rcpp::List& schedule) {
+Rcpp::List cpp_subject_variance(const Rcpp::List& moments,
+                                const Rcpp::List& schedule) {
   const elfving::SampleMoments samples = as_moments(moments);
   const elfving::Schedules schedules = as_schedules(schedule);
   const elfving::SubjectVariance variance(samples, schedules);
@@ -77,9 +89,11 @@ Rcpp::List cpp_subject_variance(const Rcpp::List& moments, const Rcpp::List& sch
   Matrix part;
   Rcpp::List gradients;
   for (Index a = 0; a < samples.mean_gradient.cols(); ++a)
-    gradients.push_back(to_r(variance.derivative(subject, a, part) ? part : Matrix()));
+    gradients.push_back(
+        to_r(variance.derivative(subject, a, part) ? part : Matrix()));
   variance.variance(subject, part);
-  return Rcpp::List::create(Rcpp::Named("variance") = to_r(part), Rcpp::Named("gradients") = gradients,
+  return Rcpp::List::create(Rcpp::Named("variance") = to_r(part),
+                            Rcpp::Named("gradients") = gradients,
                             Rcpp::Named("slots") = to_r(subject.slots));
 }
 

@@ -34,7 +34,8 @@ SEXP cpp_sum_of_squares(const Rcpp::List& sums, SEXP outer, int size) {
   for (Node& input : shared) input = builder.input();
   const auto inputs_of = [&](const Rcpp::List& part) {
     std::vector<Node> own;
-    for (const int i : Rcpp::as<std::vector<int>>(part["inputs"])) own.push_back(shared[i]);
+    for (const int i : Rcpp::as<std::vector<int>>(part["inputs"]))
+      own.push_back(shared[i]);
     return own;
   };
   Node sum = elfving::ProgramBuilder::kZero;

@@ -12,7 +12,10 @@ Estimate estimate(const Matrix& blocks, const Vector& weights,
                   const Matrix& targets, double tolerance, double slack) {
   const Index k = blocks.cols() / weights.size();
   // The range of M does not depend on the weights, so they stay out of it.
-  const LeftSvd svd = left_svd(blocks);
+  const Index p = blocks.rows();
+  const LeftSvd svd = quick_whitening(blocks).condition * tolerance < 1
+                          ? LeftSvd{Matrix::Identity(p, p), Vector::Ones(p)}
+                          : left_svd(blocks);
   Estimate result;
   result.rank = svd.rank(tolerance);
   const Matrix range = svd.u.leftCols(result.rank);
@@ -60,6 +63,12 @@ Vector variances(const Roots& roots, const Vector& weights,
   const Whitening whitening = whiten(roots, rows, roots.extremes().size, noise);
   const Matrix blocks = whitening.transform.transpose() * roots.gather(rows);
   Vector result = Vector::Constant(targets.cols(), kInfinity);
+  if (whitening.rank() == roots.p()) {
+    const Estimate all =
+        estimate(blocks, weights, whitening.transform.transpose() * targets,
+                 whitening.tolerance);
+    if (all.root.size() > 0) return all.root.colwise().squaredNorm();
+  }
   for (Index j = 0; j < targets.cols(); ++j) {
     if (whitening.missed(targets.col(j)).size() > 0) continue;
     result(j) = estimate(blocks, weights,

@@ -71,7 +71,7 @@ Rows best_additions(const ExactProblem& problem, const Counts& counts, Index n,
 void try_moves(const ExactProblem& problem, const Counts& start, Index batch,
                Scored& best, Index& work) {
   for (const auto& [from, n] : start) {
-    problem.poll();
+    if (problem.poll() || work > 10 * kWorkLimit) return;
     const Index moved = std::min({batch, n, cap(problem)});
     Counts rest = start;
     rest[from] -= moved - 1;
@@ -218,8 +218,8 @@ Counts restarted(const ExactProblem& problem, const Counts& start,
   };
   Index work = 0;
   Scored best = improve(start, work);
-  for (Index restart = 0;
-       restart < problem.restarts && work < kWorkLimit && !best.counts.empty();
+  for (Index restart = 0; restart < problem.restarts && work < kWorkLimit &&
+                          !best.counts.empty() && !problem.poll();
        ++restart) {
     // Quotas that so many restarts have not met can seldom be met at all.
     if (best.score.breach > 0 && restart > 30) break;

@@ -173,7 +173,8 @@ Counts best_groups(const ExactProblem& problem, const Grouping& grouping,
   };
   Index work = 0;
   Scored best = descend(problem, grouping, start, work);
-  for (Index restart = 0; restart < problem.restarts && work < kWorkLimit;
+  for (Index restart = 0;
+       restart < problem.restarts && work < kWorkLimit && !problem.poll();
        ++restart) {
     Counts disturbed = best.counts;
     for (Index move = 0; move <= restart % (count(best.counts) + 1); ++move) {

@@ -24,6 +24,17 @@ LeftSvd left_svd(const Matrix& a) {
   return {qr.colsPermutation() * svd.matrixV(), svd.singularValues()};
 }
 
+QuickWhitening quick_whitening(const Matrix& a) {
+  constexpr Index kManyRows = 24;
+  if (a.rows() < kManyRows || a.cols() < a.rows()) return {};
+  const Matrix triangle = upper_factor(a.transpose());
+  const Matrix transform = triangle.triangularView<Eigen::Upper>().solve(
+      Matrix::Identity(a.rows(), a.rows()));
+  const double condition = triangle.norm() * transform.norm();
+  return condition < 1e5 ? QuickWhitening{transform, condition}
+                         : QuickWhitening{};
+}
+
 Rows independent_columns(const Matrix& a) {
   const PivotedQr qr(a);
   const int* order = qr.colsPermutation().indices().data();

@@ -21,6 +21,15 @@ struct LeftSvd {
 };
 LeftSvd left_svd(const Matrix& a);
 
+// The W with which W'A has orthonormal rows, and a bound on A's condition
+// number. With many rows it is far quicker than the SVD. It is empty unless A
+// has that many, and they are clearly independent.
+struct QuickWhitening {
+  Matrix transform;
+  double condition = kInfinity;
+};
+QuickWhitening quick_whitening(const Matrix& a);
+
 // As many columns as `a` has rows, long and far from dependent.
 Rows independent_columns(const Matrix& a);
 

@@ -20,7 +20,8 @@ struct Fit {
   Vector joint;     // log p(y, z) up to a constant; -Inf where the model fails
 };
 
-Fit fit_of(const MixedModel& model, const Conditional& at, const Matrix& y, const Matrix& z) {
+Fit fit_of(const MixedModel& model, const Conditional& at, const Matrix& y,
+           const Matrix& z) {
   const Array errors = (y - at.mean).array() / at.variance.array().sqrt();
   Fit fit{errors, errors.square() - 1, Array::Ones(y.rows(), y.cols()), {}};
   Array terms = -(errors.square() + at.variance.array().log()) / 2;
@@ -36,7 +37,8 @@ Fit fit_of(const MixedModel& model, const Conditional& at, const Matrix& y, cons
       fit.curvature(i, j) = std::max(tail.slope * (tail.slope + depth), 0.0);
     }
   }
-  const Vector values = terms.rowwise().sum().matrix() - z.rowwise().squaredNorm() / 2;
+  const Vector values =
+      terms.rowwise().sum().matrix() - z.rowwise().squaredNorm() / 2;
   fit.joint = values.array().isFinite().select(values, -kInfinity);
   return fit;
 }
@@ -90,7 +92,9 @@ std::vector<Matrix> find_modes(const MixedModel& model, const Matrix& y,
           lengths(i) / std::max(step.norm(), 1.0) * step.transpose();
     }
     if (converged) break;
-    const Vector gains = fit_of(model, model.conditional(trial, false), y, trial).joint - fit.joint;
+    const Vector gains =
+        fit_of(model, model.conditional(trial, false), y, trial).joint -
+        fit.joint;
     for (Index i = 0; i < z.rows(); ++i) {
       if (gains(i) > 0) z.row(i) = trial.row(i);
       lengths(i) =
@@ -125,7 +129,8 @@ SubjectLikelihoods batch_likelihoods(const MixedModel& model, const Matrix& y,
   Matrix known = model.effect_scores(z);
   for (Index j = 0; j < count(model.direct); ++j) {
     known.col(model.direct[j]).array() +=
-        (in_mean * at.mean_gradients[j].array() + in_variance * at.variance_gradients[j].array())
+        (in_mean * at.mean_gradients[j].array() +
+         in_variance * at.variance_gradients[j].array())
             .rowwise()
             .sum();
   }

@@ -23,8 +23,11 @@ struct Truncated {
 };
 
 Truncated truncated(double from, double to) {
-  const double chance = from > 0 ? below(-from) - below(-to) : below(to) - below(from);
-  const auto moment = [](double z) { return std::isinf(z) ? 0 : z * density(z); };
+  const double chance =
+      from > 0 ? below(-from) - below(-to) : below(to) - below(from);
+  const auto moment = [](double z) {
+    return std::isinf(z) ? 0 : z * density(z);
+  };
   const double mean = (density(from) - density(to)) / chance;
   return {chance, mean, 1 + (moment(from) - moment(to)) / chance - mean * mean};
 }
@@ -59,7 +62,8 @@ void visit_patterns(const LimitedSamples& samples,
     for (std::size_t part = 0; part < 3; ++part) {
       const Truncated z = truncated(ends[part], ends[part + 1]);
       if (!(branch.chance * z.chance >= kLeastChance)) continue;
-      open.push_back({branch.chance * z.chance, branch.kept, branch.mean.tail(rest) + z.mean * slopes,
+      open.push_back({branch.chance * z.chance, branch.kept,
+                      branch.mean.tail(rest) + z.mean * slopes,
                       branch.variance.bottomRightCorner(rest, rest) -
                           (1 - z.variance) * slopes * slopes.transpose()});
       if (part == 1) open.back().kept.push_back(sample);

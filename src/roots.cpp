@@ -37,6 +37,13 @@ Vector Roots::sensitivity(const Matrix& directions, int threads) const {
     Eigen::Matrix<double, kBlockRows, 1> product;
     result.segment(start, size).setZero();
     for (const MatrixView& matrix : matrices_) {
+      if (directions.cols() > 12) {
+        result.segment(start, size) +=
+            (matrix.middleRows(start, size) * directions)
+                .rowwise()
+                .squaredNorm();
+        continue;
+      }
       for (Index j = 0; j < directions.cols(); ++j) {
         product.head(size).noalias() =
             matrix.middleRows(start, size) * directions.col(j);

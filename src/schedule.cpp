@@ -25,7 +25,8 @@ class SubjectRoots {
     if (!factorise(subject)) return rows_.setConstant(NAN);
     // The products run over the lower triangle of L^-1 alone.
     for (Index k = 0; k < m; ++k) {
-      const auto gradient = moments_.mean_gradient.row(variance_.sample(subject, k));
+      const auto gradient =
+          moments_.mean_gradient.row(variance_.sample(subject, k));
       for (Index i = k; i < m; ++i) rows_.row(i) += inverse_(i, k) * gradient;
     }
     for (Index a = 0; a < p; ++a) {
@@ -57,7 +58,8 @@ class SubjectRoots {
     for (Index i = 0, next = m; i < m; ++i) {
       for (Index l = 0; l <= i; ++l) {
         left_(l) = 0;
-        for (Index k = 0; k <= i; ++k) left_(l) += inverse_(i, k) * change_(k, l);
+        for (Index k = 0; k <= i; ++k)
+          left_(l) += inverse_(i, k) * change_(k, l);
       }
       for (Index j = 0; j <= i; ++j, ++next) {
         double sum = 0;
@@ -76,8 +78,9 @@ class SubjectRoots {
 
 // The roots of the information of the samples that remain within their limits,
 // averaged over which those are.
-Matrix censored_roots(const SampleMoments& moments, const SubjectVariance& variance,
-                      const Subject& subject, SubjectRoots& roots_of, const Poll& poll) {
+Matrix censored_roots(const SampleMoments& moments,
+                      const SubjectVariance& variance, const Subject& subject,
+                      SubjectRoots& roots_of, const Poll& poll) {
   const Index m = count(subject.slots);
   const Index p = moments.mean_gradient.cols();
   // If the whole schedule has no roots, that is not to be averaged away.
@@ -116,8 +119,10 @@ Matrix schedule_roots(const SampleMoments& moments, const Schedules& schedules,
   for (; subject.schedule < roots.rows(); ++subject.schedule) {
     poll();
     schedules.find_slots(subject);
-    Matrix columns = moments.lower.size() == 0 ? compressed(subject_roots(subject))
-                         : censored_roots(moments, variance, subject, subject_roots, poll);
+    Matrix columns =
+        moments.lower.size() == 0
+            ? compressed(subject_roots(subject))
+            : censored_roots(moments, variance, subject, subject_roots, poll);
     columns.transposeInPlace();
     roots.row(subject.schedule) = MatrixView(columns.data(), 1, p * p);
   }

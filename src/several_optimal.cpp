@@ -2,10 +2,12 @@
 
 #include <algorithm>
 #include <cstdlib>
+#include <tuple>
 #include <utility>
 
 #include "barrier.h"
 #include "linalg.h"
+#include "multiplicative.h"
 
 namespace elfving {
 namespace {
@@ -121,15 +123,6 @@ std::pair<Rows, Rows> exchange_rows(Vector scores, const Rows& rows,
   return {staying, entering_rows(scores, level + tolerance, p, aim)};
 }
 
-// Where no weights on the set meet the quotas: the rows that would bring them
-// closer. `multipliers` say how much each is broken.
-Rows relieving_rows(const Aim& aim, const Vector& multipliers, const Rows& rows,
-                    Index p) {
-  const Vector relief = -aim.allowed.quotas * multipliers;
-  const double rounding = 1e-12 * relief.cwiseAbs().minCoeff();
-  return exchange_rows(relief, rows, kInfinity, p, aim, rounding).second;
-}
-
 // The weights of one working set, carried over to the next. Both are sorted.
 Vector carried_weights(const Rows& from, const Vector& weights,
                        const Rows& to) {
@@ -167,32 +160,160 @@ std::pair<Rows, double> first_set(const std::vector<Roots>& nodes,
           std::clamp((scores.maxCoeff() - 1) / 30, settings.tolerance, 0.1)};
 }
 
-// The best weights on a working set, with the multipliers and the direction in
-// the user's units.
-struct Round {
-  BarrierResult best;
-  Vector multipliers;
-  Matrix direction;
-};
+// The search: working sets of rows, each solved by the barrier method.
+class Search {
+ public:
+  Search(const std::vector<Roots>& nodes, const Aim& aim,
+         const Settings& settings, Prepared prepared, Solution& solution)
+      : nodes_(nodes),
+        aim_(aim),
+        settings_(settings),
+        prepared_(std::move(prepared)),
+        solution_(solution),
+        units_(aim.allowed.units()),
+        p_(*std::max_element(aim.sizes.begin(), aim.sizes.end())),
+        dear_(has_dear_rows(aim, nodes.front().k()) || has_large_support()) {}
 
-Round solve_on(const Rows& rows, const std::vector<Roots>& nodes,
-               const Aim& aim, const Vector& units,
-               const std::vector<Whitening>& whitenings,
-               BarrierProblem& problem, double gap, const BarrierStart& start,
-               const Poll& poll) {
-  for (Index j = 0; j < count(nodes); ++j)
-    problem.nodes[j].blocks =
-        whitenings[j].transform.transpose() * nodes[j].gather(rows);
-  problem.allowed = aim.allowed.on(rows);
-  problem.allowed.quotas *= units.cwiseInverse().asDiagonal();
-  Round round{minimise(problem, gap, poll, start), {}, {}};
-  round.multipliers = round.best.multipliers.cwiseQuotient(units);
-  std::vector<Matrix> directions = round.best.directions;
-  for (Index j = 0; j < count(nodes); ++j)
-    directions[j] = whitenings[j].transform * directions[j];
-  round.direction = stack(directions, aim.targets.cols());
-  return round;
-}
+  void run() {
+    solution_.status = Status::kNotAllowed;
+    std::tie(rows_, gap_) = first_set(nodes_, aim_, settings_);
+    if (has_large_support() && begin_roughly()) return;
+    for (Index round = 1; round <= settings_.max_rounds; ++round) {
+      load();
+      const BarrierResult best =
+          minimise(prepared_.problem, gap_, settings_.poll, start_);
+      if (!(best.is_allowed ? advance(best, round) : relieve(best))) break;
+    }
+  }
+
+ private:
+  // Many targets need many points. Long tables are left to the working sets.
+  bool has_large_support() const {
+    return nodes_.size() == 1 && aim_.targets.cols() >= 20 &&
+           aim_.allowed.size() == 0 && !aim_.allowed.is_capped() &&
+           nodes_.front().n() > 60 &&
+           nodes_.front().n() * nodes_.front().k() <= 20 * p_ * p_;
+  }
+
+  // Makes the barrier's problem that of the working set.
+  void load() {
+    append(rows_, prepared_.spanning);
+    sort_unique(rows_);
+    BarrierProblem& problem = prepared_.problem;
+    for (Index j = 0; j < count(nodes_); ++j)
+      problem.nodes[j].blocks = solution_.whitenings[j].transform.transpose() *
+                                nodes_[j].gather(rows_);
+    problem.allowed = aim_.allowed.on(rows_);
+    problem.allowed.quotas *= units_.cwiseInverse().asDiagonal();
+  }
+
+  // Multiplicative steps on all rows. Returns true if they are enough; if not,
+  // they choose the first working set.
+  bool begin_roughly() {
+    const Rows first = std::exchange(rows_, nodes_.front().all_rows());
+    load();
+    const Rough rough = multiplicative_steps(
+        prepared_.problem, settings_.tolerance, settings_.poll);
+    if (rough.scores.size() == 0) {
+      rows_ = first;
+      return false;
+    }
+    const double excess = rough.scores.maxCoeff() - 1;
+    gap_ = std::max(excess, settings_.tolerance);
+    keep(result_of(prepared_.problem, rough.weights));
+    if (excess < settings_.tolerance || settings_.poll()) return true;
+    Rows promising;
+    for (const Index row : rows_) {
+      if (rough.scores(row) > 1 - 3 * excess) promising.push_back(row);
+    }
+    move_to(promising, rough.weights, std::min(excess, 0.1));
+    gap_ = std::max(std::min(excess, 0.1) / 100, settings_.tolerance);
+    return false;
+  }
+
+  // Scores all rows, and keeps the result as the solution if it is the best so
+  // far.
+  Vector keep(const BarrierResult& best) {
+    std::vector<Matrix> directions = best.directions;
+    for (Index j = 0; j < count(nodes_); ++j)
+      directions[j] = solution_.whitenings[j].transform * directions[j];
+    const Matrix direction = stack(directions, aim_.targets.cols());
+    const Vector multipliers = best.multipliers.cwiseQuotient(units_);
+    Vector scores = mixed_sensitivity(nodes_, direction, settings_.threads);
+    if (aim_.allowed.size() > 0) scores -= aim_.allowed.quotas * multipliers;
+    const double highest = aim_.allowed.fill(scores).average;
+    const bool is_better =
+        best.is_allowed &&
+        highest + gap_ < solution_.max_sensitivity + solved_gap_;
+    if (solution_.status == Status::kNotAllowed || is_better) {
+      solution_.status =
+          best.is_allowed ? Status::kSolved : Status::kNotAllowed;
+      solution_.rows = rows_;
+      solution_.weights = best.weights;
+      solution_.direction = direction;
+      solution_.multipliers = multipliers;
+      solution_.max_sensitivity = highest;
+      solution_.shares = best.shares;
+      solution_.losses = best.losses + prepared_.offsets;
+      solved_gap_ = gap_;
+    }
+    return scores;
+  }
+
+  // Goes on to another working set, from the weights on this one.
+  void move_to(Rows rows, const Vector& weights, double gap) {
+    append(rows, prepared_.spanning);
+    sort_unique(rows);
+    if (dear_)
+      start_ = {carried_weights(rows_, weights, rows), gap, start_.multipliers};
+    rows_ = rows;
+  }
+
+  // These two return false when there is nothing more to do.
+  bool advance(const BarrierResult& best, Index round) {
+    Vector scores = keep(best);
+    const double excess = aim_.allowed.fill(scores).average - 1;
+    const double margin = staying_margin(round, std::max(excess, gap_), dear_);
+    auto [rows, entering] = exchange_rows(std::move(scores), rows_, margin, p_,
+                                          aim_, settings_.tolerance);
+    if (settings_.poll() || (entering.empty() && gap_ <= settings_.tolerance))
+      return false;
+    append(rows, entering);
+    if (dear_) start_.multipliers = best.multipliers;
+    move_to(rows, best.weights, std::clamp(excess, gap_, std::max(gap_, 0.1)));
+    gap_ = entering.empty() ? settings_.tolerance
+                            : std::clamp(excess / 30, settings_.tolerance,
+                                         std::max(gap_, settings_.tolerance));
+    return true;
+  }
+
+  // Where no weights on the set meet the quotas, only rows that would lessen
+  // the breach are of any use. The multipliers say how much each is broken.
+  bool relieve(const BarrierResult& best) {
+    keep(best);
+    const Vector relief =
+        -aim_.allowed.quotas * best.multipliers.cwiseQuotient(units_);
+    const double rounding = 1e-12 * relief.cwiseAbs().minCoeff();
+    const Rows entering =
+        exchange_rows(relief, rows_, kInfinity, p_, aim_, rounding).second;
+    append(rows_, entering);
+    start_ = {};
+    return !entering.empty();
+  }
+
+  const std::vector<Roots>& nodes_;
+  const Aim& aim_;
+  const Settings& settings_;
+  Prepared prepared_;
+  Solution& solution_;
+  Vector units_;  // of the quotas
+  Index p_;
+  bool dear_;
+  Rows rows_;
+  double gap_ = 0;  // how closely the next set is solved
+  double solved_gap_ = 0;
+  BarrierStart start_;
+};
 
 }  // namespace
 
@@ -200,67 +321,10 @@ Solution several_optimal(const Roots& roots, const Aim& aim,
                          const Settings& settings) {
   if (!roots.all_finite()) return not_finite();
   const std::vector<Roots> nodes = roots.split(aim.sizes);
-  const Index p = *std::max_element(aim.sizes.begin(), aim.sizes.end());
   Solution solution;
   Prepared prepared = prepare(nodes, aim, settings, solution);
-  if (solution.status != Status::kSolved) return solution;
-  solution.status = Status::kNotAllowed;
-
-  auto [rows, gap] = first_set(nodes, aim, settings);
-  double solved_gap = 0;
-  const bool dear = has_dear_rows(aim, nodes.front().k());
-  const Vector units = aim.allowed.units();
-  BarrierStart start;
-  append(rows, prepared.spanning);
-  sort_unique(rows);
-  for (Index round = 1; round <= settings.max_rounds; ++round) {
-    const auto [best, multipliers, direction] =
-        solve_on(rows, nodes, aim, units, solution.whitenings, prepared.problem,
-                 gap, start, settings.poll);
-    Vector scores = mixed_sensitivity(nodes, direction, settings.threads);
-    if (aim.allowed.size() > 0) scores -= aim.allowed.quotas * multipliers;
-    const double highest = aim.allowed.fill(scores).average;
-    const bool is_first = solution.status == Status::kNotAllowed;
-    if (is_first || (best.is_allowed &&
-                     highest + gap < solution.max_sensitivity + solved_gap)) {
-      solution.status = best.is_allowed ? Status::kSolved : Status::kNotAllowed;
-      solution.rows = rows;
-      solution.weights = best.weights;
-      solution.direction = direction;
-      solution.multipliers = multipliers;
-      solution.max_sensitivity = highest;
-      solution.shares = best.shares;
-      solution.losses = best.losses + prepared.offsets;
-      solved_gap = gap;
-    }
-    if (!best.is_allowed) {
-      // Only rows that would lessen the breach are of any use.
-      const Rows entering = relieving_rows(aim, multipliers, rows, p);
-      if (entering.empty()) break;
-      append(rows, entering);
-      sort_unique(rows);
-      start = {};
-      continue;
-    }
-    const double margin =
-        staying_margin(round, std::max(highest - 1, gap), dear);
-    const auto [staying, entering] = exchange_rows(
-        std::move(scores), rows, margin, p, aim, settings.tolerance);
-    if (settings.poll() || (entering.empty() && gap <= settings.tolerance))
-      break;
-    const Rows before = std::exchange(rows, staying);
-    append(rows, entering);
-    append(rows, prepared.spanning);
-    sort_unique(rows);
-    if (dear) {
-      start = {carried_weights(before, best.weights, rows),
-               std::clamp(highest - 1, gap, std::max(gap, 0.1)),
-               best.multipliers};
-    }
-    gap = entering.empty() ? settings.tolerance
-                           : std::clamp((highest - 1) / 30, settings.tolerance,
-                                        std::max(gap, settings.tolerance));
-  }
+  if (solution.status == Status::kSolved)
+    Search(nodes, aim, settings, std::move(prepared), solution).run();
   return solution;
 }
 

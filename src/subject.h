@@ -68,7 +68,8 @@ class SubjectVariance {
 
  private:
   double effects(const Matrix& left, Index first, Index second) const;
-  static double pair(const Matrix& values, const Subject& subject, Index i, Index j);
+  static double pair(const Matrix& values, const Subject& subject, Index i,
+                     Index j);
 
   const SampleMoments& moments_;
   const Schedules& schedules_;

@@ -27,13 +27,21 @@ Whitening whiten(const Roots& roots, const Rows& rows, const Vector& size,
                  double noise) {
   Whitening result;
   result.scale = (size.array() > kUnderflow).select(size.cwiseInverse(), 0.0);
-  const LeftSvd svd = left_svd(result.scale.asDiagonal() * roots.gather(rows));
-  const Index rank = svd.rank(kRankMargin * noise);
-  result.transform = result.scale.asDiagonal() * svd.u.leftCols(rank) *
-                     svd.values.head(rank).cwiseInverse().asDiagonal();
-  result.unseen = svd.u.rightCols(roots.p() - rank);
-  result.noise =
-      rank > 0 ? noise * svd.values(0) / svd.values(rank - 1) : noise;
+  const Matrix scaled = result.scale.asDiagonal() * roots.gather(rows);
+  const QuickWhitening quick = quick_whitening(scaled);
+  if (quick.condition * kRankMargin * noise < 1) {
+    result.transform = result.scale.asDiagonal() * quick.transform;
+    result.unseen.resize(roots.p(), 0);
+    result.noise = noise * quick.condition;
+  } else {
+    const LeftSvd svd = left_svd(scaled);
+    const Index rank = svd.rank(kRankMargin * noise);
+    result.transform = result.scale.asDiagonal() * svd.u.leftCols(rank) *
+                       svd.values.head(rank).cwiseInverse().asDiagonal();
+    result.unseen = svd.u.rightCols(roots.p() - rank);
+    result.noise =
+        rank > 0 ? noise * svd.values(0) / svd.values(rank - 1) : noise;
+  }
   result.tolerance =
       std::clamp(10 * result.noise, std::max(1e-9, kRankMargin * noise), 1e-6);
   return result;
@@ -41,7 +49,12 @@ Whitening whiten(const Roots& roots, const Rows& rows, const Vector& size,
 
 Sample spanning_sample(const Roots& roots, double noise) {
   const Roots::Extremes extremes = roots.extremes();
-  Sample sample{even_rows(roots.n(), kEvenRows + 2 * roots.p()), {}};
+  // Evenly spread rows of a factorial may be dependent, which only an SVD sorts
+  // out. With many parameters, all rows of a short table are quicker.
+  const bool takes_all = roots.p() >= 24 && roots.n() <= 20 * roots.p();
+  Sample sample{
+      even_rows(roots.n(), takes_all ? roots.n() : kEvenRows + 2 * roots.p()),
+      {}};
   sample.rows.insert(sample.rows.end(), extremes.rows.begin(),
                      extremes.rows.end());
   sort_unique(sample.rows);

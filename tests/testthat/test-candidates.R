@@ -66,7 +66,11 @@ test_that("weights, maximin and targets by candidate agree with a general optimi
 
 test_that("candidates go with every criterion and constraint", {
   curves <- four_curves()
-  for (design in list(a_optimal(curves, c(0, 150)), i_optimal(curves, c(0, 150)), l_optimal(curves, list("e0", target_mean(100)), c(0, 150)))) {
+  designs <- list(
+    a_optimal(curves, c(0, 150)), i_optimal(curves, c(0, 150)),
+    l_optimal(curves, list("e0", target_mean(100)), c(0, 150))
+  )
+  for (design in designs) {
     expect_gt(design$proved_efficiency, 1 - 1e-5)
     expect_equal(update(design)$value, design$value)
   }

@@ -81,6 +81,6 @@ test_that("a long sum is taken, and a formula that is too deep or too large is r
   deep <- function(n) model_normal(nested(n, function(term, i) call("sin", term)), theta = c(a = 1))
   expect_s3_class(c_optimal(deep(70), "a", c(0, 1)), "elfving_design")
   expect_error(deep(500), "nesting", class = "elfving_error_limit")
-  doubled <- nested(40, function(term, i) call("/", term, term))
+  doubled <- nested(18, function(term, i) call("/", term, term))
   expect_error(model_normal(doubled, theta = c(a = 1)), "operations", class = "elfving_error_limit")
 })

@@ -48,8 +48,10 @@ test_that("warfarin has its known precision, by linCmt() and by equations", {
 
 test_that("ini reads bounds, fix(), blocks, standard deviations and occasions", {
   ini <- read_ini(nlmixr_blocks(model_function(
-    "a <- log(c(1, 2, 3)); b <- fix(2); c <- c(0, 3, fixed); d <- c(-Inf, fix(4), 5); e <- logit(0.5); backTransform('exp')
-    n1 + n2 + n3 ~ c(1, 0.1, 2, 0.2, 0.3, 3); n4 ~ fix(0.5); n5 + n6 ~ sd(cor(2, 0.5, 3)); n7 ~ 1; n8 ~ c(0.2, 2)
+    "a <- log(c(1, 2, 3)); b <- fix(2); c <- c(0, 3, fixed)
+    d <- c(-Inf, fix(4), 5); e <- logit(0.5); backTransform('exp')
+    n1 + n2 + n3 ~ c(1, 0.1, 2, 0.2, 0.3, 3); n4 ~ fix(0.5)
+    n5 + n6 ~ sd(cor(2, 0.5, 3)); n7 ~ 1; n8 ~ c(0.2, 2)
     o1 ~ 0.02 | occ; n9 ~ 0.3 | id", ""
   ))$ini)
   expect_equal(
@@ -139,7 +141,7 @@ test_that("linCmt() knows its parameters by their usual names", {
   }
 })
 
-test_that("branches, covariates, initial values and two endpoints give the known indirect response", {
+test_that("branches, covariates, initial values and two endpoints give an indirect response", {
   skip_if_not_installed("deSolve")
   fun <- model_function(
     "tcl <- 0.15; tv <- 8; tka <- 1; tr0 <- 100; tkout <- 0.05; tic <- 1.2; p <- 0.1; a <- 4
