@@ -72,6 +72,13 @@ grouped_counts <- function(best, size) {
     }
     if (counts$value > before * (1 - 1e-7)) break
   }
+  with_merged_groups(counts, best, task)
+}
+
+#' The same groups with samples that nearly coincide made equal, if that costs nothing
+#' @param task From `counting_task()`.
+#' @noRd
+with_merged_groups <- function(counts, best, task) {
   for (trial in with_merged_samples(counts$points, best$problem$space)) {
     same <- list(rows = seq_along(counts$n), n = counts$n)
     merged <- cpp_value_of(task(best$evaluate(trial)), same)

@@ -11,13 +11,7 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL,
   check_design(design)
   design <- upgrade(design)
   given <- list(model = model %||% design$model, target = target %||% design$target)
-  for (part in intersect(names(given), c("model", needs))) {
-    if (is.null(given[[part]])) {
-      abort_input(
-        "{.arg {part}} is missing.", i = "A design from {.fn as_design} carries none, so supply it."
-      )
-    }
-  }
+  check_parts(given[intersect(names(given), c("model", needs))])
   model <- as_model(given$model)
   space <- space %||% design$space
   model <- with_design_columns(model, design, space, changes[["arms"]])
@@ -42,15 +36,31 @@ design_problem <- function(design, model = NULL, target = NULL, space = NULL,
     design[["settings"]],
     design[["constraints"]], start_clock(design[["settings"]]$control %||% design_control()), points
   )
-  if (!is.null(model[["earlier"]]) && is.null(design$model) && !is.null(design$n)) {
-    problem$settings$n <- sum(design$n)
-  }
+  problem <- with_own_size(problem, design)
   retargeted <- !is.null(target) && !identical(problem$target, design$target)
   if (moved || retargeted || length(changes) > 0) {
     renew_constraints(problem, changes, arms, moved, retargeted)
   } else {
     with_kept_solution(problem, design[["solution"]])
   }
+}
+
+check_parts <- function(parts) {
+  for (part in names(Filter(is.null, parts))) {
+    abort_input(
+      "{.arg {part}} is missing.", i = "A design from {.fn as_design} carries none, so supply it."
+    )
+  }
+}
+
+#' The size of the study that a model's earlier information joins, where a plan of the user's gives
+#' it
+#' @noRd
+with_own_size <- function(problem, design) {
+  if (!is.null(problem$model[["earlier"]]) && is.null(design$model) && !is.null(design$n)) {
+    problem$settings$n <- sum(design$n)
+  }
+  problem
 }
 
 #' A model that has its parameters, from the space if there is one, and else from the design

@@ -30,12 +30,7 @@ as_design <- function(points, weights = NULL, n = NULL, ...) {
     points <- points$points
   }
   unnamed <- is.null(dim(points))
-  if (is.list(points) && !is.object(points) && is.null(names(points))) {
-    points <- listed_schedules(points)
-  }
-  if (is.data.frame(points) && all(c(".run", ".sample") %in% names(points))) {
-    points <- wide_sheet(points)
-  }
+  points <- with_schedules_as_rows(points)
   table <- read_settings(points, "points", c(".weight", ".n"))
   bookkeeping <- names(table) %in% c(".weight", ".n", ".run") |
     ".run" %in% names(table) & is_row_numbers(table)
@@ -57,6 +52,16 @@ as_design <- function(points, weights = NULL, n = NULL, ...) {
   unread <- if (is.null(weights) && is.null(n)) amount_like(names(table))
   design$unread_amounts <- if (length(unread) > 0) unread
   design
+}
+
+with_schedules_as_rows <- function(points) {
+  if (is.list(points) && !is.object(points) && is.null(names(points))) {
+    listed_schedules(points)
+  } else if (is.data.frame(points) && all(c(".run", ".sample") %in% names(points))) {
+    wide_sheet(points)
+  } else {
+    points
+  }
 }
 
 #' @param schedules List with each schedule's times: a vector, or a list of them named by response.

@@ -1,13 +1,15 @@
 # R walks a term by recursion, and its stack holds only some dozens of levels. So long sums are
 # regrouped, and what is still too deep is refused.
 
+#' @param visit Function that is given the parts at each depth, as a list.
 #' @return The numbers of a term's `operations`, with its shared parts written out, and its `depth`.
 #'   Counting stops at the limit on operations.
 #' @noRd
-term_size <- function(expr) {
+term_size <- function(expr, visit = identity) {
   level <- list(expr)
   size <- list(operations = 0, depth = -1)
   while (length(level) > 0 && size$operations <= limits$operations[[1]]) {
+    visit(level)
     level <- level[vapply(level, is.call, NA)]
     size <- list(operations = size$operations + length(level), depth = size$depth + 1)
     level <- unlist(lapply(level, function(call) as.list(call)[-1]), FALSE, FALSE)
@@ -21,6 +23,30 @@ check_size <- function(expr, arg) {
   expr
 }
 
+# The parser gives these at least so many arguments, but code that builds calls may not.
+fewest_arguments <- c(
+  "$" = 2, "[[" = 2, "[" = 1, "<-" = 2, "=" = 2, "if" = 2, "(" = 1, "/" = 2, "==" = 2, "!=" = 2,
+  "%in%" = 2,
+  "~" = 1, "+" = 1, "-" = 1, "*" = 2, "^" = 2, switch = 1
+)
+
+#' Refuse what later steps could not take apart
+#' @param parts List of code.
+#' @noRd
+check_well_formed <- function(parts, arg) {
+  names <- vapply(parts, called_name, "")
+  is_short <- lengths(parts) <= fewest_arguments[names]
+  for (name in names[which(is_short)]) {
+    abort_input(
+      "{.arg {arg}} calls {.fn {name}} with too few arguments.",
+      i = "Check how it was put together."
+    )
+  }
+  if (any(vapply(parts, is.complex, NA))) {
+    abort_input("{.arg {arg}} holds a complex number.", i = "Write it with real numbers alone.")
+  }
+}
+
 # Sums and products up to this long are left as they are written.
 longest_chain <- 16
 
@@ -29,7 +55,7 @@ longest_chain <- 16
 #' @noRd
 shallow <- function(expr, arg, depth = 0) {
   if (depth == 0) {
-    size <- term_size(expr)
+    size <- term_size(expr, function(parts) check_well_formed(parts, arg))
     check_limit(size$operations, "operations", arg)
     if (size$depth <= longest_chain) {
       return(expr)

@@ -53,19 +53,25 @@ read_model_block <- function(lines, ini) {
 #' The key of what stands to the left of an assignment, or `NULL`
 #' @noRd
 assigned_key <- function(left) {
-  head <- called_name(left)
-  argument <- if (is.call(left) && length(left) > 1) left[[length(left)]]
   if (is.symbol(left)) {
-    as.character(left)
-  } else if (head == "/" && identical(left[[2]], quote(d)) && called_name(argument) == "dt" &&
-    length(argument) == 2) {
-    if (is.symbol(argument[[2]])) paste("d/dt", argument[[2]])
-  } else if (length(left) == 2 && nzchar(head) && identical(argument, 0)) {
+    return(as.character(left))
+  }
+  head <- called_name(left)
+  if (head == "/") {
+    rate_key(left)
+  } else if (length(left) == 2 && nzchar(head) && identical(left[[2]], 0)) {
     paste("initial", head)
   } else if (length(left) == 2 && head %in% c(names(dose_properties), "cmt") &&
-    is.symbol(argument)) {
-    paste(c(dose_properties, cmt = "cmt")[[head]], argument)
+    is.symbol(left[[2]])) {
+    paste(c(dose_properties, cmt = "cmt")[[head]], left[[2]])
   }
+}
+
+#' R reads `d/dt(depot)` as a division
+#' @noRd
+rate_key <- function(left) {
+  is_rate <- identical(left[[2]], quote(d)) && called_name(left[[3]]) == "dt"
+  if (is_rate && length(left[[3]]) == 2 && is.symbol(left[[3]][[2]])) paste("d/dt", left[[3]][[2]])
 }
 
 assigned_keys <- function(code) {
@@ -183,12 +189,12 @@ block_value <- function(name, block, line) {
     value
   } else if (name %in% block$assigned && !is_own) {
     abort_line(
-      line, paste0("uses {.code ", as_literal(name), "} before it is assigned"), "Assign it first."
+      line, "uses {.code {name}} before it is assigned", "Assign it first."
     )
   } else if (tolower(name) == "time" && !is_own) {
     quote(t)
   } else if (tolower(name) %in% reserved_names && !is_own) {
-    abort_line(line, paste0("uses {.code ", name, "}, which belongs to a data set"))
+    abort_line(line, "uses {.code {name}}, which belongs to a data set")
   } else {
     as.symbol(name)
   }
@@ -201,14 +207,14 @@ block_call <- function(code, line) {
   arguments <- as.list(code)[-1]
   refuse <- function(error) {
     abort_line(
-      line, paste0("calls {.fn ", as_literal(deparse1(code[[1]])), "} in a way that is not read")
+      line, "calls {.fn {deparse1(code[[1]])}} in a way that is not read"
     )
   }
   if (name %in% names(block_functions) && length(arguments) > 0) {
     return(tryCatch(do.call(block_functions[[name]], arguments, quote = TRUE), error = refuse))
   }
   if (!name %in% known_functions || startsWith(name, ".")) {
-    abort_line(line, paste0("calls {.fn ", as_literal(deparse1(code[[1]])), "}, which is not read"))
+    abort_line(line, "calls {.fn {deparse1(code[[1]])}}, which is not read")
   }
   # The number of arguments is tried on numbers.
   trial <- as.call(c(code[[1]], lapply(arguments, function(part) 0.5)))
@@ -264,7 +270,7 @@ with_endpoint <- function(block, line) {
     if (!isTRUE(counts[names(errors)[j]] == length(errors[[j]]) - 1)) {
       abort_line(
         line,
-        paste0("has the error {.code ", as_literal(deparse1(errors[[j]])), "}, which is not read"),
+        "has the error {.code {deparse1(errors[[j]])}}, which is not read",
         "Use {.fn add}, {.fn prop}, {.fn pow} or {.fn lnorm}."
       )
     }
@@ -282,8 +288,8 @@ with_endpoint <- function(block, line) {
 #' @noRd
 endpoint_terms <- function(mean, sizes, line) {
   has <- function(...) sum(c(...) %in% names(sizes))
-  if (anyDuplicated(names(sizes)) || has("prop", "pow") > 1 || has("combined1", "combined2") > 1 ||
-    has("add", "prop", "pow", "lnorm") == 0 || has("lnorm") && has("add", "prop", "pow") > 0) {
+  rivals <- c(has("prop", "pow", "lnorm"), has("add", "lnorm"), has("combined1", "combined2"))
+  if (anyDuplicated(names(sizes)) || any(rivals > 1) || has("add", "prop", "pow", "lnorm") == 0) {
     abort_line(
       line,
       "combines errors in a way that is not read",

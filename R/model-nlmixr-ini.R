@@ -56,7 +56,7 @@ ini_numbers <- function(code, line, wrappers = character()) {
     } else if (!name %in% c("c", "logit", "expit", tabled_functions, "**")) {
       abort_line(
         line,
-        paste0("calls {.fn ", as_literal(deparse1(code[[1]])), "}, which is not read"),
+        "calls {.fn {deparse1(code[[1]])}}, which is not read",
         "Write the number itself."
       )
     }

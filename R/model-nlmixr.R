@@ -70,7 +70,7 @@ as_model.function <- function(x, ..., doses = NULL, occasion = NULL) {
   for (name in setdiff(names(ini$lines), used)) {
     abort_line(
       ini$lines[[name]],
-      paste0("has {.code ", name, "}, on which no endpoint depends"),
+      "has {.code {name}}, on which no endpoint depends",
       "Remove it from {.code ini}."
     )
   }
@@ -153,10 +153,9 @@ block_lines <- function(block, name, first = 1) {
 abort_line <- function(line, cause,
                        remedy = "Write it in another way, or use {.fn model_population}.") {
   code <- toString(gsub("\\s+", " ", deparse1(line$code)), width = 100)
+  cause <- cli::format_inline(cause, .envir = parent.frame())
   abort_input(
-    paste0("Line {line$number} of {.code {line$block}} ", cause, "."),
-    x = "{.code {code}}",
-    i = remedy
+    "Line {line$number} of {.code {line$block}} {cause}.", x = "{.code {code}}", i = remedy
   )
 }
 

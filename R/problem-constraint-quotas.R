@@ -26,7 +26,8 @@ as_quotas <- function(subject_to, space) {
 quota_example <- "Write it like {.code list(~ mean(dose) <= 30, ~ mean(dose == 0) >= 0.3)}."
 
 abort_quota <- function(code, cause, remedy = quota_example) {
-  abort_input(paste0("{.code {deparse1(code)}} in {.arg subject_to} ", cause, "."), i = remedy)
+  cause <- cli::format_inline(cause, .envir = parent.frame())
+  abort_input("{.code {deparse1(code)}} in {.arg subject_to} {cause}.", i = remedy)
 }
 
 #' The parts of `a & b`, as a list
@@ -88,7 +89,7 @@ quota_side <- function(side, code, home, factors) {
   } else if (!any(all.vars(side) %in% factors)) {
     number <- try_term(side, list(), home)
     if (!is.numeric(number) || length(number) != 1 || !is.finite(number)) {
-      abort_quota(code, paste0("needs {.code ", as_literal(deparse1(side)), "} to be one number"))
+      abort_quota(code, "needs {.code {deparse1(side)}} to be one number")
     }
     as.double(number)
   } else if (is_linear && has_mean(side)) {

@@ -76,8 +76,8 @@ log_likelihood.elfving_model_mixed <- function(model, groups, fit) {
   if (is_censored(model) && q == 0 && !has_ties(model)) {
     return(censored_likelihood(model, groups))
   }
-  if (is_censored(model) &&
-    (fit == "linearised" || has_ties(model) || is_integrated_term(model$terms$mean))) {
+  has_marginal <- !has_ties(model) && !is_integrated_term(model$terms$mean)
+  if (is_censored(model) && (fit == "linearised" || !has_marginal)) {
     abort_elfving(
       "limit",
       paste(
@@ -94,20 +94,22 @@ log_likelihood.elfving_model_mixed <- function(model, groups, fit) {
     }
     return(summed_over_groups(groups, linearised))
   }
-  if (q > 6 || has_ties(model) || is_integrated_term(model$terms$mean) ||
-    !has_regular_omega(model, model$theta)) {
+  if (q > 6 || !has_marginal || !has_regular_omega(model, model$theta)) {
     abort_elfving(
       "limit",
       paste(
-        paste(
-          "A marginal fit takes no differential equations, {.arg iov} or {.arg correlation}, and",
-          "at most"
-        ),
-        "six random effects with a regular {.arg omega}."
+        "A marginal fit takes no differential equations, {.arg iov} or {.arg correlation}, and at",
+        "most six random effects with a regular {.arg omega}."
       ),
       i = "Use {.code fit = \"linearised\"}."
     )
   }
+  marginal_likelihood(model, groups, q)
+}
+
+#' @param q Number of random effects.
+#' @noRd
+marginal_likelihood <- function(model, groups, q) {
   # A censored sample cuts off one side of the effects' distribution, which takes more nodes.
   nodes <- if (is_censored(model)) c(41, 15, 7, 5, 3, 3) else c(11, 7, 5, 3, 3, 3)
   rule <- product_rule(nodes[q], q, normal = TRUE)

@@ -298,4 +298,6 @@ sample_space.elfving_space_schedules <- function(space) {
 }
 
 #' @export
-unproved_reason.elfving_space_schedules <- function(space) "there are too many schedules to list"
+unproved_reason.elfving_space_schedules <- function(space) {
+  "the schedules lie on ranges, or are too many to list"
+}

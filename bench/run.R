@@ -3,6 +3,8 @@ library(elfving)
 source("bench/peers.R")
 source("bench/poped.R")
 source("bench/factorial.R")
+source("bench/studies.R")
+Rcpp::sourceCpp("bench/pass.cpp")
 set.seed(1)
 
 timed <- function(f, times = 1) {
@@ -63,17 +65,20 @@ sizes <- lapply(c(1e5, 1e6), function(n) {
     memory = peak_memory(function() solve_elfving(factors, 1:10)),
     whole = timed(function() solve_elfving(factors, 1:10), 9)$seconds,
     solve = timed(function() c_optimal(model, 1:10), 9)$seconds,
-    sum = timed(function() lapply(factors, sum), 9)$seconds
+    pass = timed(function() lapply(factors, plain_pass), 9)$seconds
   )
 })
 large <- sizes[[2]]
 report(
   "k = 2, p = 10, 1,000,000 candidates",
   paste(
-    "%.0f ms, %.1f times `sum()` (%.1f with `model_information()`); %.0f MB beyond the 153 MB of",
+    paste(
+      "%.0f ms, %.1f times a compiled pass (%.1f with `model_information()`); %.0f MB beyond the",
+      "153 MB of"
+    ),
     "input"
   ),
-  1000 * large$solve, large$solve / large$sum, large$whole / large$sum, large$memory
+  1000 * large$solve, large$solve / large$pass, large$whole / large$pass, large$memory
 )
 report(
   "The same, against 100,000", "%.1f times the time; %.0f MB against %.0f MB",
@@ -146,3 +151,39 @@ report(
 load_hepatitis()
 invisible(lapply(c("PopED", "deSolve"), loadNamespace))
 race("Information of the hepatitis C benchmark", hepatitis_elfving, "PopED", hepatitis_poped)
+
+cat("\n| Study | Peer | Our value | Theirs | Our time | Theirs |\n|---|---|---|---|---|---|\n")
+contest <- function(work, name, ours, theirs, value = identity) {
+  ours <- timed(ours, 3)
+  theirs <- timed(function() tryCatch(theirs(), error = function(error) NULL))
+  reached <- if (is.null(theirs$value)) "fails" else format(value(theirs$value), digits = 7)
+  report(
+    work, "%s | %.7g | %s | %.2f s | %.2f s", name, value(ours$value), reached, ours$seconds,
+    theirs$seconds
+  )
+}
+invisible(lapply(c("DoseFinding", "AlgDesign"), loadNamespace))
+for (groups in 1:2) {
+  contest(
+    paste("Warfarin, groups =", groups), "PopED", function() warfarin_elfving(groups),
+    function() warfarin_poped(groups)
+  )
+}
+for (criterion in c("Dopt", "TD")) {
+  contest(
+    paste("Four curves,", criterion), "DoseFinding", function() finding_elfving(criterion),
+    function() finding_dosefinding(criterion)
+  )
+}
+for (criterion in c("D", "I")) {
+  for (problem in factorial_problems) {
+    columns <- stats::model.matrix(problem$formula, problem$runs)
+    contest(
+      sprintf("%s, %d of %d runs, p = %d", criterion, problem$n, nrow(columns), ncol(columns)),
+      "AlgDesign",
+      function() factorial_elfving(problem, criterion),
+      function() factorial_algdesign(problem, criterion),
+      function(runs) -log(factorial_loss(problem, runs, criterion))
+    )
+  }
+}

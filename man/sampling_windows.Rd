@@ -39,12 +39,13 @@ Finds a window round each of a design's settings, such that measuring anywhere w
 windows keeps a given efficiency. Each observation may fall at its own place in its window.
 }
 \details{
-Each window reaches as far as a move of that setting alone loses a fixed amount. That amount is
-the largest with which the worst combination keeps the efficiency. The worst combination is
-searched for, not proven: from the windows' ends and from points within them, by moving one
-setting at a time. Spreading observations over a window is never worse than that, since the
-criterion is convex. A window ends at a kink of the model where the efficiency drops at once, so
-it may be one-sided.
+A setting that matters little gets a wide window. The sample at a sharp peak may get ten minutes,
+and a late one several hours: each window ends where its sample alone would lose the same share
+of the precision. That share is chosen so that the efficiency is kept even if all samples are
+off at once, in the worst way that a search finds.
+
+Spreading a setting's observations over its window is never worse than taking them all at its
+worst place. A window stops at a kink of the model, such as a dose, so it may be one-sided.
 }
 \examples{
 model <- model_normal(mean_one_compartment("oral", 70), theta = c(CL = 0.5, V = 8, ka = 1))

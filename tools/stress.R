@@ -2,10 +2,16 @@
 # Usage: Rscript tools/stress.R [number of problems]
 
 library(elfving)
-source("tests/testthat/helper-properties.R")
+for (name in c("properties", "studies", "fuzz")) source(sprintf("tests/testthat/helper-%s.R", name))
 seeds <- seq_len(as.integer(c(commandArgs(trailingOnly = TRUE), 10000)[1]))
+
+# Every tenth seed also gives a study, and every other one gives nonsense to read.
+check_seed <- function(seed) {
+  study <- if (seed %% 10 == 0) tryCatch(check_random_study(seed / 10), error = conditionMessage)
+  c(check_random_problem(seed), study, if (seed %% 2 == 0) check_fuzz(seed / 2))
+}
 timed <- function(seed) {
-  seconds <- system.time(faults <- check_random_problem(seed), gcFirst = FALSE)[["elapsed"]]
+  seconds <- system.time(faults <- check_seed(seed), gcFirst = FALSE)[["elapsed"]]
   list(faults = faults, seconds = seconds)
 }
 results <- parallel::mclapply(seeds, timed, mc.cores = if (.Platform$OS.type == "unix") 2 else 1)

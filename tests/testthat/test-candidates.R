@@ -143,6 +143,7 @@ test_that("DoseFinding's curves and fits are read, and give its own criteria", {
 
 test_that("drc's fits are read, with one curve or several", {
   skip_if_not_installed("drc")
+  skip_if_not_installed("numDeriv")
   doses <- function(fit) as_design(fit$dataList$dose, n = fit$weights)
   curves <- list(
     drc::LL.3(), drc::LL.5(), drc::LL2.4(), drc::W1.4(), drc::W2.3(),

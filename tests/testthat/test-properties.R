@@ -10,3 +10,23 @@ test_that("the checks see a design that is not optimal", {
   expect_equal(drop(plain_covariance(factors, c(1, 3), c(0.2, 0.8), c(0, 1))), 1 / (4 * 0.2 * 0.8))
   expect_equal(drop(plain_covariance(factors, 3, 1, c(0, 1))), Inf)
 })
+
+test_that("random studies that combine features have true values, and are not beaten", {
+  for (seed in c(1:4, 6:40)) {
+    expect_identical(check_random_study(seed), character(), label = paste("seed", seed))
+  }
+})
+
+test_that("the checks see a study that is not optimal", {
+  study <- withr::with_seed(3, random_study())
+  design <- solve_study(study)
+  design$weights <- proportions(design$weights * seq_along(design$weights))
+  expect_gt(max(plain_judgement(study, design, study_grid(study))$gains), 0.05)
+})
+
+test_that("nonsense in a formula or an nlmixr2 function gives a result or a classed error", {
+  skip_if_not_installed("deSolve")
+  for (seed in c(1:100, 305, 403, 594, 796, 1168, 1867)) {
+    expect_identical(check_fuzz(seed), character(), label = paste("seed", seed))
+  }
+})
