@@ -67,6 +67,7 @@ read_records <- function(columns) {
   names(columns) <- tolower(as_readable(names(columns)))
   check_names(names(columns), "doses", "data.frame(amt = 100, time = 0)")
   own <- c(event_parts, "occ", "evid", "id")
+  is_data_set <- any(c("dv", "mdv") %in% names(columns))
   check_other_records(columns[!names(columns) %in% c(own, "dv", "mdv", "x")])
   columns <- Map(
     record_entries, columns[names(columns) %in% own], names(columns)[names(columns) %in% own]
@@ -84,6 +85,7 @@ read_records <- function(columns) {
     is_blank <- vapply(entries, function(x) is.atomic(x) && is.na(x), NA)
     records[[name]] <- replace(entries, is_blank, if (name == "rate") 0 else blanks[[name]] %||% NA)
   }
+  check_amounts_given(records, names(columns), is_data_set)
   # Rows of observations, and blank ones, are no doses.
   has_amount <- !vapply(records$amt, function(x) is.atomic(x) && (is.na(x) || x == 0), NA)
   is_dose <- if ("evid" %in% names(columns)) {
@@ -92,6 +94,22 @@ read_records <- function(columns) {
     has_amount
   }
   check_records(lapply(records, `[`, is_dose), which(is_dose), records$evid)
+}
+
+#' Refuse a dose that has a time but no amount. In a data set with no `evid`, that is an
+#' observation.
+#' @param given Character vector: the columns that the user gave.
+#' @noRd
+check_amounts_given <- function(records, given, is_data_set) {
+  is_blank <- function(entries) vapply(entries, function(x) is.atomic(x) && is.na(x), NA)
+  is_meant <- if ("evid" %in% given) records$evid %in% list(1) else !is_data_set
+  rows <- which(is_meant & is_blank(records$amt) & !is_blank(records$time))
+  if (length(rows) > 0) {
+    abort_input(
+      "Row {rows[1]} of {.arg doses} has no {.code amt}.",
+      i = "Give its amount, or mark it as an observation with {.code evid = 0}."
+    )
+  }
 }
 
 #' A column of records as a list of numbers and terms. `cmt` may be text, and `.` is a blank.

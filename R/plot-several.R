@@ -76,9 +76,12 @@ panel_curves <- function(shown, layout) {
       rep(layout$numeric, each = nrow(through))
     }
   )
+  curves <- do.call(rbind, lapply(pieces, `[[`, "curves"))
+  # Panels come in the order of the levels, and not of their labels, where 20 would precede 5.
+  curves$panel <- factor(curves$panel, unique(c(curves$panel, support$panel)))
+  support$panel <- factor(support$panel, levels(curves$panel))
   list(
-    points = Reduce(bind_points, lapply(pieces, `[[`, "points")),
-    curves = do.call(rbind, lapply(pieces, `[[`, "curves")), support = support
+    points = Reduce(bind_points, lapply(pieces, `[[`, "points")), curves = curves, support = support
   )
 }
 

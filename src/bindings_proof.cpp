@@ -50,7 +50,7 @@ SEXP cpp_sum_of_squares(const Rcpp::List& sums, SEXP outer, int size) {
         sum = builder.add(Op::kAdd, sum, builder.add(Op::kSquare, root));
     }
   }
-  std::vector<Node> inputs = inputs_of(sums[0]);
+  std::vector<Node> inputs = inputs_of(Rcpp::as<Rcpp::List>(sums[0]));
   inputs.insert(inputs.begin(), sum);
   return Rcpp::XPtr<Program>(
       new Program(builder.finish(builder.call(as_program(outer), inputs))));

@@ -168,3 +168,9 @@ test_that("bad arms are refused by name", {
     solve(data.frame(dose = c(20, 40), n = c(1, 9))), class = "elfving_warning_unused_column"
   )
 })
+
+test_that("the arms' panels are in the order of their numbers", {
+  design <- d_optimal(bolus(), c(0.5, 24), arms = data.frame(dose = c(5, 20, 100)), shared = FALSE)
+  panels <- ggplot2::ggplot_build(plot(design, type = "model"))$layout$layout$panel
+  expect_equal(as.character(panels), paste("dose =", c(5, 20, 100)))
+})

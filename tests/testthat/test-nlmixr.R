@@ -277,3 +277,12 @@ test_that("what is not read is refused by name, with its line", {
     run_sheet(as_design(1:3, n = 1:3), format = "events", model = oral())
   })
 })
+
+test_that("a dose with no amount is refused, and an observation is not", {
+  with_doses <- function(...) {
+    warfarin_with("linCmt() ~ prop(prop.sd)", data.frame(time = c(0, 12), amt = c(70, NA), ...))
+  }
+  expect_refusal(with_doses(), "Row 2")
+  expect_refusal(with_doses(evid = 1), "Row 2")
+  expect_equal(mean_at(with_doses(dv = c(NA, 5)), 20), mean_at(with_doses(evid = 1:0), 20))
+})
