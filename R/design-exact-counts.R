@@ -117,7 +117,7 @@ counting_task <- function(best, size, held = NULL) {
   has_budget <- is.finite(size$budget)
   # A budget is a further quota, and then only the variance is left to judge by.
   quotas <- function(points) cbind(quota_values(points, constraints), if (has_budget) costs(points))
-  task <- list(
+  shared <- list(
     committed = lapply(criterion$scenarios, function(one) committed_roots(one$model, parts)),
     targets = criterion$gradient, whitenings = problem_solution(problem)$dual$whitenings,
     mixture = criterion$mixture, determinant = is_determinant(problem$target),
@@ -130,6 +130,7 @@ counting_task <- function(best, size, held = NULL) {
     )
   )
   function(candidates) {
+    task <- shared
     task$roots <- carried_roots(candidates)
     task$costs <- if (has_budget) rep(1, nrow(candidates)) else costs(candidates)
     task$allowed$quotas <- quotas(candidates)

@@ -5,6 +5,7 @@
 #'
 #' @inheritParams expected_precision
 #' @param target A target as in [c_optimal()], or a list of them. By default, the design's own.
+#' @param model As in [c_optimal()]. By default, the one that the design was made for.
 #' @param null A number, or one for each target: the value that the two-sided test is to reject.
 #' @param level A number: 1 less the test's error rate. With a `margin` that holds for each of the
 #'   two tests, so 0.95 matches the 90% interval of bioequivalence.

@@ -110,11 +110,9 @@ serial_correlations <- function(model, points, first, second, theta) {
   values <- spread(character())
   if (!isTRUE(all(abs(values) <= 1 + sum_rounding)) && identical(theta, model$theta)) {
     wrong <- which.min((abs(values[tied]) <= 1 + sum_rounding) %in% TRUE)
+    found <- paste(format_number(values[tied][wrong]), "at", describe_point(lags, wrong))
     abort_model(
-      paste(
-        "{.arg correlation} must lie between -1 and 1, but is {format_number(values[tied][wrong])}",
-        "at {describe_point(lags, wrong)}."
-      ),
+      as_literal(paste0("`correlation` must lie between -1 and 1, but is ", found, ".")),
       i = "Write it like {.code ~ exp(-lag / tau)}."
     )
   }

@@ -152,11 +152,16 @@ block_lines <- function(block, name, first = 1) {
 #' @noRd
 abort_line <- function(line, cause,
                        remedy = "Write it in another way, or use {.fn model_population}.") {
-  code <- toString(gsub("\\s+", " ", deparse1(line$code)), width = 100)
   cause <- cli::format_inline(cause, .envir = parent.frame())
   abort_input(
-    "Line {line$number} of {.code {line$block}} {cause}.", x = "{.code {code}}", i = remedy
+    "Line {line$number} of {.code {line$block}} {cause}.",
+    x = "{.code {toString(one_line(line$code), width = 100)}}",
+    i = remedy
   )
+}
+
+one_line <- function(code) {
+  gsub("\\s+", " ", deparse1(code))
 }
 
 #' @return A list of the `formula` that numbers the occasions, and of the `meaning` of their

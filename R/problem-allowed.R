@@ -67,9 +67,10 @@ abort_not_allowed <- function(result, points, allowed, target) {
     dual = dual
   )
   cause <- if (is_impossible) {
-    paste(
-      "No design on this {.arg space} meets {.code",
-      "{labels}}{if (length(labels) > 1) ' together' else ''}."
+    paste0(
+      "No design on this {.arg space} meets {.code {labels}}",
+      if (length(labels) > 1) " together",
+      "."
     )
   } else {
     "No design that meets {.code {labels}} can estimate {.code {target$label}}."

@@ -29,6 +29,8 @@ In a second stage it counts the new ones, and the precision is that of all toget
 \item{level}{A number: 1 less the test's error rate. With a \code{margin} that holds for each of the
 two tests, so 0.95 matches the 90\% interval of bioequivalence.}
 
+\item{model}{As in \code{\link[=c_optimal]{c_optimal()}}. By default, the one that the design was made for.}
+
 \item{...}{Must be empty.}
 
 \item{margin}{Two numbers, in place of \code{null}: the lower and the upper limit between which two

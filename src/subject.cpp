@@ -21,16 +21,16 @@ SubjectVariance::SubjectVariance(const SampleMoments& moments,
   }
 }
 
-// Row `first` of `left` times row `second` of G, over the effects that the two
+// Row `one` of `left` times row `other` of G, over the effects that the two
 // samples share.
-double SubjectVariance::effects(const Matrix& left, Index first,
-                                Index second) const {
+double SubjectVariance::effects(const Matrix& left, Index one,
+                                Index other) const {
   const bool apart = moments_.by_occasion > 0 &&
-                     moments_.occasions(first) != moments_.occasions(second);
+                     moments_.occasions(one) != moments_.occasions(other);
   const Index shared = left.cols() - (apart ? moments_.by_occasion : 0);
   double sum = 0;
   for (Index e = 0; e < shared; ++e)
-    sum += left(first, e) * moments_.slopes(second, e);
+    sum += left(one, e) * moments_.slopes(other, e);
   return sum;
 }
 

@@ -67,7 +67,7 @@ class SubjectVariance {
   bool derivative(const Subject& subject, Index parameter, Matrix& into) const;
 
  private:
-  double effects(const Matrix& left, Index first, Index second) const;
+  double effects(const Matrix& left, Index one, Index other) const;
   static double pair(const Matrix& values, const Subject& subject, Index i,
                      Index j);
 

@@ -12,6 +12,7 @@ test_that("the checks see a design that is not optimal", {
 })
 
 test_that("random studies that combine features have true values, and are not beaten", {
+  skip_on_cran()
   for (seed in c(1:4, 6:40)) {
     expect_identical(check_random_study(seed), character(), label = paste("seed", seed))
   }
@@ -25,6 +26,7 @@ test_that("the checks see a study that is not optimal", {
 })
 
 test_that("nonsense in a formula or an nlmixr2 function gives a result or a classed error", {
+  skip_on_cran()
   skip_if_not_installed("deSolve")
   for (seed in c(1:100, 305, 403, 594, 796, 1168, 1867)) {
     expect_identical(check_fuzz(seed), character(), label = paste("seed", seed))
