@@ -82,7 +82,7 @@ read_records <- function(columns) {
   records <- lapply(replace(blanks, "time", 0), function(blank) rep(list(blank), size))
   for (name in names(columns)) {
     entries <- rep_len(columns[[name]], size)
-    is_blank <- vapply(entries, function(x) is.atomic(x) && is.na(x), NA)
+    is_blank <- is_blank_entry(entries)
     records[[name]] <- replace(entries, is_blank, if (name == "rate") 0 else blanks[[name]] %||% NA)
   }
   check_amounts_given(records, names(columns), is_data_set)
@@ -96,14 +96,15 @@ read_records <- function(columns) {
   check_records(lapply(records, `[`, is_dose), which(is_dose), records$evid)
 }
 
+is_blank_entry <- function(entries) vapply(entries, function(x) is.atomic(x) && is.na(x), NA)
+
 #' Refuse a dose that has a time but no amount. In a data set with no `evid`, that is an
 #' observation.
 #' @param given Character vector: the columns that the user gave.
 #' @noRd
 check_amounts_given <- function(records, given, is_data_set) {
-  is_blank <- function(entries) vapply(entries, function(x) is.atomic(x) && is.na(x), NA)
   is_meant <- if ("evid" %in% given) records$evid %in% list(1) else !is_data_set
-  rows <- which(is_meant & is_blank(records$amt) & !is_blank(records$time))
+  rows <- which(is_meant & is_blank_entry(records$amt) & !is_blank_entry(records$time))
   if (length(rows) > 0) {
     abort_input(
       "Row {rows[1]} of {.arg doses} has no {.code amt}.",
