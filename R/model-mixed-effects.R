@@ -81,7 +81,10 @@ check_effects_vary <- function(model) {
   outside <- unique(effects[kinds == "logit" & !(typical > 0 & typical < 1)])
   if (length(outside) > 0) {
     abort_input(
-      "{.arg random} gives a logit effect to {.code {outside}}, which is not between 0 and 1.",
+      paste(
+        "{.arg random} gives a logit effect to {.code {outside}}, whose value is not between 0 and",
+        "1."
+      ),
       i = "Write it as a share, or give it another kind of effect."
     )
   }
