@@ -38,7 +38,7 @@ criterion_several <- function(shared, target, control) {
       result <- optimal(points, control, last_direction)
       solution <- as_solution(result, points, shared, target)
       if (!determinant) check_representable(exp(max(result$losses)))
-      if (length(mixture$weights) > 1) last_direction <<- result$direction
+      last_direction <<- result$direction
       if (isFALSE(control$tidy)) {
         return(solution)
       }

@@ -144,7 +144,11 @@ prefer_ends <- function(solution, pool, stretch, range, criterion, slack) {
   for (end in ends[is.finite(range)]) {
     inner <- stretch == stretch[end]
     inner[ends] <- FALSE
-    if (!any(solution$points[[1]] %in% pool[[1]][inner])) next
+    if (!any(solution$points[[1]] %in% pool[[1]][inner])) {
+      # The solve for the other end must not bring these points in.
+      kept <- kept & !inner
+      next
+    }
     narrower <- solved_or_null(criterion$solve(take_points(pool, kept & !inner)))
     simpler <- if (!is.null(narrower)) {
       try_support(solution, narrower$points, narrower$weights, criterion, slack)

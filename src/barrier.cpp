@@ -4,14 +4,19 @@
 #include <cmath>
 #include <utility>
 
+#include "blend.h"
 #include "hessian.h"
 #include "linalg.h"
 
 namespace elfving {
 namespace {
 
-// Colder than this, rounding in the losses would disturb the nodes' shares.
-constexpr double kColdest = 1e-7;
+// A step covers at most this share of the way to a bound.
+constexpr double kToBound = 0.99;
+
+// With a fainter barrier than this under the worst case, rounding in the losses
+// would disturb the nodes' shares.
+constexpr double kColdest = 1e-9;
 
 // The same holds for the quotas' softness and their multipliers. Their rounding
 // errors leave a Newton decrement of up to kFaintest.
@@ -106,14 +111,19 @@ Matrix node_features(const Matrix& z, const Matrix& b, const Matrix& y,
   return features;
 }
 
-// The mixture's descent direction and curvature, in variables scaled by w.
-std::pair<Vector, Curvature> derivatives(const BarrierProblem& problem,
-                                         const Mixture& mixture,
-                                         const State& state) {
+// In variables scaled by w.
+struct Derivatives {
+  Matrix descents;  // of each node's loss
+  Curvature curvature;
+};
+
+// The nodes' curvatures count by their `shares`, and the differences between
+// their descents by their `stiffness`.
+Derivatives derivatives(const BarrierProblem& problem, const State& state,
+                        const Vector& shares, Vector stiffness) {
   const Index m = state.weights.size();
   const Index k = problem.k;
   const Vector root_weights = column_roots(state.weights, k);
-  const Vector shares = mixture.shares(state.losses);
   Index rank = shares.size();
   for (const NodeState& at : state.nodes) rank += at.y.size();
   const bool is_thin = m > 100 && m > 4 * rank;
@@ -138,31 +148,37 @@ std::pair<Vector, Curvature> derivatives(const BarrierProblem& problem,
       add_products(z, b, own, shares(node), terms);
     }
   }
-  // The shares move too. For the trace, the terms above hold one such
-  // covariance already.
-  const Vector descent = descents * shares;
-  const double spread = 1 / mixture.temperature - (problem.determinant ? 0 : 1);
-  descents = std::sqrt(std::max(spread, 0.0)) * (descents.colwise() - descent) *
-             shares.cwiseSqrt().asDiagonal();
+  // For the trace, the terms above hold one such covariance already.
+  if (!problem.determinant) stiffness = (stiffness - shares).cwiseMax(0);
+  const bool is_stiff = stiffness.sum() > 0;
+  Matrix spread = Matrix::Zero(m, shares.size());
+  if (is_stiff) {
+    spread = (descents.colwise() - descents * (stiffness / stiffness.sum())) *
+             stiffness.cwiseSqrt().asDiagonal();
+  }
   if (is_thin) {
-    curvature.features.rightCols(shares.size()) = descents;
+    curvature.features.rightCols(shares.size()) = spread;
   } else {
     terms = terms.selfadjointView<Eigen::Lower>();
     curvature.dense =
         k == 1 ? terms : by_point(by_point(terms, k).transpose(), k);
-    if (spread > 0)
-      curvature.dense.noalias() += descents * descents.transpose();
+    if (is_stiff) curvature.dense.noalias() += spread * spread.transpose();
   }
-  return {descent, curvature};
+  return {descents, curvature};
 }
 
 // One point on the path of minima.
 struct Stage {
-  Mixture mixture;
   double mu;
   double slack_mu;  // these three are for QuotaTerms
   double softness;
   Vector centre;
+
+  Blend blend(const BarrierProblem& problem, const State& state) const {
+    const double rows_each = static_cast<double>(state.weights.size()) /
+                             static_cast<double>(state.losses.size());
+    return {problem.mixture, state.losses, std::max(mu * rows_each, kColdest)};
+  }
 
   QuotaTerms quota_terms(const BarrierProblem& problem,
                          const Vector& weights) const {
@@ -175,6 +191,7 @@ struct Newton {
   Vector step;  // empty if there is none
   double decrement = 0;
   Vector multipliers;  // of the quotas, after the step
+  Vector shares;       // of the nodes, after the step
 };
 
 // Takes from `descent` the multipliers of the linear rows: the sum of the
@@ -189,7 +206,7 @@ Newton solve_newton(const Hessian& hessian, Vector descent,
     descent -= descent.dot(correction) / reach * weights;
     Vector step = hessian.solve(descent);
     step -= weights.dot(step) / reach * correction;
-    return {step, descent.dot(step), {}};
+    return {step, descent.dot(step), {}, {}};
   }
   // With the Hessian L L' and the rows A, the changes y of the multipliers
   // minimise |L^-1 (descent - A y)|^2 + sum(give y^2).
@@ -212,42 +229,84 @@ Newton solve_newton(const Hessian& hessian, Vector descent,
     changes += from_basis * along;
     residual -= basis * along;
   }
-  return {hessian.upper_solve(residual.head(m)), residual.squaredNorm(),
-          quotas.multipliers + changes.tail(q)};
+  return {hessian.upper_solve(residual.head(m)),
+          residual.squaredNorm(),
+          quotas.multipliers + changes.tail(q),
+          {}};
 }
 
 Eigen::ArrayXd fullness_of(const BarrierProblem& problem, const State& state) {
   return state.weights.array() / (problem.allowed.cap - state.weights.array());
 }
 
-// For loss - mu sum(log w + log(cap - w)) and the quotas' price. Just after mu
-// has fallen, its old value as `stiffness` follows the path of minima.
-Newton newton_at(const BarrierProblem& problem, const Stage& stage,
-                 const State& state, double stiffness) {
-  auto [descent, curvature] = derivatives(problem, stage.mixture, state);
-  const Eigen::ArrayXd fullness = fullness_of(problem, state);
-  descent.array() += stage.mu * (1 - fullness) - state.weights.array();
-  const Hessian hessian(std::move(curvature),
-                        stiffness * (1 + fullness.square()));
-  const QuotaTerms quotas = stage.quota_terms(problem, state.weights);
-  if (!hessian.is_regular()) return {{}, 0, quotas.multipliers};
-  return solve_newton(hessian, descent, state.weights, problem.allowed, quotas);
+// The multipliers of the bounds 0 and cap on each weight, times the distances
+// from them. On the path of minima all equal mu. They are variables of their
+// own, which lets a weight grow or shrink many times over in one step.
+struct Pressures {
+  Eigen::ArrayXd from_zero;
+  Eigen::ArrayXd from_cap;
+  Vector shares;  // the nodes' multipliers
+};
+
+Pressures on_path(const BarrierProblem& problem, const Stage& stage,
+                  const State& state) {
+  const auto even = Eigen::ArrayXd::Constant(state.weights.size(), stage.mu);
+  return {even, even, stage.blend(problem, state).shares()};
 }
 
-// Takes a damped step. Returns the squared Newton decrement, or 0 if no step
-// helps.
-double newton_step(const BarrierProblem& problem, const Stage& stage,
-                   State& state, double stiffness) {
-  const auto [step, decrement, multipliers] =
-      newton_at(problem, stage, state, stiffness);
-  if (step.size() == 0) return 0;
+// For loss - mu sum(log w + log(cap - w)) and the quotas' price.
+Newton newton_at(const BarrierProblem& problem, const Stage& stage,
+                 const State& state, const Pressures& pressures) {
+  const Blend blend = stage.blend(problem, state);
+  const bool worst = problem.mixture.temperature == 0;
+  auto [descents, curvature] =
+      derivatives(problem, state, worst ? pressures.shares : blend.shares(),
+                  blend.stiffness(pressures.shares));
+  const Eigen::ArrayXd fullness = fullness_of(problem, state);
+  Vector descent = descents * blend.shares();
+  descent.array() += stage.mu * (1 - fullness) - state.weights.array();
+  const Hessian hessian(
+      std::move(curvature),
+      pressures.from_zero + pressures.from_cap * fullness.square());
+  const QuotaTerms quotas = stage.quota_terms(problem, state.weights);
+  if (!hessian.is_regular()) return {{}, 0, quotas.multipliers, blend.shares()};
+  Newton newton =
+      solve_newton(hessian, descent, state.weights, problem.allowed, quotas);
+  newton.shares =
+      blend.shares_after(-descents.transpose() * newton.step, pressures.shares);
+  return newton;
+}
+
+// Newton's step for multiplier times distance = mu, where the distances would
+// change by the shares `step`, and have moved `length` of that way.
+void follow_step(Eigen::ArrayXd& pressures, const Eigen::ArrayXd& step,
+                 double length, double mu) {
+  const Eigen::ArrayXd moved = mu - pressures * step;
+  pressures = moved.max((1 - kToBound) * pressures) * (1 + length * step);
+  // Far from mu they would no longer describe the barrier.
+  pressures = pressures.max(mu / 1e3).min(mu * 1e4);
+}
+
+// How a Newton step went.
+struct Progress {
+  double decrement = 0;  // squared; 0 if no step helps
+  bool is_whole = false;
+};
+
+// Takes a damped step.
+Progress newton_step(const BarrierProblem& problem, const Stage& stage,
+                     State& state, Pressures& pressures) {
+  const auto [step, decrement, multipliers, shares] =
+      newton_at(problem, stage, state, pressures);
+  if (step.size() == 0) return {};
   const auto merit = [&](const State& at) {
-    return stage.mixture.combine(at.losses) +
+    return stage.blend(problem, at).value() +
            stage.quota_terms(problem, at.weights).price;
   };
   const double before = merit(state);
   const Eigen::ArrayXd filling = fullness_of(problem, state) * step.array();
-  double length = 0.95 / std::max({-step.minCoeff(), filling.maxCoeff(), 0.95});
+  double length =
+      kToBound / std::max({-step.minCoeff(), filling.maxCoeff(), kToBound});
   for (int halving = 0; halving < 30; ++halving, length /= 2) {
     const Vector ratios = 1 + length * step.array();
     const Vector weights = state.weights.cwiseProduct(ratios);
@@ -258,23 +317,36 @@ double newton_step(const BarrierProblem& problem, const Stage& stage,
     if (trial.weights.maxCoeff() < problem.allowed.cap &&
         change <= -0.01 * length * decrement + 1e-13 * (1 + std::abs(before))) {
       state = std::move(trial);
-      return decrement;
+      follow_step(pressures.from_zero, step, length, stage.mu);
+      follow_step(pressures.from_cap, -filling, length, stage.mu);
+      pressures.shares = shares.cwiseMax((1 - kToBound) * pressures.shares);
+      pressures.shares /= pressures.shares.sum();
+      return {decrement, length > 0.9};
     }
   }
-  return 0;
+  return {};
 }
 
-// Newton steps until the decrement is below `enough` times mu. Returns false if
-// time is up.
+// The squared decrement below which a step is the last.
+struct Enough {
+  double always;
+  double if_whole;
+};
+
+// Newton steps towards a stage's minimum. Returns false if time is up.
 bool centre_on(const BarrierProblem& problem, const Stage& stage, State& state,
-               double stiffness, double enough, const Poll& poll) {
+               Pressures& pressures, const Enough& enough, const Poll& poll) {
   const bool has_quotas = problem.allowed.size() > 0;
   const int most = problem.mixture.temperature == 0 || has_quotas ? 100 : 30;
+  const double least = std::max(enough.always, has_quotas ? kFaintest : 0);
   for (int step = 0; step < most; ++step) {
     if (poll() && !has_quotas) return false;
-    const double decrement =
-        newton_step(problem, stage, state, step == 0 ? stiffness : stage.mu);
-    if (decrement < std::max(enough * stage.mu, has_quotas ? kFaintest : 0))
+    // Pressures above mu make the decrement too small by up to their factor.
+    const double doubt =
+        std::max(pressures.from_zero.maxCoeff() / stage.mu, 1.0);
+    const auto [decrement, is_whole] =
+        newton_step(problem, stage, state, pressures);
+    if (decrement * doubt < least || (is_whole && decrement < enough.if_whole))
       break;
   }
   return true;
@@ -299,7 +371,8 @@ void meet_quotas(const BarrierProblem& problem, Stage& stage, State& state,
     stage.softness = std::max(stage.softness / 100, kHardest);
     // Where the quotas leave no room, the slacks alone keep them broken.
     stage.slack_mu = std::max(stage.slack_mu / 100, 1e-16);
-    centre_on(problem, stage, state, stage.mu, 1e-8, poll);
+    Pressures pressures = on_path(problem, stage, state);
+    centre_on(problem, stage, state, pressures, {1e-8 * stage.mu, 0}, poll);
   }
 }
 
@@ -313,7 +386,7 @@ Vector first_weights(const BarrierProblem& problem, const BarrierStart& start) {
   weights /= weights.sum();
   // Points that are new need some weight from which to grow.
   if (start.weights.size() > 0)
-    weights = start.weights + std::sqrt(start.gap) * weights;
+    weights = start.weights + std::pow(start.gap, 0.75) * weights;
   return weights / weights.sum();
 }
 
@@ -322,21 +395,25 @@ BarrierResult result_at(const BarrierProblem& problem, const Stage& stage,
   const Allowed& allowed = problem.allowed;
   BarrierResult result{state.weights,
                        {},
-                       stage.mixture.shares(state.losses),
+                       stage.blend(problem, state).shares(),
                        state.losses,
                        Vector::Zero(allowed.size()),
                        breach(allowed, state.weights) < kSlightBreach};
-  if (allowed.size() > 0) {
-    // The Newton system gives them free of the rounding error in the means.
-    const bool is_free = state.weights.maxCoeff() < allowed.cap;
-    result.multipliers =
-        result.is_allowed && is_free
-            ? newton_at(problem, stage, state, stage.mu).multipliers
-            : stage.quota_terms(problem, state.weights).multipliers;
-    for (Index j = 0; j < allowed.size(); ++j) {
-      if (!allowed.exact[j])
-        result.multipliers(j) = std::max(result.multipliers(j), 0.0);
-    }
+  if (allowed.size() > 0)
+    result.multipliers = stage.quota_terms(problem, state.weights).multipliers;
+  // The Newton system gives the multipliers of the quotas and of the worst
+  // case free of the rounding error in the means and the losses.
+  const bool is_free = state.weights.maxCoeff() < allowed.cap;
+  if (result.is_allowed && is_free &&
+      (allowed.size() > 0 || problem.mixture.temperature == 0)) {
+    const Newton newton =
+        newton_at(problem, stage, state, on_path(problem, stage, state));
+    result.multipliers = newton.multipliers;
+    result.shares = newton.shares.cwiseMax(0) / newton.shares.cwiseMax(0).sum();
+  }
+  for (Index j = 0; j < allowed.size(); ++j) {
+    if (!allowed.exact[j])
+      result.multipliers(j) = std::max(result.multipliers(j), 0.0);
   }
   for (const NodeState& at : state.nodes) {
     result.directions.emplace_back(
@@ -349,31 +426,36 @@ BarrierResult result_at(const BarrierProblem& problem, const Stage& stage,
 }  // namespace
 
 BarrierResult result_of(const BarrierProblem& problem, const Vector& weights) {
-  return result_at(problem, {problem.mixture, 0, 0, 1, {}},
-                   state_at(problem, weights));
+  return result_at(problem, {0, 0, 1, {}}, state_at(problem, weights));
 }
 
 BarrierResult minimise(const BarrierProblem& problem, double gap,
                        const Poll& poll, const BarrierStart& start) {
   State state = state_at(problem, first_weights(problem, start));
   const auto size = static_cast<double>(state.weights.size());
-  Stage stage{problem.mixture, start.gap / size, start.gap / size, 1,
-              start.multipliers};
+  Stage stage{start.gap / size, start.gap / size, 1, start.multipliers};
   if (stage.centre.size() == 0) stage.centre.setZero(problem.allowed.size());
-  const bool worst = problem.mixture.temperature == 0;
-  if (worst) stage.mixture.temperature = kColdest;
   if (size * problem.allowed.cap < 1 + 1e-10)
     return result_at(problem, stage, state);
-  for (double previous = stage.mu;; previous = stage.mu, stage.mu /= 10) {
-    // The worst case is approached smoothly, as the barrier falls.
-    if (worst) stage.mixture.temperature = std::max(stage.mu * size, kColdest);
+  if (problem.mixture.temperature == 0) gap = std::max(gap, kColdest);
+  Pressures pressures = on_path(problem, stage, state);
+  for (double previous = stage.mu;;) {
     stage.slack_mu = stage.mu;
     stage.softness = std::max(stage.mu, kHardest);
-    const bool last = size * stage.mu < gap;
-    const bool in_time =
-        centre_on(problem, stage, state, previous, last ? 1e-8 : 0.5, poll);
-    if (last || !in_time) break;
+    if (size * stage.mu < gap) {
+      // The sensitivities may be off by the root of the decrement.
+      const double decrement = problem.allowed.size() > 0 ? 0 : gap * gap;
+      const Enough exact{
+          std::clamp(decrement, 1e-8 * stage.mu, 1e-2 * stage.mu), 0};
+      centre_on(problem, stage, state, pressures, exact, poll);
+      break;
+    }
+    // A whole step from near the last minimum ends near this one.
+    const Enough near{stage.mu / 2, size * previous};
+    if (!centre_on(problem, stage, state, pressures, near, poll)) break;
     stage.centre = stage.quota_terms(problem, state.weights).multipliers;
+    previous = stage.mu;
+    stage.mu = std::max(stage.mu / 10, gap / size / 3);
   }
   meet_quotas(problem, stage, state, poll);
   return result_at(problem, stage, state);

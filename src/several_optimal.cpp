@@ -11,13 +11,6 @@
 
 namespace elfving {
 namespace {
-
-// With many nodes or roots, each row of the working set costs a Newton step
-// much. A cap needs many rows all the same.
-bool has_dear_rows(const Aim& aim, Index k) {
-  return std::max(aim.mixture.size(), k) > 4 && !aim.allowed.is_capped();
-}
-
 // Adds a node's own spanning rows, unless those at hand span it well enough.
 void span(const Roots& roots, const Sample& sample, Rows& spanning) {
   const Matrix whiten = sample.whitening.transform.transpose();
@@ -46,8 +39,15 @@ Rows entering_rows(const Vector& scores, double level, Index p,
       if (std::none_of(all.begin(), all.end(), beats)) rows.push_back(row);
     }
   }
-  if (aim.allowed.is_capped() && !rows.empty())
+  if (rows.empty()) return rows;
+  if (aim.allowed.is_capped()) {
     append(rows, highest_rows(scores, aim.allowed.rows_needed()));
+  } else if (aim.mixture.size() <= 4) {
+    // The points that a search has just added all lie in the last stretch.
+    const Index last = std::min(scores.size(), stretches);
+    for (const Index row : worst_rows(scores.tail(last), level, p))
+      rows.push_back(scores.size() - last + row);
+  }
   return rows;
 }
 
@@ -96,13 +96,13 @@ Prepared prepare(const std::vector<Roots>& nodes, const Aim& aim,
   return prepared;
 }
 
-// How far below the level a row of the set may fall and stay. Where rows are
-// dear, this narrows with the `excess` of the highest score.
-double staying_margin(Index round, double excess, bool dear) {
+// How far below the level a row of the set may fall and stay. This narrows with
+// the `excess` of the highest score, but a cap needs many rows all the same.
+double staying_margin(Index round, double excess, const Allowed& allowed) {
   // Late rounds drop nothing, so that they cannot cycle.
   if (round > 15) return kInfinity;
   constexpr double kWidest = 0.15;
-  return dear ? std::min(kWidest, 10 * excess) : kWidest;
+  return allowed.is_capped() ? kWidest : std::min(kWidest, 10 * excess);
 }
 
 // The rows of the set that stay in it, and the other rows that enter it.
@@ -151,8 +151,9 @@ std::pair<Rows, double> first_set(const std::vector<Roots>& nodes,
   if (aim.hint.size() == 0 || allowed.size() > 0) return {rows, 0.1};
   const Vector scores = mixed_sensitivity(nodes, aim.hint, settings.threads);
   append(rows, entering_rows(scores, 0.99, first.p(), aim));
-  if (has_dear_rows(aim, first.k())) {
-    // The support of the hint's own design is where its scores are 1.
+  if (std::max(aim.mixture.size(), first.k()) > 4) {
+    // Rounds are dear, so the set starts with the support of the hint's own
+    // design too, which is where its scores are 1.
     const Vector nearness = -(scores.array() - 1).abs();
     append(rows, highest_rows(nearness, 4 * first.p()));
   }
@@ -171,8 +172,7 @@ class Search {
         prepared_(std::move(prepared)),
         solution_(solution),
         units_(aim.allowed.units()),
-        p_(*std::max_element(aim.sizes.begin(), aim.sizes.end())),
-        dear_(has_dear_rows(aim, nodes.front().k()) || has_large_support()) {}
+        p_(*std::max_element(aim.sizes.begin(), aim.sizes.end())) {}
 
   void run() {
     solution_.status = Status::kNotAllowed;
@@ -264,7 +264,8 @@ class Search {
   void move_to(Rows rows, const Vector& weights, double gap) {
     append(rows, prepared_.spanning);
     sort_unique(rows);
-    if (dear_)
+    // Weights that are scaled up to sum to 1 might break a cap.
+    if (!aim_.allowed.is_capped())
       start_ = {carried_weights(rows_, weights, rows), gap, start_.multipliers};
     rows_ = rows;
   }
@@ -273,13 +274,14 @@ class Search {
   bool advance(const BarrierResult& best, Index round) {
     Vector scores = keep(best);
     const double excess = aim_.allowed.fill(scores).average - 1;
-    const double margin = staying_margin(round, std::max(excess, gap_), dear_);
+    const double margin =
+        staying_margin(round, std::max(excess, gap_), aim_.allowed);
     auto [rows, entering] = exchange_rows(std::move(scores), rows_, margin, p_,
                                           aim_, settings_.tolerance);
     if (settings_.poll() || (entering.empty() && gap_ <= settings_.tolerance))
       return false;
     append(rows, entering);
-    if (dear_) start_.multipliers = best.multipliers;
+    if (!aim_.allowed.is_capped()) start_.multipliers = best.multipliers;
     move_to(rows, best.weights, std::clamp(excess, gap_, std::max(gap_, 0.1)));
     gap_ = entering.empty() ? settings_.tolerance
                             : std::clamp(excess / 30, settings_.tolerance,
@@ -308,7 +310,6 @@ class Search {
   Solution& solution_;
   Vector units_;  // of the quotas
   Index p_;
-  bool dear_;
   Rows rows_;
   double gap_ = 0;  // how closely the next set is solved
   double solved_gap_ = 0;
