@@ -65,8 +65,8 @@ cpp_shares <- function(losses, mixture) {
     .Call(`_elfving_cpp_shares`, losses, mixture)
 }
 
-cpp_climb <- function(starts, score, region) {
-    .Call(`_elfving_cpp_climb`, starts, score, region)
+cpp_climb <- function(starts, score, region, first_step) {
+    .Call(`_elfving_cpp_climb`, starts, score, region, first_step)
 }
 
 cpp_pull_back <- function(points, region) {

@@ -81,6 +81,7 @@ describe_relative <- function(design) {
     ))
   }
   worst <- design$least_favourable
+  if (searches_range(design)) worst <- merged_cases(worst, design$constraints$prior$ranges)
   names(worst)[ncol(worst)] <- "weight"
   worst$weight <- format_weights(worst$weight)
   if (is.null(design$constraints$prior) && !is.null(design$target$importance)) {
@@ -99,6 +100,18 @@ describe_relative <- function(design) {
     ),
     format_table(worst)
   )
+}
+
+#' The least favourable cases, with those that stand for one put at their mean
+#' @param cases Data frame of the parameters' values and their `.weight`.
+#' @noRd
+merged_cases <- function(cases, ranges) {
+  unit <- unit_values(cases[names(ranges)], ranges)
+  groups <- max.col((as.matrix(stats::dist(unit)) < same_case) + 0, "first")
+  weights <- rowsum(cases$.weight, groups)[, 1]
+  merged <- within_ranges(rowsum(cases$.weight * unit, groups) / weights, ranges)
+  merged$.weight <- unname(weights)
+  take_points(merged, point_order(signif(merged, 10)))
 }
 
 describe_prior <- function(design) {

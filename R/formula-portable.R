@@ -60,7 +60,25 @@ warn_not_portable <- function(copier) {
   }
 }
 
+#' One of R's own families uses nothing of the user's, and is quicker made anew than copied
+#' @return That family, or `NULL` if `x` is none or has been changed.
+#' @noRd
+stock_family <- function(x) {
+  families <- c("binomial", "gaussian", "Gamma", "inverse.gaussian", "poisson")
+  links <- c("logit", "probit", "cloglog", "cauchit", "identity", "log", "sqrt", "inverse")
+  if (!inherits(x, "family") || !is.list(x) ||
+    !isTRUE(x[["family"]] %in% families) || !isTRUE(x[["link"]] %in% links)) {
+    return(NULL)
+  }
+  stock <- do.call(getExportedValue("stats", x$family), list(link = x$link))
+  if (identical(x, stock, ignore.environment = TRUE)) stock
+}
+
 copy_value <- function(x, copier) {
+  family <- stock_family(x)
+  if (!is.null(family)) {
+    return(family)
+  }
   if (typeof(x) == "externalptr") copier$obstacles <- c(copier$obstacles, "compiled code")
   if (is.list(x) && !is.data.frame(x) && !inherits(x, "POSIXlt")) {
     parts <- lapply(unclass(x), copy_value, copier)

@@ -53,7 +53,7 @@ node_round <- function(state, control) {
   }
   solution <- solution_at_nodes(problem, live, state$solution, control)
   problem$cache$solution <- solution
-  optimum <- certify_solution(problem, solution)
+  optimum <- certify_solution(vary_problem(problem, control = control), solution)
   shortfall <- 1 - optimum$efficiency
   next_live <- live_nodes(problem, solution, max(shortfall, least_live_margin), live)
   list(

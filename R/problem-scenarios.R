@@ -117,9 +117,10 @@ with_nodes <- function(problem) {
 as_nodes <- function(problem, rule) {
   check_limit(nrow(rule$values) * length(problem$model$theta), "node_parameters", "prior")
   nodes <- over_values(problem$model, rule$values, function(model) {
+    values <- c(model$theta, unlist(model$fixed))[names(rule$values)]
     list(
       gradient = as.matrix(checked_gradient(problem$target, model)),
-      offset = if (is_relative(problem)) -log(least_at_node(problem, model)) else 0
+      offset = if (is_relative(problem)) -log(optimum_at(problem, values)$value) else 0
     )
   })
   temperature <- if (is_maximin(problem)) 0 else if (is_determinant(problem$target)) Inf else 1

@@ -40,24 +40,52 @@ tied_loss <- 1e-5
 # The step of the differences, as a share of a range. It is well above the noise of a local solve.
 range_step <- 2e-4
 
-#' Climb, within the ranges, from the nodes at which a design does worse than at their neighbours
-#' @param losses Numeric vector: the logarithm of 1 over the design's efficiency at each node.
-#' @return A list of the `values` reached and their `losses`.
+# A design that bends by more than this within such a step is singular, or nearly so.
+largest_bend <- 1e-4
+
+# A node with more than this share of the dual shapes the design.
+binding_share <- 1e-3
+
+# Nodes that are this close, as a share of the ranges, stand for one case.
+same_case <- 0.02
+
+#' Values of the parameters in coordinates that run from 0 to 1 across their ranges
+#' @param values Data frame.
+#' @return A matrix with the same rows.
 #' @noRd
-worst_values <- function(problem, points, shares, losses) {
-  ranges <- problem$constraints$prior$ranges
-  unit <- do.call(
-    cbind,
-    Map(function(x, range) (x - range[1]) / diff(range), problem$constraints$nodes$values, ranges)
-  )
-  loss <- relative_loss(problem, points, shares)
+unit_values <- function(values, ranges) {
+  do.call(cbind, Map(function(x, range) (x - range[1]) / diff(range), values, ranges))
+}
+
+#' The nodes from which the worst case is sought
+#' @param unit The result of `unit_values()`.
+#' @param is_binding Logical vector: the nodes that shaped the design.
+#' @noRd
+worst_starts <- function(unit, losses, is_binding) {
+  peaks <- function(rows, radius, most) {
+    rows[cpp_peaks(t(unit[rows, , drop = FALSE]) / radius, most)]
+  }
   top <- order(-losses)
   top <- top[losses[top] > max(losses) - 0.1]
-  spacing <- 1.5 / (lattice_side(length(ranges)) - 1)
-  starts <- top[cpp_peaks(t(unit[top, , drop = FALSE]) / spacing, 8)]
   # Nodes that tie for the worst may each have a higher value beside them.
-  starts <- utils::head(union(starts, top[losses[top] > max(losses) - tied_loss]), 12)
-  tops <- lapply(starts, function(j) {
+  tied <- top[losses[top] > max(losses) - tied_loss | is_binding[top]]
+  spacing <- 1 / (lattice_side(ncol(unit)) - 1)
+  utils::head(union(peaks(top, 1.5 * spacing, 8), peaks(tied, same_case, 16)), 16)
+}
+
+#' Climb, within the ranges, from the nodes at which a design does worse than at their neighbours
+#' @param losses Numeric vector: the logarithm of 1 over the design's efficiency at each node.
+#' @inheritParams worst_starts
+#' @return A list of the `values` reached and their `losses`.
+#' @noRd
+worst_values <- function(problem, points, shares, losses, is_binding) {
+  unit <- unit_values(problem$constraints$nodes$values, problem$constraints$prior$ranges)
+  loss <- relative_loss(problem, points, shares)
+  # The loss changes within about the nodes' spacing. On that scale, a slope g leaves about g^2 to
+  # be gained.
+  scale <- rep(1 / (lattice_side(ncol(unit)) - 1), ncol(unit))
+  level <- sqrt(problem_control(problem)$tolerance) / 3
+  tops <- lapply(worst_starts(unit, losses, is_binding), function(j) {
     if (time_left(problem$control) <= 0) {
       note_reference(problem$control, 0)
       return(list(par = unit[j, ], value = losses[j]))
@@ -65,74 +93,52 @@ worst_values <- function(problem, points, shares, losses) {
     stats::optim(
       unit[j, ], loss$value, loss$gradient,
       method = "L-BFGS-B", lower = 0, upper = 1,
-      control = list(fnscale = -1, factr = 1e9, pgtol = 3e-4, maxit = 15)
+      control = list(fnscale = -1, parscale = scale, factr = 1e9, pgtol = level, maxit = 15)
     )
   })
+  reached <- do.call(rbind, lapply(tops, `[[`, "par"))
   list(
-    values = within_ranges(do.call(rbind, lapply(tops, `[[`, "par")), ranges),
+    values = within_ranges(pmin(pmax(reached, 0), 1), problem$constraints$prior$ranges),
     losses = vapply(tops, `[[`, 0, "value")
   )
 }
 
-#' The logarithm of 1 over a design's efficiency, in coordinates that run from 0 to 1 across the
-#' prior's ranges
+#' The logarithm of 1 over a design's efficiency, in the coordinates of `unit_values()`
 #' @return A list of the functions `value` and `gradient`.
 #' @noRd
 relative_loss <- function(problem, points, shares) {
-  ranges <- problem$constraints$prior$ranges
   local <- local_problem(problem)
   at <- function(u, f) {
-    values <- within_ranges(rbind(u), ranges)
-    at_node(values, 1, f(at_values(problem$model, values)))
+    values <- within_ranges(rbind(pmin(pmax(u, 0), 1)), problem$constraints$prior$ranges)
+    at_node(values, 1, f(values))
   }
-  # The optima do not depend on the design, so all rounds share them.
-  optima <- cached(
-    "optima",
-    unclass(without_prior(problem))[c("model", "target", "space", "constraints")],
-    2,
-    new.env,
-    call_cache()
-  )
-  optimum <- function(u) {
-    key <- rlang::hash(unname(within_ranges(rbind(u), ranges)))
-    if (is.null(optima[[key]])) {
-      found <- at(u, function(model) {
-        node <- node_problem(problem, model, optima$latest$points)
-        solution <- problem_solution(node)
-        list(
-          value = least_value(node),
-          points = carry_roots(solution$points, NULL),
-          weights = solution$weights
-        )
-      })
-      list2env(stats::setNames(list(found, found), c(key, "latest")), optima)
-    }
-    optima[[key]]
+  optimum <- function(u) at(u, function(values) optimum_at(problem, values))
+  log_value <- function(u, points, shares) {
+    at(u, function(values) log(local_value(local, at_values(local$model, values), points, shares)))
   }
-  loss <- function(model, least) {
-    min(log(local_value(local, model, points, shares) / least), hopeless_loss)
-  }
-  value <- function(u) {
-    least <- optimum(u)$value
-    at(u, function(model) loss(model, least))
+  value <- function(u) min(log_value(u, points, shares) - log(optimum(u)$value), hopeless_loss)
+  # The change of `f` across a small step along each range.
+  slopes <- function(u, f) {
+    vapply(seq_along(u), function(j) {
+      ends <- c(max(u[j] - range_step, 0), min(u[j] + range_step, 1))
+      f(replace(u, j, ends[1]), replace(u, j, ends[2])) / diff(ends)
+    }, 0)
   }
   # An optimum's value changes, to first order, as if its design stayed the same.
-  nearby_loss <- function(u, best) {
-    at(u, function(model) loss(model, local_value(local, model, best$points, best$weights)))
+  optimum_slopes <- function(u, best) {
+    slopes(u, function(from, to) {
+      stayed <- vapply(list(from, (from + to) / 2, to), log_value, 0, best$points, best$weights)
+      is_straight <- isTRUE(abs(diff(stayed, differences = 2)) < largest_bend)
+      if (is_straight) stayed[3] - stayed[1] else log(optimum(to)$value / optimum(from)$value)
+    })
   }
-  slope <- function(j, u) {
-    ends <- list(replace(u, j, max(u[j] - range_step, 0)), replace(u, j, min(u[j] + range_step, 1)))
+  gradient <- function(u) {
     best <- optimum(u)
-    losses <- vapply(ends, nearby_loss, 0, best)
-    # If the design that stays bends away from the optimum within the step, it is singular or nearly
-    # so.
-    bend <- sum(losses) - 2 * nearby_loss((ends[[1]] + ends[[2]]) / 2, best)
-    if (!isTRUE(abs(bend) < tied_loss)) {
-      losses <- vapply(ends, value, 0)
-    }
-    diff(losses) / (ends[[2]][j] - ends[[1]][j])
+    best$slopes <- best$slopes %||% optimum_slopes(u, best)
+    capped <- function(u) min(log_value(u, points, shares), log(best$value) + hopeless_loss)
+    slopes(u, function(from, to) capped(to) - capped(from)) - best$slopes
   }
-  list(value = value, gradient = function(u) vapply(seq_along(u), slope, 0, u))
+  list(value = value, gradient = gradient)
 }
 
 #' A design's value, which for maximin over ranges is the worst that a search of them finds
@@ -146,7 +152,7 @@ worst_case <- function(problem, value, points, shares, dual) {
   }
   criterion <- problem_criterion(problem)
   losses <- criterion$losses(points, shares, dual) + criterion$mixture$offsets
-  worst <- worst_values(problem, points, shares, losses)
+  worst <- worst_values(problem, points, shares, losses, dual$shares > binding_share)
   list(
     value = max(value, exp(worst$losses)),
     worse_values = take_points(worst$values, worst$losses > log(value) + tied_loss)

@@ -2,18 +2,24 @@
 #' @param points Data frame of the starts.
 #' @param score Function of points.
 #' @param grid The result of `region_grid()`.
+#' @param step Number: the first step, in cells of the grid.
 #' @return A list of the `points` reached and their `scores`.
 #' @noRd
-climb <- function(points, score, space, grid) {
+climb <- function(points, score, space, grid, step = opening_step()) {
   points <- carry_roots(points, NULL)
   inner <- if (length(space$limits) > 0) inner_points(points, space, grid)
   place <- placer(points, space)
   region <- climbing_region(points, space, grid, inner)
   tops <- cpp_climb(
-    coordinates(points, space$ranges), function(x, owners) score(place(x, owners)), region
+    coordinates(points, space$ranges), function(x, owners) score(place(x, owners)), region, step
   )
   list(points = place(tops$points, seq_len(nrow(points))), scores = tops$scores)
 }
+
+#' A climb from the support has little way to go once the search is nearly done
+#' @param excess Number: how far above 1 the last such climbs ended.
+#' @noRd
+opening_step <- function(excess = Inf) min(max(3 * sqrt(abs(excess)), 0.01), 0.5)
 
 #' @return A function that gives the points with the coordinates `x`, and the discrete factors of
 #'   their `owners`.
@@ -116,35 +122,43 @@ best_on_lines <- function(name, points, score, space, grid) {
 #' @noRd
 inner_points <- function(points, space, grid) {
   x <- coordinates(points, space$ranges)
-  nodes <- t(coordinates(grid$points, space$ranges))
+  nodes <- coordinates(grid$points, space$ranges)
   levels <- first_equal(
-    as.list(bind_points(points, grid$points))[names(space$levels)], nrow(x) + ncol(nodes)
+    Map(c, as.list(points)[names(space$levels)], as.list(grid$points)[names(space$levels)]),
+    nrow(x) + nrow(nodes)
   )
-  spans <- pmax(apply(nodes, 1, stats::IQR), tiny)
-  inner <- x
-  open <- seq_len(nrow(x))
-  # First the mean of all nodes is tried, which serves a convex region, and then that of ever fewer
-  # near ones.
-  for (share in c(1, 0.05, 0.005, 0)) {
-    for (i in open) {
-      alike <- nodes[, levels[-seq_len(nrow(x))] == levels[i], drop = FALSE]
-      if (share < 1) {
-        nearest <- order(colSums(((alike - x[i, ]) / spans)^2))
-        alike <- alike[, nearest[seq_len(min(1 + share * ncol(alike), ncol(alike)))], drop = FALSE]
-      }
-      if (ncol(alike) > 0) inner[i, ] <- rowMeans(alike)
-    }
-    owners <- rep(open, each = 8)
+  node_levels <- levels[-seq_len(nrow(x))]
+  out_of_sight <- function(inner, rows) {
+    owners <- rep(rows, each = 8)
     path <- x[owners, , drop = FALSE] + 1:8 / 8 * (inner - x)[owners, , drop = FALSE]
-    open <- unique(owners[!is_permitted(space, move_points(take_points(points, owners), path))])
+    unique(owners[!is_permitted(space, move_points(take_points(points, owners), path))])
+  }
+  # The mean of all nodes serves a convex region.
+  inner <- x
+  for (level in intersect(levels[seq_len(nrow(x))], node_levels)) {
+    rows <- which(levels[seq_len(nrow(x))] == level)
+    centre <- colMeans(nodes[node_levels == level, , drop = FALSE])
+    inner[rows, ] <- rep(centre, each = length(rows))
+  }
+  open <- out_of_sight(inner, seq_len(nrow(x)))
+  # Where it does not, the mean of ever fewer near ones is tried.
+  for (share in c(0.05, 0.005, 0)) {
     if (length(open) == 0) break
+    spans <- pmax(apply(nodes, 2, stats::IQR), tiny)
+    for (i in intersect(open, which(levels %in% node_levels))) {
+      alike <- t(nodes[node_levels == levels[i], , drop = FALSE])
+      nearest <- order(colSums(((alike - x[i, ]) / spans)^2))
+      inner[i, ] <- rowMeans(alike[, nearest[seq_len(1 + share * ncol(alike))], drop = FALSE])
+    }
+    open <- out_of_sight(inner, open)
   }
   inner
 }
 
 #' Put on a boundary the points that are next to it, as means of points on it are
+#' @param reach Number: how near they must be, as a share of the way from an inner point.
 #' @noRd
-onto_boundary <- function(points, space, grid) {
+onto_boundary <- function(points, space, grid, reach = 1e-6) {
   if (length(space$limits) == 0) {
     return(points)
   }
@@ -152,8 +166,11 @@ onto_boundary <- function(points, space, grid) {
   inner <- inner_points(points, space, grid)
   on_face <- do.call(cbind, Map(`%in%`, points[colnames(x)], space$ranges))
   inner[on_face] <- x[on_face]
-  beyond <- x + 1e-6 * (x - inner)
+  beyond <- x + reach * (x - inner)
   near <- !meets_conditions(space$limits, move_points(points, beyond))
   x[near, ] <- cpp_pull_back(beyond, climbing_region(points, space, grid, inner))[near, ]
+  for (j in seq_len(ncol(x))) {
+    x[, j] <- pmin(pmax(x[, j], space$ranges[[j]][1]), space$ranges[[j]][2])
+  }
   move_points(points, x)
 }

@@ -4,13 +4,17 @@
 #' @export
 space_search.elfving_space_box <- function(space, criterion, control) {
   grid <- region_grid(space, criterion)
+  last_excess <- Inf
   above <- function(solution, pool) {
     score <- function(points) criterion$sensitivity(solution$dual, points)
-    climb_from <- function(starts) {
-      higher_tops(climb(starts, score, space, grid), solution, 5 * control$tolerance)
-    }
-    near <- climb_from(solution$points)
+    judge <- function(tops) higher_tops(tops, solution, 5 * control$tolerance)
+    tops <- climb(solution$points, score, space, grid, opening_step(last_excess))
+    last_excess <<- max(tops$scores) - 1
+    near <- judge(tops)
     solution$max_sensitivity <- near$max_sensitivity
+    if (!is.null(near$points) && !nzchar(Sys.getenv("NONARROW"))) {
+      near$points <- bind_points(near$points, narrowed_clusters(solution, tops$points, space, grid))
+    }
     # While the support's own climbs are far above the bound, other peaks are sought too. Once they
     # are within it, nothing is accepted until climbs from far and wide have failed to beat it.
     if (!is.null(near$points) && near$max_sensitivity < 1 + far_above && time_left(control) > 0) {
@@ -20,7 +24,7 @@ space_search.elfving_space_box <- function(space, criterion, control) {
     if (length(space$ranges) > 3) {
       starts <- bind_points(starts, line_peaks(solution$points, score, space, grid))
     }
-    far <- climb_from(starts)
+    far <- judge(climb(starts, score, space, grid))
     found <- Filter(length, list(near$points, far$points))
     list(points = Reduce(bind_points, found), max_sensitivity = far$max_sensitivity)
   }
@@ -29,6 +33,24 @@ space_search.elfving_space_box <- function(space, criterion, control) {
 }
 
 far_above <- 1e-3
+
+#' Points that close in on those which the pool lacks; see `shrunk_clusters()`
+#' @param tops Data frame: where the climb from each point of the solution has ended. Those that end
+#'   together are a cluster.
+#' @noRd
+narrowed_clusters <- function(solution, tops, space, grid) {
+  points <- carry_roots(solution$points, NULL)
+  levels <- first_equal(as.list(points)[names(space$levels)], nrow(points))
+  is_near <- outer(levels, levels, `==`)
+  for (name in names(space$ranges)) {
+    cells <- findInterval(tops[[name]], grid$axes[[name]])
+    is_near <- is_near & abs(outer(cells, cells, `-`)) <= 1
+  }
+  x <- shrunk_clusters(coordinates(points, space$ranges), solution$weights, is_near)
+  points <- move_points(points, x)
+  points <- take_points(points, rowSums(is_near) > 1 & is_permitted(space, points))
+  if (nrow(points) > 0) onto_boundary(points, space, grid, reach = 0.03) else points
+}
 
 #' What a search is to be told of the tops that some climbs have reached
 #' @param tops List of `points` and their `scores`.
@@ -71,18 +93,18 @@ check_no_runaway <- function(tops) {
 flat_groups <- function(points, score, flat, space) {
   x <- coordinates(points, space$ranges)
   groups <- seq_len(nrow(x))
-  for (i in groups[-1]) {
-    for (j in seq_len(i - 1)) {
-      differs <- function(name) points[[name]][i] != points[[name]][j]
-      if (any(vapply(names(space$levels), differs, NA))) next
-      between <- outer(c(0.3, 0.5, 0.7), x[j, ] - x[i, ]) + x[rep(i, 3), , drop = FALSE]
-      # A chord under a curved boundary dips a little.
-      scores <- score(move_points(take_points(points, rep(i, 3)), between))
-      if (isTRUE(all(scores > 1 - 10 * (1 - flat)))) {
-        groups[groups == groups[i]] <- groups[j]
-      }
-    }
+  levels <- first_equal(as.list(points)[names(space$levels)], nrow(x))
+  pairs <- which(outer(levels, levels, `==`) & outer(groups, groups, `>`), arr.ind = TRUE)
+  # Most pairs fail at the first place that is tried.
+  for (share in c(0.5, 0.3, 0.7)) {
+    if (nrow(pairs) == 0) break
+    from <- x[pairs[, 1], , drop = FALSE]
+    between <- from + share * (x[pairs[, 2], , drop = FALSE] - from)
+    scores <- score(move_points(take_points(points, pairs[, 1]), between))
+    # A chord under a curved boundary dips a little.
+    pairs <- pairs[which(scores > 1 - 10 * (1 - flat)), , drop = FALSE]
   }
+  for (i in seq_len(nrow(pairs))) groups[groups == groups[pairs[i, 1]]] <- groups[pairs[i, 2]]
   groups
 }
 

@@ -179,13 +179,37 @@ without_dependent <- function(weights, shifts) {
   weights
 }
 
+#' Weights with the same weighted sums of some entries, on as few rows as these have dimensions
+#'
+#' Many rows are taken in groups, twice as many as there are entries. Half of the groups can then
+#' go, and so on with the rest.
+#' @param entries Matrix with a row for each weight.
+#' @noRd
+thinned_weights <- function(weights, entries) {
+  repeat {
+    used <- which(weights > 0)
+    groups <- (seq_along(used) - 1) %% (2 * ncol(entries)) + 1
+    totals <- rowsum(weights[used], groups)[, 1]
+    means <- rowsum(weights[used] * entries[used, , drop = FALSE], groups) / totals
+    parts <- qr(means, LAPACK = TRUE)
+    pivots <- abs(diag(parts$qr))
+    idle <- diag(nrow(means))[, -seq_len(sum(pivots > dependence * pivots[1])), drop = FALSE]
+    kept <- if (ncol(idle) > 0) without_dependent(totals, qr.qy(parts, idle)) else totals
+    weights[used] <- weights[used] * (kept / totals)[groups]
+    if (length(totals) == length(used) || all(kept > 0)) {
+      return(weights)
+    }
+  }
+}
+
 #' The same information from fewer points, as in Caratheodory's theorem
 #'
 #' Where the optimum is not unique, a barrier method spreads the weight over all of it.
 #' @noRd
 fewest_points <- function(solution, allowed) {
   ranks <- vapply(solution$dual$whitenings, function(whitening) ncol(whitening$transform), 0L)
-  if (length(solution$weights)^2 * sum(ranks^2) > most_thinning_work) {
+  size <- length(solution$weights)
+  if (size * min(size, sum(ranks^2)) * sum(ranks^2) > most_thinning_work) {
     return(solution)
   }
   # A row for each point: the entries of its whitened information in every scenario.
@@ -204,9 +228,7 @@ fewest_points <- function(solution, allowed) {
     entries / max(abs(entries)), 1,
     if (!is.null(quotas)) sweep(quotas, 2, apply(abs(quotas), 2, max) + tiny, `/`)
   )
-  parts <- svd(entries, nrow(entries), 0)
-  rank <- sum(parts$d > dependence * parts$d[1])
-  weights <- without_dependent(solution$weights, parts$u[, -seq_len(rank), drop = FALSE])
+  weights <- thinned_weights(solution$weights, entries)
   used <- which(weights > 0)
   solution[c("points", "weights")] <- list(
     take_points(solution$points, used), proportions(weights[used])

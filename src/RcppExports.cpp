@@ -209,14 +209,15 @@ BEGIN_RCPP
 END_RCPP
 }
 // cpp_climb
-Rcpp::List cpp_climb(SEXP starts, const Rcpp::Function& score, const Rcpp::List& region);
-RcppExport SEXP _elfving_cpp_climb(SEXP startsSEXP, SEXP scoreSEXP, SEXP regionSEXP) {
+Rcpp::List cpp_climb(SEXP starts, const Rcpp::Function& score, const Rcpp::List& region, double first_step);
+RcppExport SEXP _elfving_cpp_climb(SEXP startsSEXP, SEXP scoreSEXP, SEXP regionSEXP, SEXP first_stepSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
     Rcpp::traits::input_parameter< SEXP >::type starts(startsSEXP);
     Rcpp::traits::input_parameter< const Rcpp::Function& >::type score(scoreSEXP);
     Rcpp::traits::input_parameter< const Rcpp::List& >::type region(regionSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_climb(starts, score, region));
+    Rcpp::traits::input_parameter< double >::type first_step(first_stepSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_climb(starts, score, region, first_step));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -517,7 +518,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_value", (DL_FUNC) &_elfving_cpp_value, 5},
     {"_elfving_cpp_mix", (DL_FUNC) &_elfving_cpp_mix, 2},
     {"_elfving_cpp_shares", (DL_FUNC) &_elfving_cpp_shares, 2},
-    {"_elfving_cpp_climb", (DL_FUNC) &_elfving_cpp_climb, 3},
+    {"_elfving_cpp_climb", (DL_FUNC) &_elfving_cpp_climb, 4},
     {"_elfving_cpp_pull_back", (DL_FUNC) &_elfving_cpp_pull_back, 2},
     {"_elfving_cpp_match_windows", (DL_FUNC) &_elfving_cpp_match_windows, 3},
     {"_elfving_cpp_exact", (DL_FUNC) &_elfving_cpp_exact, 5},

@@ -50,10 +50,10 @@ elfving::Region as_region(const Rcpp::List& region) {
 
 // [[Rcpp::export(rng = false)]]
 Rcpp::List cpp_climb(SEXP starts, const Rcpp::Function& score,
-                     const Rcpp::List& region) {
+                     const Rcpp::List& region, double first_step) {
   const elfving::Tops tops =
       elfving::climb(view(starts), as_probe(score), as_region(region),
-                     elfving::interrupt_poll());
+                     first_step, elfving::interrupt_poll());
   return Rcpp::List::create(Rcpp::Named("points") = to_r(tops.points),
                             Rcpp::Named("scores") = to_r(tops.scores));
 }

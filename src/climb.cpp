@@ -47,11 +47,28 @@ double spacing(const Vector& axis, double x) {
 struct Climber {
   Vector x;
   double score = 0;
-  double step = 0.5;
+  double step = 0;
   bool active = true;
   Vector units;     // the length of a step along each axis
   Index first = 0;  // its first row among the trials
   Rows moves;       // the move of each of its trials
+
+  // On the edge of the conditions, half of the trials are pulled back and fit
+  // no parabola. So they start from a `perch` beyond the edge, from where all
+  // are pulled back and the score is smooth. The axis that points most nearly
+  // outwards is left out of the fit, and its trials start from x.
+  Vector perch;
+  Index outwards = -1;  // that axis, or -1 if there is no perch
+  int wait = 0;         // rounds until a perch is tried again
+
+  bool is_perched() const { return outwards >= 0; }
+  bool starts_at_perch(const Vector& move) const {
+    return is_perched() && move(outwards) == 0;
+  }
+  // Where a move leads, before the ranges and conditions are applied.
+  Vector after(const Vector& move) const {
+    return (starts_at_perch(move) ? perch : x) + move.cwiseProduct(units);
+  }
 };
 
 Vector within_axes(Vector x, const Region& region) {
@@ -60,6 +77,41 @@ Vector within_axes(Vector x, const Region& region) {
     x(j) = std::clamp(x(j), axis(0), axis(axis.size() - 1));
   }
   return x;
+}
+
+void set_units(Climber& climber, const Region& region) {
+  climber.units = climber.x;
+  for (Index j = 0; j < climber.x.size(); ++j)
+    climber.units(j) = climber.step * spacing(region.axes[j], climber.x(j));
+}
+
+// Gives a perch to each climber that is on the edge of the conditions.
+void find_perches(std::vector<Climber>& climbers, const Region& region) {
+  Rows owners;
+  for (Index i = 0; i < count(climbers); ++i) {
+    climbers[i].outwards = -1;
+    if (climbers[i].active && climbers[i].wait-- <= 0) owners.push_back(i);
+  }
+  if (!region.is_inside || owners.empty() || count(region.axes) < 2) return;
+  Matrix nudged(count(owners), count(region.axes));
+  for (Index row = 0; row < nudged.rows(); ++row) {
+    const Vector& x = climbers[owners[row]].x;
+    const Vector ray = x - region.inner.row(owners[row]).transpose();
+    nudged.row(row) = within_axes(x + 1e-9 * ray, region);
+  }
+  const Vector inside = region.is_inside(nudged, owners);
+  for (Index row = 0; row < nudged.rows(); ++row) {
+    if (inside(row) == 1) continue;
+    Climber& climber = climbers[owners[row]];
+    const Vector ray = climber.x - region.inner.row(owners[row]).transpose();
+    Index axis = 0;
+    const double steps =
+        ray.cwiseQuotient(climber.units).cwiseAbs().maxCoeff(&axis);
+    constexpr double kBeyond = 3;  // steps
+    climber.perch = climber.x + kBeyond / steps * ray;
+    if (steps > 0 && within_axes(climber.perch, region) == climber.perch)
+      climber.outwards = axis;
+  }
 }
 
 // The trials of all active climbers. Those that would leave an end of a range
@@ -72,15 +124,11 @@ Matrix pattern_trials(std::vector<Climber>& climbers, const Matrix& moves,
     climber.moves.clear();
     if (!climber.active) continue;
     climber.first = count(trials);
-    climber.units = climber.x;
-    for (Index j = 0; j < climber.x.size(); ++j)
-      climber.units(j) = climber.step * spacing(region.axes[j], climber.x(j));
     for (Index move = 0; move < moves.rows(); ++move) {
-      const Vector shift =
-          moves.row(move).transpose().cwiseProduct(climber.units);
-      Vector trial = within_axes(climber.x + shift, region);
+      const Vector shift = moves.row(move);
+      Vector trial = within_axes(climber.after(shift), region);
       if ((trial.array() != climber.x.array()).count() <
-          (shift.array() != 0).count())
+          (shift.cwiseProduct(climber.units).array() != 0).count())
         continue;
       trials.push_back(std::move(trial));
       climber.moves.push_back(move);
@@ -161,10 +209,12 @@ Round judge_trials(const Climber& climber, const Matrix& moves,
       round.gain = gain;
       round.best = trials.row(row);
     }
-    const Vector meant =
-        climber.x +
-        moves.row(climber.moves[i]).transpose().cwiseProduct(climber.units);
-    if (trials.row(row).transpose() == meant) gains(climber.moves[i]) = gain;
+    const Vector move = moves.row(climber.moves[i]);
+    const bool is_as_meant = trials.row(row).transpose() == climber.after(move);
+    const bool fits = climber.is_perched()
+                          ? climber.starts_at_perch(move) && !is_as_meant
+                          : is_as_meant;
+    if (fits) gains(climber.moves[i]) = gain;
   }
   round.newton = newton_move(gains, moves.cols());
   return round;
@@ -184,9 +234,8 @@ Vector try_newton_moves(const std::vector<Climber>& climbers,
   Matrix points(count(owners), count(region.axes));
   for (Index row = 0; row < points.rows(); ++row) {
     const Climber& climber = climbers[owners[row]];
-    points.row(row) = within_axes(
-        climber.x + rounds[owners[row]].newton.cwiseProduct(climber.units),
-        region);
+    points.row(row) =
+        within_axes(climber.after(rounds[owners[row]].newton), region);
   }
   pull_back(points, owners, region);
   const Vector scores = score(points, owners);
@@ -217,6 +266,11 @@ void advance(Climber& climber, const Round& round, double newton_length,
     const double floor = std::min(climber.step, kLeastFitted);
     climber.step =
         std::max(climber.step * std::clamp(newton_length, 0.03, 2.0), floor);
+    return;
+  }
+  if (climber.is_perched()) {
+    // Where two edges meet, only the plain trials can show the way.
+    climber.wait = 3;
     return;
   }
   climber.step *= up ? 1.5 : 0.25;
@@ -257,7 +311,7 @@ void pull_back(Matrix& points, const Rows& owners, const Region& region) {
 }
 
 Tops climb(const Matrix& starts, const Probe& score, const Region& region,
-           const Poll& poll) {
+           double first_step, const Poll& poll) {
   const Matrix moves = pattern(starts.cols());
   Rows everyone(starts.rows());
   for (Index i = 0; i < starts.rows(); ++i) everyone[i] = i;
@@ -265,10 +319,13 @@ Tops climb(const Matrix& starts, const Probe& score, const Region& region,
   std::vector<Climber> climbers(starts.rows());
   for (const Index i : everyone) {
     climbers[i].x = starts.row(i);
+    climbers[i].step = first_step;
     climbers[i].score = tops.scores(i);
   }
   for (int iteration = 0; iteration < 200; ++iteration) {
     poll();
+    for (Climber& climber : climbers) set_units(climber, region);
+    find_perches(climbers, region);
     Rows owners;
     Matrix trials = pattern_trials(climbers, moves, region, owners);
     if (owners.empty()) break;

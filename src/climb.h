@@ -30,9 +30,10 @@ struct Tops {
 void pull_back(Matrix& points, const Rows& owners, const Region& region);
 
 // Each climber tries a step along every axis and pair of axes, and the top of
-// the parabola that those of its last round fit.
+// the parabola that those of its last round fit. The `first_step` is in cells
+// of the axes.
 Tops climb(const Matrix& starts, const Probe& score, const Region& region,
-           const Poll& poll);
+           double first_step, const Poll& poll);
 
 }  // namespace elfving
 

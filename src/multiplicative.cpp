@@ -6,9 +6,7 @@
 #include "linalg.h"
 
 namespace elfving {
-namespace {
 
-// Empty if the information is singular.
 Vector sensitivities(const BarrierProblem& problem, const Vector& weights) {
   const BarrierProblem::Node& node = problem.nodes.front();
   const Index p = node.blocks.rows();
@@ -32,8 +30,6 @@ Vector sensitivities(const BarrierProblem& problem, const Vector& weights) {
           .squaredNorm();
   return scores / scores.dot(weights);
 }
-
-}  // namespace
 
 Rough multiplicative_steps(const BarrierProblem& problem, double tolerance,
                            const Poll& poll) {

@@ -9,6 +9,10 @@
 
 namespace elfving {
 
+// Of each row, under these weights, in a problem with one node. Empty if the
+// information is singular.
+Vector sensitivities(const BarrierProblem& problem, const Vector& weights);
+
 struct Rough {
   Vector weights;
   Vector scores;  // their sensitivities; empty if there are none

@@ -8,6 +8,7 @@
 #include "barrier.h"
 #include "linalg.h"
 #include "multiplicative.h"
+#include "symmetry.h"
 
 namespace elfving {
 namespace {
@@ -177,7 +178,7 @@ class Search {
   void run() {
     solution_.status = Status::kNotAllowed;
     std::tie(rows_, gap_) = first_set(nodes_, aim_, settings_);
-    if (has_large_support() && begin_roughly()) return;
+    if (may_have_large_support() && begin_roughly()) return;
     for (Index round = 1; round <= settings_.max_rounds; ++round) {
       load();
       const BarrierResult best =
@@ -187,13 +188,20 @@ class Search {
   }
 
  private:
-  // Many targets need many points. Long tables are left to the working sets.
-  bool has_large_support() const {
-    return nodes_.size() == 1 && aim_.targets.cols() >= 20 &&
+  // With several targets, a symmetric table may need all of its rows. Long
+  // tables are left to the working sets.
+  bool may_have_large_support() const {
+    return nodes_.size() == 1 && aim_.targets.cols() > 6 &&
            aim_.allowed.size() == 0 && !aim_.allowed.is_capped() &&
-           nodes_.front().n() > 60 &&
-           nodes_.front().n() * nodes_.front().k() <= 20 * p_ * p_;
+           nodes_.front().n() > 60 && length() <= 100 * p_ * p_;
   }
+
+  // Many targets need many points in any table.
+  bool has_large_support() const {
+    return aim_.targets.cols() >= 20 && length() <= 20 * p_ * p_;
+  }
+
+  Index length() const { return nodes_.front().n() * nodes_.front().k(); }
 
   // Makes the barrier's problem that of the working set.
   void load() {
@@ -207,13 +215,29 @@ class Search {
     problem.allowed.quotas *= units_.cwiseInverse().asDiagonal();
   }
 
-  // Multiplicative steps on all rows. Returns true if they are enough; if not,
-  // they choose the first working set.
+  bool solve_by_symmetry() {
+    const BarrierProblem& problem = prepared_.problem;
+    const Vector weights =
+        symmetric_weights(problem, settings_.tolerance / 2, settings_.poll);
+    if (weights.size() == 0) return false;
+    const Vector scores = sensitivities(problem, weights);
+    if (scores.size() == 0 || scores.maxCoeff() > 1 + settings_.tolerance)
+      return false;
+    keep(result_of(problem, weights));
+    return true;
+  }
+
+  // Tries all rows at once: by their symmetry, or for a large support by
+  // multiplicative steps. Returns true if that is enough; if not, the steps
+  // choose the first working set.
   bool begin_roughly() {
     const Rows first = std::exchange(rows_, nodes_.front().all_rows());
     load();
-    const Rough rough = multiplicative_steps(
-        prepared_.problem, settings_.tolerance, settings_.poll);
+    if (solve_by_symmetry()) return true;
+    Rough rough;
+    if (has_large_support())
+      rough = multiplicative_steps(prepared_.problem, settings_.tolerance,
+                                   settings_.poll);
     if (rough.scores.size() == 0) {
       rows_ = first;
       return false;
