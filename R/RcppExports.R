@@ -21,6 +21,10 @@ cpp_node_estimates <- function(roots, weights, targets, whitenings, determinant,
     .Call(`_elfving_cpp_node_estimates`, roots, weights, targets, whitenings, determinant, slack)
 }
 
+cpp_thinned <- function(roots, weights, targets, whitenings, quotas) {
+    .Call(`_elfving_cpp_thinned`, roots, weights, targets, whitenings, quotas)
+}
+
 cpp_estimate <- function(roots, weights, target, transform, tolerance, slack) {
     .Call(`_elfving_cpp_estimate`, roots, weights, target, transform, tolerance, slack)
 }

@@ -72,20 +72,53 @@ as_model.formula <- function(x, ...) {
 #' @param settings Function that gives a data frame of settings, from which a formula takes its
 #'   columns.
 #' @noRd
-with_columns <- function(model, settings) {
-  if (has_candidates(model) && any(vapply(model$models, inherits, NA, "elfving_model_formula"))) {
-    return(
-      do.call(
-        model_candidates,
-        c(lapply(model$models, with_columns, settings), list(.weights = model$weights))
-      )
-    )
-  }
-  if (!inherits(model, "elfving_model_formula")) {
+with_columns <- function(model, settings) UseMethod("with_columns")
+
+#' @export
+with_columns.default <- function(model, settings) model
+
+#' @export
+with_columns.elfving_model_candidates <- function(model, settings) {
+  models <- lapply(model$models, with_columns, settings)
+  if (identical(models, model$models)) {
     return(model)
   }
+  do.call(model_candidates, c(models, list(.weights = model$weights)))
+}
+
+#' @export
+with_columns.elfving_model_formula <- function(model, settings) {
   arguments <- model$arguments
-  fit <- formula_fit(arguments, settings())
+  linear <- formula_predictor(formula_fit(arguments, settings()))
+  variance <- arguments$variance
+  built <- if (model$is_normal) {
+    mean_name <- setdiff("mu", linear$factors)
+    linear_model(
+      linear, list(term = right_side(variance), mean_name = mean_name, home = environment(variance))
+    )
+  } else {
+    new_model(
+      c("linear", "glm"), linear$theta, linear$factors,
+      predictor = linear$formula, family = arguments$family, dispersion = variance,
+      terms = list(predictor = linear$term), prefix = factor_prefix
+    )
+  }
+  if (is.null(arguments$theta)) {
+    check_guessed(list(unguessed = "mu" %in% all.vars(variance)), "A variance that uses `mu`")
+    built$unguessed <- TRUE
+  }
+  built$recipe <- linear$recipe
+  if (model$is_normal && is.numeric(built$terms$variance)) {
+    class(built) <- c("elfving_model_plain", class(built))
+  }
+  built
+}
+
+#' The settings stand in for the data of a pilot study
+#' @param fit The result of `formula_fit()`.
+#' @return As `linear_predictor()`.
+#' @noRd
+formula_predictor <- function(fit) {
   columns <- as.list(attr(stats::delete.response(fit$terms), "predvars"))[-1]
   parts <- c(list(0), lapply(columns, function(column) {
     with_own_degree(without_relabelling(without_contrasts(column)))
@@ -101,32 +134,7 @@ with_columns <- function(model, settings) {
   )
   linear <- linear_predictor(fit, parts, pilot)
   linear$formula <- rlang::new_formula(NULL, right_side(linear$formula), baseenv())
-  variance <- arguments$variance
-  built <- if (model$is_normal) {
-    linear_model(
-      linear,
-      list(
-        term = right_side(variance),
-        mean_name = setdiff("mu", linear$factors),
-        home = environment(variance)
-      )
-    )
-  } else {
-    new_model(
-      c("linear", "glm"), linear$theta, linear$factors, predictor = linear$formula,
-      family = arguments$family,
-      dispersion = variance, terms = list(predictor = linear$term), prefix = factor_prefix
-    )
-  }
-  if (is.null(arguments$theta)) {
-    check_guessed(list(unguessed = "mu" %in% all.vars(variance)), "A variance that uses `mu`")
-  }
-  built$unguessed <- if (is.null(arguments$theta)) TRUE
-  built$recipe <- linear$recipe
-  class(built) <- c(
-    if (model$is_normal && is.numeric(built$terms$variance)) "elfving_model_plain", class(built)
-  )
-  built
+  linear
 }
 
 #' What `linear_predictor()` needs of a fit, for a formula on some settings

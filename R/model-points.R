@@ -18,7 +18,9 @@ categorical_factors <- function(model) {
   if (model_traits(model)$listed) {
     return(character())
   }
-  setdiff(model$factors, unlist(lapply(all_terms(model), operands)))
+  terms <- all_terms(model)
+  numeric <- cached("operands", terms, 4, function() unique(unlist(lapply(terms, operands))))
+  setdiff(model$factors, numeric)
 }
 
 #' Settings at which `model` can be evaluated

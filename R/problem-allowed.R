@@ -61,10 +61,8 @@ abort_not_allowed <- function(result, points, allowed, target) {
     direction = 0 * result$direction, whitenings = result$whitenings,
     multipliers = result$multipliers / scale, lift = 1 - relief[1] / scale
   )
-  used <- result$weights > 1e-6
   solution <- list(
-    points = take_points(points, result$rows[used]),
-    weights = result$weights[used],
+    points = take_points(points, result$rows[result$weights > 1e-6]),
     max_sensitivity = 1,
     dual = dual
   )

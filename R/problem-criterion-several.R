@@ -43,7 +43,7 @@ criterion_several <- function(shared, target, control) {
         return(solution)
       }
       solution <- drop_dust(solution, criterion, slack = control$tolerance)
-      if (cap < 1 || time_left(control) <= 0) solution else fewest_points(solution, allowed)
+      if (cap < 1 || time_left(control) <= 0) solution else fewest_points(solution, criterion)
     },
     losses = function(points, weights, dual) estimate(points, weights, dual)$losses,
     value = function(points, weights, dual, slack = 0) {

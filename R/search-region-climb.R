@@ -156,9 +156,8 @@ inner_points <- function(points, space, grid) {
 }
 
 #' Put on a boundary the points that are next to it, as means of points on it are
-#' @param reach Number: how near they must be, as a share of the way from an inner point.
 #' @noRd
-onto_boundary <- function(points, space, grid, reach = 1e-6) {
+onto_boundary <- function(points, space, grid) {
   if (length(space$limits) == 0) {
     return(points)
   }
@@ -166,11 +165,8 @@ onto_boundary <- function(points, space, grid, reach = 1e-6) {
   inner <- inner_points(points, space, grid)
   on_face <- do.call(cbind, Map(`%in%`, points[colnames(x)], space$ranges))
   inner[on_face] <- x[on_face]
-  beyond <- x + reach * (x - inner)
+  beyond <- x + 1e-6 * (x - inner)
   near <- !meets_conditions(space$limits, move_points(points, beyond))
   x[near, ] <- cpp_pull_back(beyond, climbing_region(points, space, grid, inner))[near, ]
-  for (j in seq_len(ncol(x))) {
-    x[, j] <- pmin(pmax(x[, j], space$ranges[[j]][1]), space$ranges[[j]][2])
-  }
   move_points(points, x)
 }

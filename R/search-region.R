@@ -7,14 +7,12 @@ space_search.elfving_space_box <- function(space, criterion, control) {
   last_excess <- Inf
   above <- function(solution, pool) {
     score <- function(points) criterion$sensitivity(solution$dual, points)
-    judge <- function(tops) higher_tops(tops, solution, 5 * control$tolerance)
-    tops <- climb(solution$points, score, space, grid, opening_step(last_excess))
-    last_excess <<- max(tops$scores) - 1
-    near <- judge(tops)
-    solution$max_sensitivity <- near$max_sensitivity
-    if (!is.null(near$points) && !nzchar(Sys.getenv("NONARROW"))) {
-      near$points <- bind_points(near$points, narrowed_clusters(solution, tops$points, space, grid))
+    climb_from <- function(starts, step = opening_step()) {
+      higher_tops(climb(starts, score, space, grid, step), solution, 5 * control$tolerance)
     }
+    near <- climb_from(solution$points, opening_step(last_excess))
+    solution$max_sensitivity <- near$max_sensitivity
+    last_excess <<- near$max_sensitivity - 1
     # While the support's own climbs are far above the bound, other peaks are sought too. Once they
     # are within it, nothing is accepted until climbs from far and wide have failed to beat it.
     if (!is.null(near$points) && near$max_sensitivity < 1 + far_above && time_left(control) > 0) {
@@ -24,7 +22,7 @@ space_search.elfving_space_box <- function(space, criterion, control) {
     if (length(space$ranges) > 3) {
       starts <- bind_points(starts, line_peaks(solution$points, score, space, grid))
     }
-    far <- judge(climb(starts, score, space, grid))
+    far <- climb_from(starts)
     found <- Filter(length, list(near$points, far$points))
     list(points = Reduce(bind_points, found), max_sensitivity = far$max_sensitivity)
   }
@@ -33,24 +31,6 @@ space_search.elfving_space_box <- function(space, criterion, control) {
 }
 
 far_above <- 1e-3
-
-#' Points that close in on those which the pool lacks; see `shrunk_clusters()`
-#' @param tops Data frame: where the climb from each point of the solution has ended. Those that end
-#'   together are a cluster.
-#' @noRd
-narrowed_clusters <- function(solution, tops, space, grid) {
-  points <- carry_roots(solution$points, NULL)
-  levels <- first_equal(as.list(points)[names(space$levels)], nrow(points))
-  is_near <- outer(levels, levels, `==`)
-  for (name in names(space$ranges)) {
-    cells <- findInterval(tops[[name]], grid$axes[[name]])
-    is_near <- is_near & abs(outer(cells, cells, `-`)) <= 1
-  }
-  x <- shrunk_clusters(coordinates(points, space$ranges), solution$weights, is_near)
-  points <- move_points(points, x)
-  points <- take_points(points, rowSums(is_near) > 1 & is_permitted(space, points))
-  if (nrow(points) > 0) onto_boundary(points, space, grid, reach = 0.03) else points
-}
 
 #' What a search is to be told of the tops that some climbs have reached
 #' @param tops List of `points` and their `scores`.

@@ -152,83 +152,24 @@ estimability_step <- function(points, residual, space, criterion, dual) {
   if (!is.null(moved) && all(meets_conditions(space$limits, moved))) moved
 }
 
-# Points whose information is dependent to within this share can stand for each other.
-dependence <- 1e-13
-
 # A support is left as it is where thinning it would take more operations than this.
-most_thinning_work <- 3e8
-
-#' Weights moved along each of some directions in turn, until one more is 0
-#' @param shifts Matrix whose columns are those directions.
-#' @noRd
-without_dependent <- function(weights, shifts) {
-  while (ncol(shifts) > 0) {
-    shift <- shifts[, 1]
-    reach <- ifelse(shift > dependence, weights / shift, Inf)
-    gone <- which.min(reach)
-    if (is.infinite(reach[gone])) break
-    weights <- replace(pmax(weights - reach[gone] * shift, 0), gone, 0)
-    # A reflection leaves that point to the first direction alone, and keeps all orthonormal.
-    normal <- shifts[gone, ]
-    normal[1] <- normal[1] + sqrt(sum(normal^2))
-    shifts <- (
-      shifts - 2 / sum(normal^2) * tcrossprod(shifts %*% normal, normal)
-    )[, -1, drop = FALSE]
-    shifts[gone, ] <- 0
-  }
-  weights
-}
-
-#' Weights with the same weighted sums of some entries, on as few rows as these have dimensions
-#'
-#' Many rows are taken in groups, twice as many as there are entries. Half of the groups can then
-#' go, and so on with the rest.
-#' @param entries Matrix with a row for each weight.
-#' @noRd
-thinned_weights <- function(weights, entries) {
-  repeat {
-    used <- which(weights > 0)
-    groups <- (seq_along(used) - 1) %% (2 * ncol(entries)) + 1
-    totals <- rowsum(weights[used], groups)[, 1]
-    means <- rowsum(weights[used] * entries[used, , drop = FALSE], groups) / totals
-    parts <- qr(means, LAPACK = TRUE)
-    pivots <- abs(diag(parts$qr))
-    idle <- diag(nrow(means))[, -seq_len(sum(pivots > dependence * pivots[1])), drop = FALSE]
-    kept <- if (ncol(idle) > 0) without_dependent(totals, qr.qy(parts, idle)) else totals
-    weights[used] <- weights[used] * (kept / totals)[groups]
-    if (length(totals) == length(used) || all(kept > 0)) {
-      return(weights)
-    }
-  }
-}
+most_thinning_work <- 1e8
 
 #' The same information from fewer points, as in Caratheodory's theorem
 #'
 #' Where the optimum is not unique, a barrier method spreads the weight over all of it.
 #' @noRd
-fewest_points <- function(solution, allowed) {
+fewest_points <- function(solution, criterion) {
   ranks <- vapply(solution$dual$whitenings, function(whitening) ncol(whitening$transform), 0L)
   size <- length(solution$weights)
   if (size * min(size, sum(ranks^2)) * sum(ranks^2) > most_thinning_work) {
     return(solution)
   }
-  # A row for each point: the entries of its whitened information in every scenario.
-  transforms <- lapply(solution$dual$whitenings, `[[`, "transform")
-  starts <- cumsum(c(0, vapply(transforms, nrow, 0L)))
-  entries <- do.call(cbind, lapply(seq_along(transforms), function(j) {
-    transform <- transforms[[j]]
-    pairs <- which(upper.tri(diag(ncol(transform)), diag = TRUE), arr.ind = TRUE)
-    Reduce(`+`, lapply(carried_roots(solution$points), function(f) {
-      whitened <- f[, starts[j] + seq_len(nrow(transform)), drop = FALSE] %*% transform
-      whitened[, pairs[, 1], drop = FALSE] * whitened[, pairs[, 2], drop = FALSE]
-    }))
-  }))
-  quotas <- if (length(allowed$exact) > 0) allowed$values(solution$points)
-  entries <- cbind(
-    entries / max(abs(entries)), 1,
-    if (!is.null(quotas)) sweep(quotas, 2, apply(abs(quotas), 2, max) + tiny, `/`)
+  allowed <- criterion$allowed
+  weights <- cpp_thinned(
+    carried_roots(solution$points), solution$weights, criterion$gradient, solution$dual$whitenings,
+    if (length(allowed$exact) > 0) allowed$values(solution$points) else matrix(0, size, 0)
   )
-  weights <- thinned_weights(solution$weights, entries)
   used <- which(weights > 0)
   solution[c("points", "weights")] <- list(
     take_points(solution$points, used), proportions(weights[used])

@@ -116,21 +116,3 @@ excess_allowed <- function(solution, tolerance) {
   rounding <- max(vapply(solution$dual$whitenings, `[[`, 0, "noise"))
   max(tolerance, min(rounding, largest_rounding))
 }
-
-#' Clusters of points, each shrunk about its weighted mean
-#'
-#' Where the best point is not on offer, a solution stands in for it by a cluster around it, whose
-#' mean is far nearer to it than any member. Adding the highest points alone only halves a cluster
-#' in each round.
-#' @param x Matrix with a row for each point.
-#' @param is_near Logical matrix: which two points are of one cluster.
-#' @param size Number: the share of its size that a cluster keeps.
-#' @noRd
-shrunk_clusters <- function(x, weights, is_near, size = 1 / 8) {
-  shares <- proportions(is_near * rep(weights, each = nrow(x)), 1)
-  # Averaging the offsets leaves a cluster on a face exactly there.
-  for (j in seq_len(ncol(x))) {
-    x[, j] <- x[, j] + (1 - size) * rowSums(shares * outer(-x[, j], x[, j], `+`))
-  }
-  x
-}

@@ -79,6 +79,20 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_thinned
+Rcpp::NumericVector cpp_thinned(const Rcpp::List& roots, SEXP weights, SEXP targets, const Rcpp::List& whitenings, SEXP quotas);
+RcppExport SEXP _elfving_cpp_thinned(SEXP rootsSEXP, SEXP weightsSEXP, SEXP targetsSEXP, SEXP whiteningsSEXP, SEXP quotasSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type roots(rootsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type weights(weightsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type targets(targetsSEXP);
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type whitenings(whiteningsSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type quotas(quotasSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_thinned(roots, weights, targets, whitenings, quotas));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_estimate
 Rcpp::List cpp_estimate(const Rcpp::List& roots, SEXP weights, SEXP target, SEXP transform, double tolerance, double slack);
 RcppExport SEXP _elfving_cpp_estimate(SEXP rootsSEXP, SEXP weightsSEXP, SEXP targetSEXP, SEXP transformSEXP, SEXP toleranceSEXP, SEXP slackSEXP) {
@@ -507,6 +521,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_optimal", (DL_FUNC) &_elfving_cpp_optimal, 3},
     {"_elfving_cpp_several_optimal", (DL_FUNC) &_elfving_cpp_several_optimal, 8},
     {"_elfving_cpp_node_estimates", (DL_FUNC) &_elfving_cpp_node_estimates, 6},
+    {"_elfving_cpp_thinned", (DL_FUNC) &_elfving_cpp_thinned, 5},
     {"_elfving_cpp_estimate", (DL_FUNC) &_elfving_cpp_estimate, 6},
     {"_elfving_cpp_variances", (DL_FUNC) &_elfving_cpp_variances, 4},
     {"_elfving_cpp_whiten", (DL_FUNC) &_elfving_cpp_whiten, 2},

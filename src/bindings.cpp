@@ -11,6 +11,7 @@
 #include "peaks.h"
 #include "roots.h"
 #include "several_optimal.h"
+#include "thinning.h"
 
 namespace {
 
@@ -122,7 +123,7 @@ Rcpp::List cpp_node_estimates(const Rcpp::List& roots, SEXP weights,
   bool singular = false;
   for (const WhitenedNode& node :
        whitened_nodes(roots, targets, whitenings, determinant)) {
-    const elfving::Estimate estimate = elfving::estimate(
+    const elfving::Estimate estimate = elfving::quick_estimate(
         node.blocks, view(weights), node.scaled.targets, node.tolerance, slack);
     const Index p = node.transform.rows();
     const double value = elfving::loss(estimate.root, determinant);
@@ -140,6 +141,17 @@ Rcpp::List cpp_node_estimates(const Rcpp::List& roots, SEXP weights,
       Rcpp::Named("direction") =
           to_r(elfving::stack(directions, Rf_ncols(targets))),
       Rcpp::Named("singular") = singular);
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericVector cpp_thinned(const Rcpp::List& roots, SEXP weights,
+                                SEXP targets, const Rcpp::List& whitenings,
+                                SEXP quotas) {
+  std::vector<Matrix> blocks;
+  for (const WhitenedNode& node :
+       whitened_nodes(roots, targets, whitenings, false))
+    blocks.push_back(node.blocks);
+  return to_r(elfving::thinned(blocks, view(quotas), view(weights)));
 }
 
 // [[Rcpp::export(rng = false)]]

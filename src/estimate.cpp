@@ -43,6 +43,25 @@ Estimate estimate(const Matrix& blocks, const Vector& weights,
   return result;
 }
 
+Estimate quick_estimate(const Matrix& blocks, const Vector& weights,
+                        const Matrix& targets, double tolerance, double slack) {
+  const Index p = blocks.rows();
+  const Matrix roots = weights.cwiseSqrt().transpose().replicate(
+      blocks.cols() / weights.size(), 1);
+  const QuickWhitening quick = quick_whitening(
+      blocks * MatrixView(roots.data(), roots.size(), 1).asDiagonal());
+  if (!(quick.condition * tolerance < 1))
+    return estimate(blocks, weights, targets, tolerance, slack);
+  Estimate result;
+  result.rank = p;
+  result.unseen.resize(p, 0);
+  result.outside.setZero(p, targets.cols());
+  result.root = quick.transform.transpose() * targets;
+  result.variance = result.root.squaredNorm();
+  result.direction = quick.transform * result.root;
+  return result;
+}
+
 Matrix unit_direction(const Estimate& estimate, bool determinant) {
   if (!determinant) return estimate.direction / std::sqrt(estimate.variance);
   return estimate.direction * inverse(upper_factor(estimate.root)) /

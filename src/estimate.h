@@ -24,6 +24,11 @@ struct Estimate {
 Estimate estimate(const Matrix& blocks, const Vector& weights,
                   const Matrix& targets, double tolerance, double slack = 0);
 
+// The same without `z`. That is several times quicker for many parameters that
+// are all well estimated.
+Estimate quick_estimate(const Matrix& blocks, const Vector& weights,
+                        const Matrix& targets, double tolerance, double slack);
+
 // The H whose sensitivity |F'H|^2 has the average 1 over the design. The
 // variance is finite.
 Matrix unit_direction(const Estimate& estimate, bool determinant);

@@ -1,197 +1,94 @@
 #include "fedorov.h"
 
-#include <Eigen/Cholesky>
 #include <algorithm>
 #include <cmath>
-#include <random>
 
-#include "exact_score.h"
+#include "roots.h"
+#include "tabu.h"
+#include "updated_design.h"
 
 namespace elfving {
 namespace {
 
-// A design, with all that ranks its exchanges kept up to date.
-class Design {
- public:
-  // A `ridge` lets a singular design find its way to a regular one.
-  Design(const ExactProblem& problem, const Vector& counts, double ridge)
-      : problem_(&problem), counts_(counts) {
-    const ExactNode& node = problem.nodes.front();
-    const Index p = node.blocks.rows();
-    Matrix matrix = node.committed * node.committed.transpose();
-    for (Index i = 0; i < counts.size(); ++i) {
-      if (counts(i) > 0)
-        matrix.selfadjointView<Eigen::Lower>().rankUpdate(node.blocks.col(i),
-                                                          counts(i));
-    }
-    matrix.diagonal().array() +=
-        ridge * matrix.trace() / static_cast<double>(p);
-    const Eigen::LLT<Matrix> cholesky(matrix);
-    const Vector pivots = cholesky.matrixLLT().diagonal();
-    if (cholesky.info() != Eigen::Success ||
-        pivots.minCoeff() < 1e-6 * pivots.maxCoeff())
-      return;
-    inverse_ = cholesky.solve(Matrix::Identity(p, p));
-    variances_ = cholesky.matrixL().solve(node.blocks).colwise().squaredNorm();
-    if (problem.determinant) {
-      loss_ = -2 * pivots.array().log().sum();
-      return;
-    }
-    weighting_ = node.targets * node.targets.transpose();
-    const Matrix solved = inverse_ * node.targets;
-    gains_ = (solved.transpose() * node.blocks).colwise().squaredNorm();
-    loss_ = solved.cwiseProduct(node.targets).sum();
-  }
+// The tabu search ranks about so many pairs of a point in use and a candidate
+// in each step. Among still more points than kMostPoints it would gain nothing.
+constexpr Index kPairs = 300'000;
+constexpr Index kMostPoints = 1500;
 
-  // Minus the log determinant, or the trace; infinite if it is singular.
-  double loss() const { return loss_; }
-  const Vector& counts() const { return counts_; }
+// Moves one observation from a point to where it helps most, if anywhere.
+bool improve(UpdatedDesign& design, Index from, double cap) {
+  if (design.counts()(from) <= 0) return false;
+  PointTerms out = design.terms(from);
+  const Vector barred =
+      (design.counts().array() < cap)
+          .select(Vector::Zero(design.counts().size()), -kInfinity);
+  Vector merits;
+  design.merits(from, out, barred, merits);
+  Index to = 0;
+  if (!(merits.maxCoeff(&to) > design.slight(1e-10)) || to == from ||
+      design.ratio(from, to, out) < kLeastRatio)
+    return false;
+  const PointTerms in = design.terms(to);
+  UpdatedDesign::follow(to, 1, in, from, out);
+  design.change(to, 1, in);
+  design.change(from, -1, out);
+  return true;
+}
 
-  // A change of the loss that is no more than rounding, or not worth having.
-  double slight(double share) const {
-    return share * (problem_->determinant ? static_cast<double>(inverse_.rows())
-                                          : loss_);
-  }
-
-  // Moves one observation from a point to where it helps most, if anywhere.
-  bool improve(Index from) {
-    const Terms out = terms(from);
-    const double kept = 1 - variances_(from);
-    // The determinant changes by the factor `ratios`.
-    const Eigen::ArrayXd ratios =
-        kept * (1 + variances_.array()) + out.cross.array().square();
-    Eigen::ArrayXd merits = ratios - 1;
-    if (!problem_->determinant) {
-      merits = (kept * gains_.array() +
-                2 * out.cross.array() * out.weighted.array() -
-                (1 + variances_.array()) * gains_(from)) /
-               ratios;
-    }
-    merits = (ratios > 1e-6 && counts_.array() < problem_->allowed.cap)
-                 .select(merits, 0);
-    Index to = 0;
-    if (!(merits.maxCoeff(&to) > slight(1e-10))) return false;
-    return exchange(from, to);
-  }
-
-  // Refuses an exchange that would leave next to no information.
-  bool exchange(Index from, Index to) {
-    const auto blocks = problem_->nodes.front().blocks.col(from);
-    const double cross =
-        blocks.dot(inverse_ * problem_->nodes.front().blocks.col(to));
-    const double ratio =
-        (1 - variances_(from)) * (1 + variances_(to)) + cross * cross;
-    if (from == to || ratio < 1e-3 || counts_(to) >= problem_->allowed.cap)
-      return false;
-    change(to, 1);
-    change(from, -1);
-    return true;
-  }
-
- private:
-  // With u = M^-1 f for one point: F'u, and F'M^-1 K K'u.
-  struct Terms {
-    Vector solved;
-    Vector cross;
-    Vector weighted;
-  };
-
-  Terms terms(Index row) const {
-    const Matrix& blocks = problem_->nodes.front().blocks;
-    Terms result{inverse_ * blocks.col(row), {}, {}};
-    result.cross = blocks.transpose() * result.solved;
-    if (!problem_->determinant)
-      result.weighted =
-          blocks.transpose() * (inverse_ * (weighting_ * result.solved));
-    return result;
-  }
-
-  // One observation more or less, by the formula of Sherman and Morrison.
-  void change(Index row, double sign) {
-    const Terms own = terms(row);
-    const double factor = sign / (1 + sign * own.cross(row));
-    if (problem_->determinant) {
-      loss_ -= std::log1p(sign * own.cross(row));
-    } else {
-      const double gain = own.weighted(row);
-      loss_ -= factor * gain;
-      gains_.array() +=
-          factor * own.cross.array() *
-          (factor * gain * own.cross.array() - 2 * own.weighted.array());
-    }
-    variances_ -= factor * own.cross.cwiseAbs2();
-    inverse_.noalias() -= factor * own.solved * own.solved.transpose();
-    counts_(row) += sign;
-  }
-
-  const ExactProblem* problem_;
-  Vector counts_;
-  Matrix inverse_;    // of M
-  Matrix weighting_;  // K K'
-  Vector variances_;  // f'M^-1 f for each candidate
-  Vector gains_;      // |K'M^-1 f|^2 for each candidate
-  double loss_ = kInfinity;
-};
-
-class Search {
- public:
-  explicit Search(const ExactProblem& problem) : problem_(problem) {}
-
-  Index draw(Index limit) { return static_cast<Index>(engine_() % limit); }
-  Index rankings() const { return rankings_; }
-
-  // The points in use, in a random order.
-  Rows support(const Design& design) {
-    Rows rows;
-    for (Index i = 0; i < design.counts().size(); ++i) {
-      if (design.counts()(i) <= 0) continue;
-      rows.push_back(i);
-      std::swap(rows.back(), rows[draw(count(rows))]);
-    }
-    return rows;
-  }
-
-  // Until no point has an exchange that helps.
-  void descend(Design& design) {
-    Rows rows = support(design);
-    for (Index idle = 0, next = 0; idle < count(rows) && !problem_.poll();
-         ++next) {
-      if (next == count(rows)) {
-        rows = support(design);
-        next = 0;
-        idle = 0;
-      }
-      ++rankings_;
-      const bool moved =
-          design.counts()(rows[next]) > 0 && design.improve(rows[next]);
-      idle = moved ? 0 : idle + 1;
+// Until no point has an exchange that helps.
+void descend(const ExactProblem& problem, UpdatedDesign& design) {
+  for (bool has_moved = true; has_moved;) {
+    has_moved = false;
+    for (const Index row : design.support()) {
+      if (problem.poll()) return;
+      has_moved = improve(design, row, problem.allowed.cap) || has_moved;
     }
   }
+}
 
-  // A local optimum from any counts.
-  Design from(const Vector& counts) {
-    Design design(problem_, counts, 0);
-    for (const double ridge : {1e-3, 1e-6}) {
-      if (design.loss() < kInfinity) break;
-      Design ridged(problem_, design.counts(), ridge);
-      if (ridged.loss() < kInfinity) descend(ridged);
-      design = Design(problem_, ridged.counts(), 0);
-    }
-    if (design.loss() < kInfinity) descend(design);
-    return design;
+// A local optimum from any counts.
+UpdatedDesign local_optimum(const ExactProblem& problem, const Vector& counts) {
+  UpdatedDesign design(problem, counts);
+  for (const double ridge : {1e-3, 1e-6}) {
+    if (design.loss() < kInfinity) break;
+    UpdatedDesign ridged(problem, design.counts(), ridge);
+    if (ridged.loss() < kInfinity) descend(problem, ridged);
+    design = UpdatedDesign(problem, ridged.counts());
   }
+  if (design.loss() < kInfinity) descend(problem, design);
+  return design;
+}
 
-  void disturb(Design& design, Index moves) {
-    const Rows rows = support(design);
-    for (Index move = 0; move < std::min(moves, count(rows)); ++move)
-      design.exchange(rows[move], draw(design.counts().size()));
+// The points in use, and the most useful of the other candidates.
+Rows shortlist(const UpdatedDesign& design, Index size) {
+  Rows rows = highest_rows(design.usefulness(), size);
+  append(rows, design.support());
+  sort_unique(rows);
+  return rows;
+}
+
+// The counts that a tabu search finds among some of the candidates.
+Vector search_among(const ExactProblem& problem, const Rows& rows,
+                    const Vector& counts, double enough) {
+  const ExactNode& node = problem.nodes.front();
+  ExactProblem part = problem;
+  Matrix& blocks = part.nodes.front().blocks;
+  blocks.resize(node.blocks.rows(), count(rows));
+  Vector start(count(rows));
+  for (Index i = 0; i < start.size(); ++i) {
+    blocks.col(i) = node.blocks.col(rows[i]);
+    start(i) = counts(rows[i]);
   }
-
- private:
-  const ExactProblem& problem_;
-  std::mt19937 engine_;  // the standard fixes its default seed and sequence
-  Index rankings_ = 0;
-};
+  const Index points = (start.array() > 0).count();
+  const Index pairs = points * start.size();
+  // Small problems can afford more steps.
+  const Index steps =
+      std::clamp<Index>(10 * points, 5'000'000 / pairs, 2'000'000'000 / pairs);
+  const Vector found = tabu_search(part, start, steps, enough);
+  Vector all = Vector::Zero(counts.size());
+  for (Index i = 0; i < found.size(); ++i) all(rows[i]) = found(i);
+  return all;
+}
 
 }  // namespace
 
@@ -208,31 +105,16 @@ Counts fedorov_exchange(const ExactProblem& problem, const Counts& start,
                         const Vector& ideal) {
   Vector counts = Vector::Zero(problem.costs.size());
   for (const auto& [row, n] : start) counts(row) = static_cast<double>(n);
-  Search search(problem);
-  Design best = search.from(counts);
+  UpdatedDesign best = local_optimum(problem, counts);
   if (best.loss() == kInfinity) return start;
-  const double bound = Design(problem, ideal, 0).loss();
-  // About the work of forty descents; small problems can afford more.
-  const Index pass = counts.size() * problem.nodes.front().blocks.rows();
-  const Index points = count(search.support(best));
-  const Index most = problem.restarts == 0
-                         ? 0
-                         : std::clamp<Index>(160 * points, 30'000'000 / pass,
-                                             10'000'000'000 / pass);
-  Design current = best;
-  for (Index round = 1;
-       search.rankings() < most && best.loss() > bound + best.slight(1e-7) &&
-       !problem.poll();
-       ++round) {
-    Design trial = current;
-    search.disturb(trial, 2 + search.draw(2 + points / 6));
-    search.descend(trial);
-    // Rounding errors add up, so the terms are computed afresh now and then.
-    if (round % 10 == 0 || trial.loss() < best.loss() - best.slight(1e-9))
-      trial = Design(problem, trial.counts(), 0);
-    // Taking a slightly worse design leads out of a local optimum.
-    if (trial.loss() < current.loss() + current.slight(5e-4)) current = trial;
-    if (trial.loss() < best.loss()) best = trial;
+  const double enough =
+      UpdatedDesign(problem, ideal).loss() + best.slight(1e-7);
+  const Index points = count(best.support());
+  if (problem.restarts > 0 && best.loss() > enough && points <= kMostPoints) {
+    const Rows rows = shortlist(best, std::max(kPairs / points, points));
+    const UpdatedDesign found = local_optimum(
+        problem, search_among(problem, rows, best.counts(), enough));
+    if (found.loss() < best.loss()) best = found;
   }
   Counts result;
   for (Index row = 0; row < counts.size(); ++row) {

@@ -41,6 +41,14 @@ Rows independent_columns(const Matrix& a) {
   return {order, order + a.rows()};
 }
 
+Matrix left_null_space(const Matrix& a, double tolerance) {
+  PivotedQr qr(a);
+  const Index nullity = a.rows() - qr.setThreshold(tolerance).rank();
+  if (nullity == 0) return Matrix::Zero(a.rows(), 0);
+  const Matrix last = Matrix::Identity(a.rows(), a.rows()).rightCols(nullity);
+  return qr.householderQ() * last;
+}
+
 Matrix inverse(const Matrix& a) { return a.partialPivLu().inverse(); }
 
 LeastNorm least_norm(const Matrix& a, const Matrix& b) {

@@ -33,6 +33,10 @@ QuickWhitening quick_whitening(const Matrix& a);
 // As many columns as `a` has rows, long and far from dependent.
 Rows independent_columns(const Matrix& a);
 
+// Orthonormal columns y that span all with y'A = 0, to within `tolerance` times
+// A's size.
+Matrix left_null_space(const Matrix& a, double tolerance);
+
 // The inverse of a regular square matrix.
 Matrix inverse(const Matrix& a);
 
