@@ -133,8 +133,12 @@ cpp_ode_change <- function(elapsed, integrated) {
     .Call(`_elfving_cpp_ode_change`, elapsed, integrated)
 }
 
-cpp_interpolate <- function(knots, stretches, path, times) {
-    .Call(`_elfving_cpp_interpolate`, knots, stretches, path, times)
+cpp_ode_unpack <- function(path, states, scale, least) {
+    .Call(`_elfving_cpp_ode_unpack`, path, states, scale, least)
+}
+
+cpp_interpolate <- function(path, times, states, relative, absolute) {
+    .Call(`_elfving_cpp_interpolate`, path, times, states, relative, absolute)
 }
 
 cpp_program <- function(terms, first_inputs, links) {

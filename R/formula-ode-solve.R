@@ -37,7 +37,10 @@ solve_settings <- function(system, order, values, slope) {
   solve <- function(members) {
     rows <- which(setting %in% members & times >= 0)
     wanted <- sort(unique(times[rows]))
-    batch <- new_batch(system, plan, at(members), length(members))
+    arguments <- at(members)
+    batch <- cached("batch", list(arguments, order, system), 1, function() {
+      new_batch(system, plan, arguments, length(members))
+    }, call_cache())
     path <- if (length(members) == 1 && !slope) {
       from_kept_path(batch, wanted)
     } else {
@@ -48,9 +51,8 @@ solve_settings <- function(system, order, values, slope) {
       return(lapply(members, solve))
     }
     path <- unpack(batch, path, slope)
-    first <- (match(setting[rows], members) - 1) * ncol(result) +
-      (match(times[rows], wanted) - 1) * nrow(path)
-    result[rows, ] <<- path[first + rep(seq_len(ncol(result)), each = length(rows))]
+    places <- match(setting[rows], members) + (match(times[rows], wanted) - 1) * length(members)
+    result[rows, ] <<- path[places, ]
   }
   firsts <- unique(setting)
   # A user's function may take one number only.
@@ -129,24 +131,18 @@ argument_derivatives <- function(term, arguments, size, wanted) {
 
 pack <- function(batch, values) c(batch$scale) * c(values) + batch$derived * values[batch$base]
 
-# Below these shares, of a setting's largest dose or start and of its own state, a value and a
-# derivative are only the integrator's error, which must not pass for information.
+# Below this share of a setting's largest dose or start, a value is only the integrator's error,
+# which must not pass for information.
 negligible_state <- 1e-24
-negligible_derivative <- 1e-13
 
 #' @param path Packed values. Its attribute `floor` is the absolute tolerance that they were
 #'   integrated with.
+#' @return A matrix with a column for each equation, and a row for each setting at one time after
+#'   another.
 #' @noRd
 unpack <- function(batch, path, slope) {
-  own <- path[batch$base, , drop = FALSE]
-  values <- path - batch$derived * own
-  is_noise <- abs(values) < negligible_derivative * batch$derived * abs(own)
-  if (!slope) {
-    is_noise <- is_noise |
-      abs(path) + abs(own) < max(attr(path, "floor"), negligible_state) * batch$reference
-  }
-  values[which(is_noise)] <- 0
-  values / c(batch$scale)
+  least <- if (slope) 0 else max(attr(path, "floor"), negligible_state)
+  cpp_ode_unpack(path, length(batch$system$rates), batch$scale, least * batch$reference)
 }
 
 # So many knots lie in each factor of e of the time since a break.
@@ -166,22 +162,18 @@ from_kept_path <- function(batch, times) {
   }
   if (!is_covered) {
     path <- path_knots(batch, max(times))
-    all <- sort(unique(c(times, path$knots)))
-    solved <- integrate_batch(batch, all)
-    path[c("values", "floor")] <- list(
-      solved[, match(path$knots, all), drop = FALSE], attr(solved, "floor")
-    )
+    path$values <- integrate_batch(batch, path$knots)
+    path$floor <- attr(path$values, "floor")
     kept$.size <- sum(kept$.size, length(path$values))
     if (kept$.size <= most_kept_numbers) kept[[key]] <- path
-    return(structure(solved[, match(times, all), drop = FALSE], floor = path$floor))
   }
-  between <- cpp_interpolate(path$knots, path$stretches, path$values, times)
-  values <- between$values
-  allowed <- ode_noise * (abs(values) + abs(values[batch$base, , drop = FALSE])) +
-    path$floor * batch$reference
-  rough <- which(!colSums(between$errors <= allowed) %in% nrow(values))
+  values <- cpp_interpolate(
+    path, times, length(batch$system$rates), ode_noise, path$floor * batch$reference[1]
+  )
+  rough <- which(is.na(values[1, ]))
   if (length(rough) > 0) values[, rough] <- integrate_batch(batch, times[rough])
-  structure(values, floor = path$floor)
+  attr(values, "floor") <- path$floor
+  values
 }
 
 most_kept_numbers <- 3e7

@@ -36,8 +36,9 @@ space_search.elfving_space_interval <- function(space, criterion, control) {
   }
   join <- function(pool, points) {
     pool <- bind_points(pool, criterion$evaluate(points))
-    sorted <- order(pool[[1]])
-    take_points(pool, sorted[c(TRUE, diff(pool[[1]][sorted]) > 0)])
+    x <- pool[[1]]
+    sorted <- order(x)
+    take_points(pool, sorted[!duplicated(x[sorted])])
   }
   new_search(
     criterion, interval_pool(range, at, criterion), above,
@@ -90,34 +91,37 @@ interval_pool <- function(range, at, source) {
 #' @noRd
 find_peaks <- function(x, scores) {
   n <- length(x)
-  left <- scores - c(scores[1], scores[-n])
-  right <- scores - c(scores[-1], scores[n])
-  row <- which(left >= 0 & right >= 0)
+  row <- which(scores >= c(-Inf, scores[-n]) & scores >= c(scores[-1], -Inf))
+  previous <- row - (row > 1)
+  following <- row + (row < n)
+  left <- scores[row] - scores[previous]
+  right <- scores[row] - scores[following]
   # A concave peak stays below each chord's extension over the other cell.
-  gaps <- diff(x)
-  ratio <- c(1, gaps[-1] / gaps[-(n - 1)], 1)[row]
+  ratio <- (x[following] - x[row]) / (x[row] - x[previous])
   # Beside a far wider or narrower cell, a chord says little.
-  ratio <- pmin(pmax(ratio, 1e-3), 1e3)
+  ratio <- replace(pmin.int(pmax.int(ratio, 1e-3), 1e3), row == 1 | row == n, 1)
   # Nothing hides in a cell that is too narrow to cut, as at a jump.
-  open <- c(FALSE, is_divisible(x[-n], gaps) & !jumps_at_zero(x, scores), FALSE)
-  before <- open[row] * ifelse(row == n, left[row], right[row] / ratio)
-  after <- open[row + 1] * ifelse(row == 1, right[row], left[row] * ratio)
-  list(row = row, bound = scores[row] + pmax(before, after))
+  jumps <- jumps_at_zero(x, scores)
+  is_open <- function(from, to) is_divisible(x[from], x[to] - x[from]) & !from %in% jumps
+  before <- is_open(previous, row) * ifelse(row == n, left, right / ratio)
+  after <- is_open(row, following) * ifelse(row == 1, right, left * ratio)
+  list(row = row, bound = scores[row] + pmax.int(before, after))
 }
 
 #' Cells beside 0 can be cut for ever. Which hold a jump: a step, where the next cell is level?
+#' @return An integer vector: the rows at which they start.
 #' @noRd
 jumps_at_zero <- function(x, scores) {
-  steps <- abs(diff(scores))
-  is_jump <- logical(length(steps))
   zero <- match(0, x)
-  for (cells in if (!is.na(zero)) list(zero - 1:2, zero + 0:1)) {
-    if (all(cells %in% seq_along(steps))) {
-      is_narrow <- diff(x[cells[1] + 0:1]) < 1e-11 * (x[length(x)] - x[1])
-      is_jump[cells[1]] <- is_narrow && isTRUE(steps[cells[1]] > 1e4 * steps[cells[2]])
+  holds_jump <- function(cells) {
+    if (anyNA(cells) || any(cells < 1 | cells >= length(x))) {
+      return(FALSE)
     }
+    steps <- abs(scores[cells + 1] - scores[cells])
+    is_narrow <- x[cells[1] + 1] - x[cells[1]] < 1e-11 * (x[length(x)] - x[1])
+    is_narrow && isTRUE(steps[1] > 1e4 * steps[2])
   }
-  is_jump
+  (zero - 1:0)[c(holds_jump(zero - 1:2), holds_jump(zero + 0:1))]
 }
 
 #' Is a cell still several hundred doubles wide, and its width far from underflow?
@@ -131,7 +135,7 @@ cut_cells <- function(x, peaks, limit) {
   cells <- unique(c(peaks$row[worst] - 1, peaks$row[worst]))
   cells <- cells[cells >= 1 & cells < length(x)]
   widths <- x[cells + 1] - x[cells]
-  wide <- is_divisible(x[-length(x)], diff(x))[cells]
+  wide <- is_divisible(x[cells], widths)
   c(x[cells][wide] + outer(widths[wide], 1:7 / 8))
 }
 

@@ -410,16 +410,30 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
-// cpp_interpolate
-Rcpp::List cpp_interpolate(SEXP knots, SEXP stretches, SEXP path, SEXP times);
-RcppExport SEXP _elfving_cpp_interpolate(SEXP knotsSEXP, SEXP stretchesSEXP, SEXP pathSEXP, SEXP timesSEXP) {
+// cpp_ode_unpack
+Rcpp::NumericMatrix cpp_ode_unpack(SEXP path, int states, SEXP scale, SEXP least);
+RcppExport SEXP _elfving_cpp_ode_unpack(SEXP pathSEXP, SEXP statesSEXP, SEXP scaleSEXP, SEXP leastSEXP) {
 BEGIN_RCPP
     Rcpp::RObject rcpp_result_gen;
-    Rcpp::traits::input_parameter< SEXP >::type knots(knotsSEXP);
-    Rcpp::traits::input_parameter< SEXP >::type stretches(stretchesSEXP);
     Rcpp::traits::input_parameter< SEXP >::type path(pathSEXP);
+    Rcpp::traits::input_parameter< int >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type scale(scaleSEXP);
+    Rcpp::traits::input_parameter< SEXP >::type least(leastSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_ode_unpack(path, states, scale, least));
+    return rcpp_result_gen;
+END_RCPP
+}
+// cpp_interpolate
+Rcpp::NumericMatrix cpp_interpolate(const Rcpp::List& path, SEXP times, int states, double relative, double absolute);
+RcppExport SEXP _elfving_cpp_interpolate(SEXP pathSEXP, SEXP timesSEXP, SEXP statesSEXP, SEXP relativeSEXP, SEXP absoluteSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< const Rcpp::List& >::type path(pathSEXP);
     Rcpp::traits::input_parameter< SEXP >::type times(timesSEXP);
-    rcpp_result_gen = Rcpp::wrap(cpp_interpolate(knots, stretches, path, times));
+    Rcpp::traits::input_parameter< int >::type states(statesSEXP);
+    Rcpp::traits::input_parameter< double >::type relative(relativeSEXP);
+    Rcpp::traits::input_parameter< double >::type absolute(absoluteSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_interpolate(path, times, states, relative, absolute));
     return rcpp_result_gen;
 END_RCPP
 }
@@ -549,7 +563,8 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_ode_close", (DL_FUNC) &_elfving_cpp_ode_close, 0},
     {"_elfving_cpp_ode_stretch", (DL_FUNC) &_elfving_cpp_ode_stretch, 4},
     {"_elfving_cpp_ode_change", (DL_FUNC) &_elfving_cpp_ode_change, 2},
-    {"_elfving_cpp_interpolate", (DL_FUNC) &_elfving_cpp_interpolate, 4},
+    {"_elfving_cpp_ode_unpack", (DL_FUNC) &_elfving_cpp_ode_unpack, 4},
+    {"_elfving_cpp_interpolate", (DL_FUNC) &_elfving_cpp_interpolate, 5},
     {"_elfving_cpp_program", (DL_FUNC) &_elfving_cpp_program, 3},
     {"_elfving_cpp_is_loaded", (DL_FUNC) &_elfving_cpp_is_loaded, 1},
     {"_elfving_cpp_run", (DL_FUNC) &_elfving_cpp_run, 5},

@@ -86,9 +86,16 @@ Rcpp::NumericMatrix cpp_ode_change(SEXP elapsed, SEXP integrated) {
 }
 
 // [[Rcpp::export(rng = false)]]
-Rcpp::List cpp_interpolate(SEXP knots, SEXP stretches, SEXP path, SEXP times) {
-  const elfving::Interpolated result = elfving::interpolate(
-      view(knots), view(stretches), view(path), view(times));
-  return Rcpp::List::create(Rcpp::Named("values") = to_r(result.values),
-                            Rcpp::Named("errors") = to_r(result.errors));
+Rcpp::NumericMatrix cpp_ode_unpack(SEXP path, int states, SEXP scale,
+                                   SEXP least) {
+  return to_r(elfving::unpacked(view(path), states, view(scale), view(least)));
+}
+
+// [[Rcpp::export(rng = false)]]
+Rcpp::NumericMatrix cpp_interpolate(const Rcpp::List& path, SEXP times,
+                                    int states, double relative,
+                                    double absolute) {
+  return to_r(elfving::interpolate(view(path["knots"]), view(path["stretches"]),
+                                   view(path["values"]), view(times),
+                                   {states, relative, absolute}));
 }

@@ -27,19 +27,18 @@ Vector lagrange(const double* knots, const MatrixView& path, Index first,
 
 }  // namespace
 
-Interpolated interpolate(const MatrixView& knots, const MatrixView& stretches,
-                         const MatrixView& path, const MatrixView& times) {
-  const Matrix unknown = Matrix::Constant(
-      path.rows(), times.size(), std::numeric_limits<double>::quiet_NaN());
-  Interpolated result{unknown, unknown};
+Matrix interpolate(const MatrixView& knots, const MatrixView& stretches,
+                   const MatrixView& path, const MatrixView& times,
+                   const Accuracy& accuracy) {
+  Matrix result = Matrix::Constant(path.rows(), times.size(),
+                                   std::numeric_limits<double>::quiet_NaN());
   const double* x = knots.data();
   const double* labels = stretches.data();
   for (Index i = 0; i < times.size(); ++i) {
     const Index next = std::upper_bound(x, x + knots.size(), times(i)) - x;
     if (next == 0) continue;
     if (x[next - 1] == times(i)) {
-      result.values.col(i) = path.col(next - 1);
-      result.errors.col(i).setZero();
+      if (path.col(next - 1).allFinite()) result.col(i) = path.col(next - 1);
       continue;
     }
     const auto run =
@@ -47,12 +46,17 @@ Interpolated interpolate(const MatrixView& knots, const MatrixView& stretches,
     const Index first = run.first - labels;
     const Index last = run.second - labels;
     if (next == last || last - first < kKnots) continue;
-    result.values.col(i) =
-        lagrange(x, path, first, last, next, kKnots, times(i));
-    result.errors.col(i) =
-        (result.values.col(i) -
-         lagrange(x, path, first, last, next, kKnots - 2, times(i)))
-            .cwiseAbs();
+    const Vector value = lagrange(x, path, first, last, next, kKnots, times(i));
+    const Vector error =
+        value - lagrange(x, path, first, last, next, kKnots - 2, times(i));
+    const Vector sizes =
+        value.cwiseAbs() + value.head(accuracy.states)
+                               .cwiseAbs()
+                               .replicate(value.size() / accuracy.states, 1);
+    if ((error.array().abs() <=
+         accuracy.relative * sizes.array() + accuracy.absolute)
+            .all())
+      result.col(i) = value;
   }
   return result;
 }

@@ -1,4 +1,4 @@
-// Values between the knots of a smooth path, with an estimate of their error.
+// Values between the knots of a smooth path.
 #ifndef ELFVING_INTERPOLATE_H_
 #define ELFVING_INTERPOLATE_H_
 
@@ -6,17 +6,20 @@
 
 namespace elfving {
 
-// Each has a column for each time.
-struct Interpolated {
-  Matrix values;
-  Matrix errors;
+// The error that a value may have. The rows come in blocks of `states`, and
+// each is measured against itself and its state in the first block.
+struct Accuracy {
+  Index states;
+  double relative;
+  double absolute;
 };
 
 // `knots` rise, and `path` has a column for each. The path is smooth between
-// knots that share a number in `stretches`. A time that no stretch with enough
-// knots covers gets NaN.
-Interpolated interpolate(const MatrixView& knots, const MatrixView& stretches,
-                         const MatrixView& path, const MatrixView& times);
+// knots that share a number in `stretches`. The result has a column for each
+// time, of NaN if the knots do not give it so accurately.
+Matrix interpolate(const MatrixView& knots, const MatrixView& stretches,
+                   const MatrixView& path, const MatrixView& times,
+                   const Accuracy& accuracy);
 
 }  // namespace elfving
 

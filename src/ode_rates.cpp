@@ -91,4 +91,25 @@ void Rates::operator()(double elapsed, const double* integrated,
   }
 }
 
+Matrix unpacked(const MatrixView& path, Index states, const MatrixView& scale,
+                const MatrixView& least) {
+  constexpr double kNegligibleDerivative = 1e-13;
+  const Index equations = scale.rows();
+  const MatrixView packed(path.data(), equations, path.size() / equations);
+  Matrix result(packed.cols(), equations);
+  for (Index row = 0; row < result.rows(); ++row) {
+    const Index setting = row % scale.cols();
+    for (Index i = 0; i < equations; ++i) {
+      const double own = packed(i % states, row);
+      const double value = i < states ? own : packed(i, row) - own;
+      const bool is_noise =
+          std::abs(value) < kNegligibleDerivative * std::abs(own) ||
+          std::abs(packed(i, row)) + std::abs(own) <
+              least(setting * equations + i);
+      result(row, i) = is_noise ? 0 : value / scale(i, setting);
+    }
+  }
+  return result;
+}
+
 }  // namespace elfving

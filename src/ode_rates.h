@@ -47,6 +47,14 @@ class Rates {
   double latest_ = kInfinity;
 };
 
+// The states and their derivatives, from the integrator's values for one time
+// after another. The result has a column for each equation, and a row for each
+// setting and time. What is only the integrator's error becomes 0: a packed
+// value and its state that are together below `least`, or a derivative that is
+// lost in its state's rounding.
+Matrix unpacked(const MatrixView& path, Index states, const MatrixView& scale,
+                const MatrixView& least);
+
 }  // namespace elfving
 
 #endif  // ELFVING_ODE_RATES_H_
