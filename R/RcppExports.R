@@ -157,6 +157,10 @@ cpp_high_scores <- function(pointer, values, skip, size, least, threads) {
     .Call(`_elfving_cpp_high_scores`, pointer, values, skip, size, least, threads)
 }
 
+cpp_called_names <- function(term) {
+    .Call(`_elfving_cpp_called_names`, term)
+}
+
 cpp_sum_of_squares <- function(sums, outer, size) {
     .Call(`_elfving_cpp_sum_of_squares`, sums, outer, size)
 }

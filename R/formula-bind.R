@@ -45,7 +45,9 @@ expand_means <- function(expr, env, note = identity) {
 #' @param local Character vector: the names that the enclosing code defines.
 #' @noRd
 map_functions <- function(expr, env, change, local = character()) {
-  if (!is.call(expr)) {
+  is_kept <- function(name) identical(change(as.symbol(name), called = TRUE), as.symbol(name))
+  if (!is.call(expr) ||
+    is_arithmetic(expr) && all(vapply(setdiff(cpp_called_names(expr), local), is_kept, NA))) {
     return(expr)
   }
   local <- c(local, local_names(expr))

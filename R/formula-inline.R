@@ -31,7 +31,7 @@ self_starting_curves <- list(
 #' @noRd
 inline_functions <- function(term) {
   head <- called_name(term)
-  if (!is.call(term) || head %in% c("function", ".ode_state", ".model_column")) {
+  if (is_arithmetic(term) || head %in% c("function", ".ode_state", ".model_column")) {
     return(term)
   }
   if (!head %in% known_functions) {

@@ -19,7 +19,7 @@ compared_labels <- function(terms) {
     if (head %in% c("==", "!=", "%in%")) note(expr[[2]], expr[[3]])
     if (head %in% c("==", "!=")) note(expr[[3]], expr[[2]])
     if (head == "switch") note(expr[[2]], setdiff(names(expr)[-(1:2)], ""))
-    if (is.call(expr) && !fails_at_other_labels(expr)) {
+    if (!is_arithmetic(expr) && !fails_at_other_labels(expr)) {
       lapply(Filter(is.call, inner_terms(expr)), visit)
     }
   }

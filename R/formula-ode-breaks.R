@@ -47,8 +47,8 @@ compared_with <- function(level, time) {
 }
 
 varies_between_switches <- function(expr, time) {
-  if (!is.call(expr)) {
-    return(identical(expr, as.symbol(time)))
+  if (is_arithmetic(expr)) {
+    return(time %in% all.vars(expr))
   }
   !called_name(expr) %in% stepwise_functions &&
     any(vapply(as.list(expr)[-1], varies_between_switches, NA, time))

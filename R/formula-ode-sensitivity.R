@@ -60,7 +60,7 @@ smooth_derivatives <- function(system, order) {
 #' @param states Character vector.
 #' @noRd
 rate_jumps <- function(expr, states) {
-  if (!is.call(expr)) {
+  if (is_arithmetic(expr)) {
     return(list())
   }
   head <- called_name(expr)

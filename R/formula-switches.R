@@ -5,7 +5,7 @@
 #' @return A list of the distinct switches of a term. Those inside a user's function are not seen.
 #' @noRd
 term_switches <- function(expr) {
-  if (!is.call(expr) || called_name(expr) == "function") {
+  if (is_arithmetic(expr) || called_name(expr) == "function") {
     return(list())
   }
   inner <- if (called_name(expr) == ".ode_state") dose_switches(expr[[2]]$system)

@@ -47,8 +47,8 @@ term_scope <- local({
 #' The variables that an expression takes from outside itself
 #' @noRd
 free_names <- function(expr) {
-  if (!is.call(expr)) {
-    return(if (is.symbol(expr) && nzchar(expr)) as.character(expr) else character())
+  if (is_arithmetic(expr)) {
+    return(if (is.language(expr) && !is.expression(expr)) all.vars(expr) else character())
   }
   parts <- if (is.call(expr[[1]])) as.list(expr) else as.list(expr)[-1]
   head <- called_name(expr)
@@ -92,9 +92,12 @@ called_name <- function(expr) {
   if (is.call(expr) && is.symbol(expr[[1]])) as.character(expr[[1]]) else ""
 }
 
-calls_only <- function(expr, names) {
-  !is.call(expr) || called_name(expr) %in% names &&
-    all(vapply(as.list(expr)[-1], calls_only, NA, names))
+calls_only <- function(expr, names) !is.call(expr) || all(cpp_called_names(expr) %in% names)
+
+#' Most terms, and most parts of the others, are no more than this. Walks through them can stop.
+#' @noRd
+is_arithmetic <- function(expr) {
+  calls_only(expr, c("+", "-", "*", "/", "^", "(", "exp", "log", "sqrt"))
 }
 
 #' @param values Named list of what replaces each variable.

@@ -7,6 +7,9 @@ categorical_factors <- function(model) {
     if (!is.call(expr)) {
       return(character())
     }
+    if (calls_only(expr, c("+", "-", "*", "/", "^"))) {
+      return(all.vars(expr))
+    }
     parts <- as.list(expr)[-1]
     numeric <- called_name(expr) %in% setdiff(known_functions, c("(", "==", "!=", "ifelse", "I")) &&
       !startsWith(called_name(expr), ".")

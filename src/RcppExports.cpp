@@ -488,6 +488,16 @@ BEGIN_RCPP
     return rcpp_result_gen;
 END_RCPP
 }
+// cpp_called_names
+Rcpp::CharacterVector cpp_called_names(SEXP term);
+RcppExport SEXP _elfving_cpp_called_names(SEXP termSEXP) {
+BEGIN_RCPP
+    Rcpp::RObject rcpp_result_gen;
+    Rcpp::traits::input_parameter< SEXP >::type term(termSEXP);
+    rcpp_result_gen = Rcpp::wrap(cpp_called_names(term));
+    return rcpp_result_gen;
+END_RCPP
+}
 // cpp_sum_of_squares
 SEXP cpp_sum_of_squares(const Rcpp::List& sums, SEXP outer, int size);
 RcppExport SEXP _elfving_cpp_sum_of_squares(SEXP sumsSEXP, SEXP outerSEXP, SEXP sizeSEXP) {
@@ -569,6 +579,7 @@ static const R_CallMethodDef CallEntries[] = {
     {"_elfving_cpp_is_loaded", (DL_FUNC) &_elfving_cpp_is_loaded, 1},
     {"_elfving_cpp_run", (DL_FUNC) &_elfving_cpp_run, 5},
     {"_elfving_cpp_high_scores", (DL_FUNC) &_elfving_cpp_high_scores, 6},
+    {"_elfving_cpp_called_names", (DL_FUNC) &_elfving_cpp_called_names, 1},
     {"_elfving_cpp_sum_of_squares", (DL_FUNC) &_elfving_cpp_sum_of_squares, 3},
     {"_elfving_cpp_prove", (DL_FUNC) &_elfving_cpp_prove, 7},
     {"_elfving_cpp_enclose", (DL_FUNC) &_elfving_cpp_enclose, 3},

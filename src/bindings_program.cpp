@@ -1,5 +1,6 @@
 // From R's calls to programs, and running those. R/formula-program.R has
 // reduced the calls to the functions that are known here.
+#include <set>
 #include <string>
 #include <unordered_map>
 
@@ -189,4 +190,22 @@ SEXP cpp_high_scores(SEXP pointer, const Rcpp::List& values, int skip, int size,
   return Rcpp::List::create(Rcpp::Named("top") = scores.maxCoeff(),
                             Rcpp::Named("rows") = rows,
                             Rcpp::Named("scores") = high);
+}
+
+// The name of each function that a term calls, once; "" stands for any that is
+// not called by a name.
+// [[Rcpp::export(rng = false)]]
+Rcpp::CharacterVector cpp_called_names(SEXP term) {
+  std::set<std::string> names;
+  std::vector<SEXP> open{term};
+  while (!open.empty()) {
+    SEXP call = open.back();
+    open.pop_back();
+    if (TYPEOF(call) != LANGSXP) continue;
+    const bool is_named = TYPEOF(CAR(call)) == SYMSXP;
+    names.insert(is_named ? CHAR(PRINTNAME(CAR(call))) : "");
+    for (SEXP rest = CDR(call); rest != R_NilValue; rest = CDR(rest))
+      open.push_back(CAR(rest));
+  }
+  return Rcpp::wrap(names);
 }
