@@ -179,8 +179,9 @@ ode_formula <- function(system, output, rates, define, definitions) {
     equations, paste(names(define), "=", vapply(define, describe, ""), recycle0 = TRUE)
   )
   label <- paste0(format_formula(output), ", where ", toString(equations))
-  if (!is.null(system$doses)) {
-    label <- paste0(label, cli::pluralize(", with {length(system$doses$state)} dose{?s}"))
+  doses <- length(system$doses$state)
+  if (doses > 0) {
+    label <- paste0(label, ", with ", doses, if (doses == 1) " dose" else " doses")
   }
   if (recurs_for_ever(system$doses)) {
     attr(formula, "steady_state") <- list(

@@ -79,8 +79,9 @@ as_covariance <- function(x, arg) {
   }
   scale <- sqrt(pmax(abs(diag(x)), sqrt(tiny)))
   correlation <- unname(x / outer(scale, scale))
-  if (!isSymmetric(correlation, tol = typed_rounding) ||
-    min(eigen(correlation, TRUE, TRUE)$values) < -typed_rounding) {
+  is_diagonal <- all(x[row(x) != col(x)] == 0)
+  spectrum <- if (is_diagonal) diag(correlation) else eigen(correlation, TRUE, TRUE)$values
+  if (max(abs(correlation - t(correlation))) > typed_rounding || min(spectrum) < -typed_rounding) {
     abort_input(
       "{.arg {arg}} is not a covariance matrix: it must be symmetric and positive semidefinite.",
       i = paste(

@@ -9,10 +9,11 @@
 #' @noRd
 schedule_name <- function(names, factors = NULL) {
   names <- as.character(names)
-  stems <- substring(names, 1, nchar(names) - 2)[endsWith(names, ".1")]
-  if (length(stems) == 0) {
+  firsts <- names[endsWith(names, ".1")]
+  if (length(firsts) == 0) {
     return(NULL)
   }
+  stems <- substring(firsts, 1, nchar(firsts) - 2)
   # Without a model, several stems show the factor's name by what they share.
   shared <- if (length(stems) > 1) sub("\\.[^.]*$", "", stems)
   candidates <- factors %||% c(shared[duplicated(shared)], stems)

@@ -28,9 +28,10 @@ solve_over_ranges <- function(problem) {
   rounds <- min(control$max_rounds, most_node_rounds)
   for (round in seq_len(rounds - 1)) {
     state <- node_round(state, roughly(state$shortfall / 100))
-    if (is_over()) break
+    # Each round takes about three quarters off the shortfall, so the next may be the last.
+    if (is_over() || state$shortfall < 100 * control$tolerance) break
   }
-  for (round in seq_len(min(rounds, 4))) {
+  for (round in seq_len(min(rounds, 6))) {
     state <- node_round(state, problem$control)
     if (is_over()) break
   }

@@ -128,15 +128,15 @@ jumps_at_zero <- function(x, scores) {
 #' @noRd
 is_divisible <- function(start, width) width > 1e-13 * abs(start) + 1e-290
 
-#' New points that cut into 8 the cells beside the worst peaks above `limit`
+#' New points that cut into pieces the cells beside the worst peaks above `limit`
 #' @noRd
-cut_cells <- function(x, peaks, limit) {
+cut_cells <- function(x, peaks, limit, pieces = 16) {
   worst <- order(peaks$bound, decreasing = TRUE)[seq_len(min(50, sum(peaks$bound > limit)))]
   cells <- unique(c(peaks$row[worst] - 1, peaks$row[worst]))
   cells <- cells[cells >= 1 & cells < length(x)]
   widths <- x[cells + 1] - x[cells]
   wide <- is_divisible(x[cells], widths)
-  c(x[cells][wide] + outer(widths[wide], 1:7 / 8))
+  c(x[cells][wide] + outer(widths[wide], seq_len(pieces - 1) / pieces))
 }
 
 #' Move the weight on a flat stretch to the end of the range that it reaches

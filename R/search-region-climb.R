@@ -137,7 +137,7 @@ inner_points <- function(points, space, grid) {
   inner <- x
   for (level in intersect(levels[seq_len(nrow(x))], node_levels)) {
     rows <- which(levels[seq_len(nrow(x))] == level)
-    centre <- colMeans(nodes[node_levels == level, , drop = FALSE])
+    centre <- crossprod(nodes, node_levels == level) / sum(node_levels == level)
     inner[rows, ] <- rep(centre, each = length(rows))
   }
   open <- out_of_sight(inner, seq_len(nrow(x)))

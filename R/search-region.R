@@ -94,17 +94,21 @@ flat_groups <- function(points, score, flat, space) {
 #' @noRd
 prefer_faces <- function(solution, score, flat, space, grid, criterion, slack) {
   floor <- proven_efficiency(solution, criterion) * (1 - slack)
+  level_probes <- function(name, rows, values) {
+    probes <- take_points(carry_roots(solution$points, NULL), rows)
+    probes[[name]] <- rep_len(values, length(rows))
+    if (length(rows) > 0) which(score(probes) > flat & meets_conditions(space$limits, probes))
+  }
   for (name in names(space$ranges)) {
     range <- space$ranges[[name]]
-    for (i in seq_len(nrow(solution$points))) {
-      for (side in order(is.infinite(range))) {
-        if (solution$points[[name]][i] %in% range) break
-        moved <- carry_roots(solution$points, NULL)
-        moved[[name]][i] <- range(grid$axes[[name]])[side]
-        probes <- take_points(moved, c(i, i))
-        probes[[name]][2] <- (moved[[name]][i] + solution$points[[name]][i]) / 2
-        if (!isTRUE(all(score(probes) > flat & meets_conditions(space$limits, probes)))) next
+    for (side in order(is.infinite(range))) {
+      end <- range(grid$axes[[name]])[side]
+      rows <- which(!solution$points[[name]] %in% range)
+      rows <- rows[level_probes(name, rows, end)]
+      for (i in rows[level_probes(name, rows, (solution$points[[name]][rows] + end) / 2)]) {
         if (is.infinite(range[side])) abort_unbounded(name)
+        moved <- carry_roots(solution$points, NULL)
+        moved[[name]][i] <- end
         if (anyDuplicated(moved)) next
         left <- 1 - floor / proven_efficiency(solution, criterion)
         solution <- try_support(

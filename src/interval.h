@@ -48,16 +48,20 @@ inline Interval difference(const Interval& a, const Interval& b) {
 }
 
 inline Interval product(const Interval& a, const Interval& b) {
-  // An infinite end stands for numbers that are only large, so 0 times it is 0.
-  const auto times = [](double x, double y) {
-    return x == 0 || y == 0 ? 0 : x * y;
+  const auto hull = [&](const auto& times) {
+    const double p = times(a.low, b.low);
+    const double q = times(a.low, b.high);
+    const double r = times(a.high, b.low);
+    const double s = times(a.high, b.high);
+    // Adding 0 takes the sign off a zero.
+    return widened(std::min(std::min(p, q), std::min(r, s)) + 0.0,
+                   std::max(std::max(p, q), std::max(r, s)) + 0.0,
+                   a.rough || b.rough);
   };
-  const double p = times(a.low, b.low);
-  const double q = times(a.low, b.high);
-  const double r = times(a.high, b.low);
-  const double s = times(a.high, b.high);
-  return widened(std::min(std::min(p, q), std::min(r, s)),
-                 std::max(std::max(p, q), std::max(r, s)), a.rough || b.rough);
+  if (std::isfinite((a.high - a.low) + (b.high - b.low)))
+    return hull([](double x, double y) { return x * y; });
+  // An infinite end stands for numbers that are only large, so 0 times it is 0.
+  return hull([](double x, double y) { return x == 0 || y == 0 ? 0 : x * y; });
 }
 
 // As with_operation() for numbers. Sums and products, which are most of any
