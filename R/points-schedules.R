@@ -32,8 +32,10 @@ sample_columns <- function(time, samples) paste0(time, ".", seq_len(samples))
 #' The columns among `names` that hold samples of `time`
 #' @noRd
 schedule_columns <- function(names, time) {
-  own <- names[startsWith(names, paste0(time, "."))]
-  own[grepl("\\.[0-9]+$", own)]
+  cached("sample columns", list(names, time), 4, function() {
+    own <- names[startsWith(names, paste0(time, "."))]
+    own[grepl("\\.[0-9]+$", own)]
+  })
 }
 
 column_stems <- function(columns) sub("\\.[0-9]+$", "", columns)
@@ -74,6 +76,9 @@ new_schedules <- function(times, time, others = list()) {
 }
 
 sorted_times <- function(times) {
+  if (ncol(times) > 1 && isTRUE(all(times[, -1] >= times[, -ncol(times)]))) {
+    return(matrix(as.double(times), nrow(times), ncol(times)))
+  }
   matrix(as.double(times[order(row(times), times)]), nrow(times), ncol(times), byrow = TRUE)
 }
 

@@ -77,7 +77,8 @@ axis_trials <- function(values, most, may_drop) {
     tried <- rbind(
       matrix(far, length(far), length(present)), matrix(values[near], ncol = length(present))
     )
-    kept <- !col(tried) %in% which(skipped)
+    is_repeat <- duplicated(match(tried, tried) + length(tried) * c(col(tried)))
+    kept <- !col(tried) %in% which(skipped) & !is_repeat
     # A set of schedules cannot be empty.
     if (!any(kept)) kept[1] <- TRUE
     list(values = tried[kept], owner = col(tried)[kept])
@@ -213,7 +214,9 @@ refine_schedules <- function(tops, score, space, axes) {
 track_chart <- function(track, axes, points, has_conditions) {
   times <- sample_times(points, track$time)
   missing <- is.na(times)
-  if (is.null(track[["windows"]]) && !has_conditions && !takes_replicates(track)) {
+  # Without gaps, samples may pass each other, and the times themselves serve better.
+  has_gaps <- track$min_gap > 0 && !takes_replicates(track)
+  if (has_gaps && is.null(track[["windows"]]) && !has_conditions) {
     return(list(
       x = shares_of_room(times, track), axes = rep(list(resolved_range(c(0, 1))), ncol(times)),
       held = list(rowSums(missing)),

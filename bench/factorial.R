@@ -1,4 +1,4 @@
-# Exact designs for ten factorial experiments, in elfving and in AlgDesign.
+# Exact designs for fifteen factorial experiments, in elfving and in AlgDesign.
 
 factorial_grid <- function(levels, categorical = FALSE) {
   values <- lapply(levels, function(n) {
@@ -21,7 +21,12 @@ factorial_problems <- list(
   list(formula = quadratic_formula(8), runs = factorial_grid(rep(3, 8)), n = 60),
   list(formula = quadratic_formula(5), runs = factorial_grid(rep(5, 5)), n = 30),
   list(formula = ~., runs = factorial_grid(rep(5, 5), TRUE), n = 25),
-  list(formula = ~ .^2, runs = factorial_grid(c(4, 3, 3, 3, 2, 2), TRUE), n = 72)
+  list(formula = ~ .^2, runs = factorial_grid(c(4, 3, 3, 3, 2, 2), TRUE), n = 72),
+  list(formula = ~ .^2, runs = factorial_grid(rep(2, 11)), n = 80),
+  list(formula = ~ .^3, runs = factorial_grid(rep(2, 8)), n = 104),
+  list(formula = ~ .^2, runs = factorial_grid(rep(3, 6), TRUE), n = 90),
+  list(formula = ~ .^2, runs = factorial_grid(c(6, 5, 4, 3), TRUE), n = 100),
+  list(formula = ~ .^2, runs = subset(factorial_grid(rep(2, 10)), a + b + c + d < 4), n = 70)
 )
 
 # Less is better: the p-th root of the covariance's determinant, or the mean prediction variance.

@@ -140,11 +140,31 @@ Matrix pattern_trials(std::vector<Climber>& climbers, const Matrix& moves,
   return points;
 }
 
+// The top of slope'x - x'bend x / 2 within `room`, whose two columns are the
+// least and the most of each x. An axis that would leave it stops at its end,
+// and the others find their top from there. It is empty if there is no top.
+Vector top_within(Matrix bend, Vector slope, const Matrix& room) {
+  while (true) {
+    const Eigen::LLT<Matrix> cholesky(bend);
+    if (cholesky.info() != Eigen::Success) return {};
+    Vector top = cholesky.solve(slope);
+    const Vector inside = top.cwiseMax(room.col(0)).cwiseMin(room.col(1));
+    Index axis = 0;
+    if (!((top - inside).cwiseAbs().maxCoeff(&axis) > 0)) return top;
+    slope -= bend.col(axis) * inside(axis);
+    slope(axis) = inside(axis);
+    bend.row(axis).setZero();
+    bend.col(axis).setZero();
+    bend(axis, axis) = 1;
+  }
+}
+
 // The move to the top of the parabola through a climber's trials, in its steps,
 // along the axes on which it could go both ways. It is empty if there is no
 // top. `gains` has an entry for each move, with NaN for those that were not
 // made in full.
-Vector newton_move(const Vector& gains, Index sides) {
+Vector newton_move(const Vector& gains, const Matrix& room) {
+  const Index sides = room.rows();
   Vector slope = Vector::Zero(sides);
   Matrix bend = Matrix::Identity(sides, sides);  // minus the Hessian
   const auto is_free = [&](Index i) {
@@ -163,10 +183,9 @@ Vector newton_move(const Vector& gains, Index sides) {
       if (is_free(i) && is_free(j)) bend(i, j) = bend(j, i) = -twist / 4;
     }
   }
-  const Eigen::LLT<Matrix> cholesky(bend);
-  if (!bend.allFinite() || cholesky.info() != Eigen::Success || slope.isZero(0))
-    return {};
-  const Vector move = cholesky.solve(slope);
+  if (!bend.allFinite() || slope.isZero(0)) return {};
+  Vector move = top_within(bend, slope, room);
+  if (move.size() == 0) return move;
   constexpr double kTrusted = 8;  // steps
   return move * std::min(1.0, kTrusted / move.cwiseAbs().maxCoeff());
 }
@@ -197,7 +216,8 @@ struct Round {
 };
 
 Round judge_trials(const Climber& climber, const Matrix& moves,
-                   const Matrix& trials, const Vector& scores) {
+                   const Matrix& trials, const Vector& scores,
+                   const Region& region) {
   Round round{climber.x, 0, 0, {}};
   Vector gains = Vector::Constant(moves.rows(), std::nan(""));
   for (Index i = 0; i < count(climber.moves); ++i) {
@@ -216,7 +236,16 @@ Round judge_trials(const Climber& climber, const Matrix& moves,
                           : is_as_meant;
     if (fits) gains(climber.moves[i]) = gain;
   }
-  round.newton = newton_move(gains, moves.cols());
+  const Vector& centre = climber.is_perched() ? climber.perch : climber.x;
+  Matrix room(centre.size(), 2);
+  for (Index j = 0; j < centre.size(); ++j) {
+    const Vector& axis = region.axes[j];
+    room.row(j) << axis(0) - centre(j), axis(axis.size() - 1) - centre(j);
+    room.row(j) /=
+        std::max(climber.units(j), std::numeric_limits<double>::min());
+  }
+  // With a little more room, rounding cannot leave a move just short of an end.
+  round.newton = newton_move(gains, (1 + 1e-12) * room);
   return round;
 }
 
@@ -334,7 +363,7 @@ Tops climb(const Matrix& starts, const Probe& score, const Region& region,
     std::vector<Round> rounds(climbers.size());
     for (const Index i : everyone) {
       if (climbers[i].active)
-        rounds[i] = judge_trials(climbers[i], moves, trials, scores);
+        rounds[i] = judge_trials(climbers[i], moves, trials, scores, region);
     }
     const Vector lengths = try_newton_moves(climbers, rounds, score, region);
     // While some point is far above 1, rough tops serve as well as exact ones.

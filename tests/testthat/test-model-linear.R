@@ -125,3 +125,32 @@ test_that("no single exchange improves an exact design", {
 test_that("fewer runs than parameters are refused by rank", {
   expect_error(exact_design(d_optimal(~ .^2, cube(7)), 28), "29", class = "elfving_error")
 })
+
+test_that("a symmetric table has the optimum that multiplicative steps in plain R reach", {
+  runs <- expand.grid(a = -2:2, b = -2:2, c = -2:2)
+  formula <- ~ .^2 + I(a^2) + I(b^2) + I(c^2)
+  x <- stats::model.matrix(formula, runs)
+  weights <- rep(1 / nrow(x), nrow(x))
+  for (step in 1:500) {
+    weights <- weights * rowSums((x %*% solve(crossprod(x, weights * x))) * x) / ncol(x)
+  }
+  design <- d_optimal(formula, runs)
+  expect_equal(design$value, log(det(crossprod(x, weights * x))), tolerance = 1e-9)
+  # Without one run that the optimum has no use for, the table is not symmetric.
+  lopsided <- runs[-which(runs$a == 1 & runs$b == 2 & runs$c == -1), ]
+  expect_equal(d_optimal(formula, lopsided)$value, design$value, tolerance = 1e-9)
+})
+
+test_that("a long table's optimum is thinned to no more points than it has moments", {
+  runs <- expand.grid(rep(list(c(-1, 1)), 10))
+  design <- d_optimal(~., runs)
+  expect_lte(nrow(design$points), 1 + choose(11, 2))
+  expect_equal(unname(information_matrix(design)), diag(11), tolerance = 1e-10)
+})
+
+test_that("orthogonal arrays are found", {
+  levels <- function(n, factors) expand.grid(rep(list(factor(seq_len(n))), factors))
+  expect_equal(exact_design(d_optimal(~., levels(2, 11)), 12)$efficiency, 1, tolerance = 1e-8)
+  expect_equal(exact_design(d_optimal(~., levels(4, 5)), 16)$efficiency, 1, tolerance = 1e-8)
+  expect_equal(exact_design(i_optimal(~., levels(3, 4)), 9)$efficiency, 1, tolerance = 1e-8)
+})

@@ -60,3 +60,13 @@ test_that("an environment that a function writes to stays shared", {
   slope_at_two(model_normal(~ a * counted(x), theta = c(a = 1)))
   expect_gt(tally$calls, 0)
 })
+
+test_that("one of R's families takes nothing along, and a changed one keeps its change", {
+  make <- function(change = identity) {
+    ballast <- runif(1e6)
+    model_glm(~ a + b * x, change(binomial(link = logit)), c(a = 0, b = 1))
+  }
+  expect_lt(length(serialize(make()$family, NULL)), 2e5)
+  doubled <- function(family) replace(family, "variance", list(function(mu) 2 * mu * (1 - mu)))
+  expect_equal(make(doubled)$family$variance(0.5), 0.5)
+})

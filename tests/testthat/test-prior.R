@@ -129,3 +129,10 @@ test_that("a prior that does not suit is refused, with the value at fault", {
   refused("needs a `prior`", robust = "maximin")
   refused("must be a prior", prior = list(k = 1:2))
 })
+
+test_that("least favourable cases that stand for one are printed as one", {
+  cases <- data.frame(k = c(3, 1.51, 1.5), .weight = c(0.5, 0.125, 0.375))
+  expect_equal(
+    merged_cases(cases, list(k = c(1, 3))), data.frame(k = c(1.5025, 3), .weight = c(0.5, 0.5))
+  )
+})

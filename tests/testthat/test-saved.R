@@ -5,7 +5,12 @@ test_that("designs saved under earlier releases still work", {
   for (design in designs) {
     expect_output(print(summary(design)), "Where to measure|The schedules")
     expect_equal(assess_design(design)$value, design$value)
-    expect_equal(even_if_fragile(update(design))$value, design$value)
+    # A search places a point to about 1e-5. That changes the best value only to second order,
+    # but the value of rounded counts to first.
+    expect_equal(
+      even_if_fragile(update(design))$value, design$value,
+      tolerance = if (is.null(design[["n"]])) testthat_tolerance() else 1e-7
+    )
     expect_s3_class(plot(design), "ggplot")
   }
 })
