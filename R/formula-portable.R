@@ -70,7 +70,7 @@ stock_family <- function(x) {
     !isTRUE(x[["family"]] %in% families) || !isTRUE(x[["link"]] %in% links)) {
     return(NULL)
   }
-  stock <- do.call(getExportedValue("stats", x$family), list(link = x$link))
+  stock <- do.call(getExportedValue("stats", x$family), list(link = x$link), envir = baseenv())
   if (identical(x, stock, ignore.environment = TRUE)) stock
 }
 

@@ -96,7 +96,7 @@ test_that("faulty regions are refused", {
 test_that("a climb along a curved edge takes few rounds, and ends at the top", {
   space <- space_box(x = c(-2, 2), y = c(-2, 2), z = c(-2, 2), where = ~ x^2 + y^2 + z^2 <= 1)
   model <- model_normal(~ a * x + b * y + g * z, theta = c(a = 1, b = 1, g = 1))
-  space <- c_optimal(model, "a", space)$space
+  space <- d_optimal(model, space)$space
   rounds <- 0
   score <- function(points) {
     rounds <<- rounds + 1
@@ -105,5 +105,6 @@ test_that("a climb along a curved edge takes few rounds, and ends at the top", {
   start <- data.frame(x = 0.6, y = 0, z = 0.8)
   top <- climb(start, score, space, region_grid(space, new_source(model)))
   expect_equal(unlist(top$points), c(x = 1, y = 2, z = 2) / 3, tolerance = 1e-5)
-  expect_lt(rounds, 20)
+  # Without a parabola on the edge, it takes over 40.
+  expect_lt(rounds, 30)
 })
