@@ -34,12 +34,13 @@ hepatitis_elfving <- function() {
   hepatitis_criterion(30 * information_matrix(as_design(list(hepatitis_times)), model))
 }
 
-# Compiles the equations for PopED. This is not timed.
-load_hepatitis <- function() {
+# Compiles some equations for PopED. This is not timed.
+load_equations <- function(name) {
   directory <- withr::local_tempdir(.local_envir = globalenv())
-  file.copy("bench/hepatitis.c", directory)
-  withr::with_dir(directory, tools::Rcmd(c("SHLIB", "hepatitis.c"), stdout = FALSE))
-  dyn.load(file.path(directory, paste0("hepatitis", .Platform$dynlib.ext)))
+  source <- paste0(name, ".c")
+  file.copy(file.path("bench", source), directory)
+  withr::with_dir(directory, tools::Rcmd(c("SHLIB", source), stdout = FALSE))
+  dyn.load(file.path(directory, paste0(name, .Platform$dynlib.ext)))
 }
 
 hepatitis_responses <- function(model_switch, xt, parameters, database) {

@@ -72,11 +72,8 @@ large <- sizes[[2]]
 report(
   "k = 2, p = 10, 1,000,000 candidates",
   paste(
-    paste(
-      "%.0f ms, %.1f times a compiled pass (%.1f with `model_information()`); %.0f MB beyond the",
-      "153 MB of"
-    ),
-    "input"
+    "%.0f ms, %.1f times a compiled pass (%.1f with `model_information()`);",
+    "%.0f MB beyond the 153 MB of input"
   ),
   1000 * large$solve, large$solve / large$pass, large$whole / large$pass, large$memory
 )
@@ -148,7 +145,7 @@ report(
   timed(function() bayesian(400), 3)$seconds / timed(function() bayesian(100), 3)$seconds
 )
 
-load_hepatitis()
+invisible(lapply(c("hepatitis", "indirect"), load_equations))
 invisible(lapply(c("PopED", "deSolve"), loadNamespace))
 race("Information of the hepatitis C benchmark", hepatitis_elfving, "PopED", hepatitis_poped)
 
@@ -158,17 +155,26 @@ contest <- function(work, name, ours, theirs, value = identity) {
   theirs <- timed(function() tryCatch(theirs(), error = function(error) NULL))
   reached <- if (is.null(theirs$value)) "fails" else format(value(theirs$value), digits = 7)
   report(
-    work, "%s | %.7g | %s | %.2f s | %.2f s", name, value(ours$value), reached, ours$seconds,
+    work, "%s | %.7g | %s | %.3f s | %.3f s", name, value(ours$value), reached, ours$seconds,
     theirs$seconds
   )
 }
 invisible(lapply(c("DoseFinding", "AlgDesign"), loadNamespace))
+contest("Indirect response, information", "PopED", indirect_elfving, indirect_poped)
+contest("Warfarin with an LLOQ, information", "PopED", limited_elfving, limited_poped)
 for (groups in 1:2) {
   contest(
-    paste("Warfarin, groups =", groups), "PopED", function() warfarin_elfving(groups),
-    function() warfarin_poped(groups)
+    paste("Warfarin, groups =", groups), "PopED",
+    function() warfarin_elfving(space_schedules(study_times, 3, replicates = TRUE), groups),
+    function() warfarin_poped(c(1, 8, 72), list(study_times), groups)
   )
 }
+contest(
+  "Warfarin, a window for each sample", "PopED",
+  function() warfarin_elfving(space_schedules(study_windows), 1),
+  function() warfarin_poped(c(1, 4, 24, 72), study_windows, 1)
+)
+contest("Emax, a limit on the mean dose", "`constrOptim()`", rationed_elfving, rationed_constr_optim)
 for (criterion in c("Dopt", "TD")) {
   contest(
     paste("Four curves,", criterion), "DoseFinding", function() finding_elfving(criterion),
