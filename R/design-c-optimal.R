@@ -52,6 +52,7 @@
 #' Errors have the class `elfving_error`, and one of `elfving_error_input` (a bad
 #' argument), `elfving_error_model` (the model fails at some setting),
 #' `elfving_error_not_estimable` (no design can estimate the target),
+#' `elfving_error_infeasible` (no design meets `subject_to`),
 #' `elfving_error_unbounded` (there is always a better design) and
 #' `elfving_error_limit` (the problem is beyond the [limits]).
 #' @references Dette, H. and Holland-Letz, T. (2009). A geometric characterization of

@@ -27,12 +27,13 @@
 #' patient in each arm, the settings are dealt out evenly over the arms in their sorted order.
 #' @section Fragile designs:
 #' The best design for one number is often singular, or nearly so, and then most fits to its data
-#' fail. So the mean's parameters are moved two standard errors each way along each principal axis
-#' of their covariance, under a prior from its mean. A design is **fragile**, and gives a warning of
-#' class `elfving_warning_fragile`, if it is singular, or if at one of those values
-#' * the *bend* is above 1: half the distance of the means from their tangents, in units of their
-#'   noise;
-#' * the *swing* is above 2: the factor by which the target's standard error changes;
+#' fail. So the design is tried at the estimates that such a study could well give: two standard
+#' errors either side of the guesses (or of a prior's mean), in each direction in which the mean's
+#' parameters are uncertain. A design is **fragile**, and gives a warning of class
+#' `elfving_warning_fragile`, if it is singular, or if at one of those estimates
+#' * the *bend* is above 1. Standard errors treat the curve as a straight line in its parameters.
+#'   The bend is half of how far the true means then lie from that line, in units of their noise;
+#' * the *swing* is above 2. It is the factor by which the target's standard error changes;
 #' * a condition of the model, such as `t > lag`, changes at one of its settings: that is a *kink*.
 #'
 #' With `safe = TRUE`, settings on kinks are left out, and the design gets the least `reserve` (see

@@ -1,5 +1,8 @@
 #' Methods for designs
 #'
+#' Take a design's settings and shares into a table, see the precision of every parameter, or solve
+#' again with something changed, as in `update(design, space = c(0, 48))`.
+#'
 #' @param x,object A design.
 #' @param row.names,optional Ignored.
 #' @param ... For `update()`: new values of the solver's arguments, such as `space`,

@@ -5,8 +5,8 @@
 #' design's average. A design is optimal exactly if this stays at or below 1 over the
 #' whole space; it is then 1 at the design's own points.
 #'
-#' Under [constraints] it is that of the constrained problem. With `max_weight` it may exceed
-#' 1: then no average of it that the caps allow may do so. With `subject_to`, each setting is
+#' Under [constraints] it is that of the constrained problem. With `max_weight` it may exceed 1 at
+#' settings that are full: they would take more if they could. With `subject_to`, each setting is
 #' charged for what it uses of the limits, at the prices of the best design, so the value can be
 #' negative.
 #'

@@ -5,7 +5,7 @@
 #' * `l_optimal()` minimises a weighted sum of the targets' variances.
 #' * `a_optimal()` minimises the sum of the parameters' variances, which depends on their units.
 #' * `i_optimal()` minimises the variance of the fitted mean, averaged over a region. For a
-#'   model given by its information, the first factor stands for the mean's gradient.
+#'   model given by its information, the first matrix stands for the mean's gradient.
 #'
 #' @inheritParams c_optimal
 #' @param target A list of targets, each as in [c_optimal()]. Its names label them.

@@ -1,4 +1,4 @@
-#' A model given by its roots
+#' A model given by its information
 #'
 #' Use this for any model whose information you can compute yourself. Each row
 #' is one candidate observation. With \eqn{f_l} that row of the \eqn{l}-th

@@ -1,9 +1,9 @@
 #' A model for life tests
 #'
 #' For accelerated life tests, which stress units so that they fail sooner, and stop before all
-#' have. The logarithm of a unit's life is `predictor` plus `scale` times a standard error: of the
-#' smallest extreme value distribution for Weibull and exponential lives, and normal for log-normal
-#' ones. That is the form of `survival::survreg()`, whose fits [as_model()] reads.
+#' have. The logarithm of a unit's life is `predictor` plus `scale` times a random number, which has
+#' the smallest extreme value distribution for Weibull and exponential lives, and the normal for the
+#' log-normal. That is the form of `survival::survreg()`, whose fits [as_model()] reads.
 #'
 #' @inheritParams model_normal
 #' @param predictor A formula: the location of the log life. For exponential lives it is the

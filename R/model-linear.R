@@ -5,6 +5,9 @@
 #' stands for all of the space's columns. A one-sided formula given to a solver as its `model` means
 #' `model_linear(formula)`.
 #'
+#' On a large full factorial, the best shares may be spread evenly over hundreds of runs.
+#' [exact_design()] then picks the few that you can afford.
+#'
 #' @param formula A model formula, such as `~ (a + b + c)^2` or `~ poly(x, 2) + block`. A left side
 #'   is ignored.
 #' @param family A [family] object or function.

@@ -23,14 +23,14 @@
 #' * `integration_error`: the relative change of the criterion under a finer rule. For draws it is
 #'   the relative standard error of their mean, if they are a random sample.
 #' * `least_favourable`: for `"maximin"`, the values that hold the design back, with their
-#'   `.weight`.
+#'   `.weight`. The print-out shows those that nearly coincide as one.
 #'
 #' @param draws A data frame or matrix with a named column for each parameter and a row for each
 #'   value, or draws from the packages posterior or coda. See [tables] for what else it may hold.
 #' @param weights A numeric vector with an entry for each row, in any unit. By default they are
 #'   equal.
-#' @param ... For each parameter, by name, its range `c(lower, upper)`. Empty but in
-#'   `prior_uniform()`.
+#' @param ... For `prior_uniform()`: each parameter's range `c(lower, upper)`, by name. For the
+#'   others it must be empty.
 #' @param mean A named numeric vector, such as `coef()` of a pilot fit.
 #' @param vcov The covariance matrix, such as `vcov()` of that fit, or a vector of variances.
 #' @param log `TRUE` for parameters that must stay positive. `mean` and `vcov` remain on their own

@@ -15,8 +15,8 @@
 #' @param existing A design with counts: observations that you already have, in the space or not.
 #'   The result's points and weights are those of the new observations. Its `value`, and whether it
 #'   is `singular`, are for all of them together. It may also be an information matrix with the
-#'   names of some parameters, such as `solve(vcov(fit))`, or the fit itself. That counts as no
-#'   observations, so `value` is `n` times the variance at the end.
+#'   names of some parameters, such as `solve(vcov(fit))`, or the fit itself. The variance
+#'   at the end of the study is then `value / n`, where `n` counts only the new observations.
 #' @param n A whole number: how many observations to add to `existing`.
 #' @param reserve A number between 0 and 1: the share of the observations to keep for the
 #'   D-optimal design, so that the whole model can be fitted. For a design of your own, give

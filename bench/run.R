@@ -174,7 +174,9 @@ contest(
   function() warfarin_elfving(space_schedules(study_windows), 1),
   function() warfarin_poped(c(1, 4, 24, 72), study_windows, 1)
 )
-contest("Emax, a limit on the mean dose", "`constrOptim()`", rationed_elfving, rationed_constr_optim)
+contest(
+  "Emax, a limit on the mean dose", "`constrOptim()`", rationed_elfving, rationed_constr_optim
+)
 for (criterion in c("Dopt", "TD")) {
   contest(
     paste("Four curves,", criterion), "DoseFinding", function() finding_elfving(criterion),

@@ -48,8 +48,8 @@ may use \code{.samples}.}
 \item{existing}{A design with counts: observations that you already have, in the space or not.
 The result's points and weights are those of the new observations. Its \code{value}, and whether it
 is \code{singular}, are for all of them together. It may also be an information matrix with the
-names of some parameters, such as \code{solve(vcov(fit))}, or the fit itself. That counts as no
-observations, so \code{value} is \code{n} times the variance at the end.}
+names of some parameters, such as \code{solve(vcov(fit))}, or the fit itself. The variance
+at the end of the study is then \code{value / n}, where \code{n} counts only the new observations.}
 
 \item{n}{A whole number: how many observations to add to \code{existing}.}
 
@@ -130,6 +130,7 @@ with a warning of class \code{elfving_warning_refuted}.
 Errors have the class \code{elfving_error}, and one of \code{elfving_error_input} (a bad
 argument), \code{elfving_error_model} (the model fails at some setting),
 \code{elfving_error_not_estimable} (no design can estimate the target),
+\code{elfving_error_infeasible} (no design meets \code{subject_to}),
 \code{elfving_error_unbounded} (there is always a better design) and
 \code{elfving_error_limit} (the problem is beyond the \link{limits}).
 }

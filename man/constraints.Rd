@@ -14,8 +14,8 @@ may use \code{.samples}.}
 \item{existing}{A design with counts: observations that you already have, in the space or not.
 The result's points and weights are those of the new observations. Its \code{value}, and whether it
 is \code{singular}, are for all of them together. It may also be an information matrix with the
-names of some parameters, such as \code{solve(vcov(fit))}, or the fit itself. That counts as no
-observations, so \code{value} is \code{n} times the variance at the end.}
+names of some parameters, such as \code{solve(vcov(fit))}, or the fit itself. The variance
+at the end of the study is then \code{value / n}, where \code{n} counts only the new observations.}
 
 \item{n}{A whole number: how many observations to add to \code{existing}.}
 

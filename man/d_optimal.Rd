@@ -102,8 +102,8 @@ may use \code{.samples}.}
 \item{existing}{A design with counts: observations that you already have, in the space or not.
 The result's points and weights are those of the new observations. Its \code{value}, and whether it
 is \code{singular}, are for all of them together. It may also be an information matrix with the
-names of some parameters, such as \code{solve(vcov(fit))}, or the fit itself. That counts as no
-observations, so \code{value} is \code{n} times the variance at the end.}
+names of some parameters, such as \code{solve(vcov(fit))}, or the fit itself. The variance
+at the end of the study is then \code{value / n}, where \code{n} counts only the new observations.}
 
 \item{n}{A whole number: how many observations to add to \code{existing}.}
 
@@ -154,7 +154,7 @@ a list of targets (the Ds and DA criteria).
 \item \code{l_optimal()} minimises a weighted sum of the targets' variances.
 \item \code{a_optimal()} minimises the sum of the parameters' variances, which depends on their units.
 \item \code{i_optimal()} minimises the variance of the fitted mean, averaged over a region. For a
-model given by its information, the first factor stands for the mean's gradient.
+model given by its information, the first matrix stands for the mean's gradient.
 }
 }
 \examples{

@@ -44,7 +44,8 @@ error that each has for one observation.
 }
 }
 \description{
-Methods for designs
+Take a design's settings and shares into a table, see the precision of every parameter, or solve
+again with something changed, as in \code{update(design, space = c(0, 48))}.
 }
 \examples{
 model <- model_normal(~ A * exp(-k * x), theta = c(A = 10, k = 0.5))

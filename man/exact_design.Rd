@@ -67,13 +67,14 @@ patient in each arm, the settings are dealt out evenly over the arms in their so
 \section{Fragile designs}{
 
 The best design for one number is often singular, or nearly so, and then most fits to its data
-fail. So the mean's parameters are moved two standard errors each way along each principal axis
-of their covariance, under a prior from its mean. A design is \strong{fragile}, and gives a warning of
-class \code{elfving_warning_fragile}, if it is singular, or if at one of those values
+fail. So the design is tried at the estimates that such a study could well give: two standard
+errors either side of the guesses (or of a prior's mean), in each direction in which the mean's
+parameters are uncertain. A design is \strong{fragile}, and gives a warning of class
+\code{elfving_warning_fragile}, if it is singular, or if at one of those estimates
 \itemize{
-\item the \emph{bend} is above 1: half the distance of the means from their tangents, in units of their
-noise;
-\item the \emph{swing} is above 2: the factor by which the target's standard error changes;
+\item the \emph{bend} is above 1. Standard errors treat the curve as a straight line in its parameters.
+The bend is half of how far the true means then lie from that line, in units of their noise;
+\item the \emph{swing} is above 2. It is the factor by which the target's standard error changes;
 \item a condition of the model, such as \code{t > lag}, changes at one of its settings: that is a \emph{kink}.
 }
 

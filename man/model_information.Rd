@@ -2,7 +2,7 @@
 % Please edit documentation in R/model-information.R
 \name{model_information}
 \alias{model_information}
-\title{A model given by its roots}
+\title{A model given by its information}
 \usage{
 model_information(factors, theta = NULL, ...)
 }

@@ -29,9 +29,9 @@ it, and gives a unit that survives the time \code{censor}.
 }
 \description{
 For accelerated life tests, which stress units so that they fail sooner, and stop before all
-have. The logarithm of a unit's life is \code{predictor} plus \code{scale} times a standard error: of the
-smallest extreme value distribution for Weibull and exponential lives, and normal for log-normal
-ones. That is the form of \code{survival::survreg()}, whose fits \code{\link[=as_model]{as_model()}} reads.
+have. The logarithm of a unit's life is \code{predictor} plus \code{scale} times a random number, which has
+the smallest extreme value distribution for Weibull and exponential lives, and the normal for the
+log-normal. That is the form of \code{survival::survreg()}, whose fits \code{\link[=as_model]{as_model()}} reads.
 }
 \examples{
 model <- model_lifetime(

@@ -41,6 +41,10 @@ read it, and its columns come from the design space: text and R's factors get co
 stands for all of the space's columns. A one-sided formula given to a solver as its \code{model} means
 \code{model_linear(formula)}.
 }
+\details{
+On a large full factorial, the best shares may be spread evenly over hundreds of runs.
+\code{\link[=exact_design]{exact_design()}} then picks the few that you can afford.
+}
 \examples{
 runs <- expand.grid(a = c(-1, 0, 1), b = c(-1, 0, 1), machine = c("old", "new"))
 exact_design(d_optimal(~ .^2 + I(a^2) + I(b^2), runs), 12)

@@ -20,8 +20,8 @@ value, or draws from the packages posterior or coda. See \link{tables} for what 
 \item{weights}{A numeric vector with an entry for each row, in any unit. By default they are
 equal.}
 
-\item{...}{For each parameter, by name, its range \code{c(lower, upper)}. Empty but in
-\code{prior_uniform()}.}
+\item{...}{For \code{prior_uniform()}: each parameter's range \code{c(lower, upper)}, by name. For the
+others it must be empty.}
 
 \item{mean}{A named numeric vector, such as \code{coef()} of a pilot fit.}
 
@@ -64,7 +64,7 @@ The design gains these fields.
 \item \code{integration_error}: the relative change of the criterion under a finer rule. For draws it is
 the relative standard error of their mean, if they are a random sample.
 \item \code{least_favourable}: for \code{"maximin"}, the values that hold the design back, with their
-\code{.weight}.
+\code{.weight}. The print-out shows those that nearly coincide as one.
 }
 }
 
