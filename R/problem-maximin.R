@@ -54,7 +54,9 @@ node_round <- function(state, control) {
   }
   solution <- solution_at_nodes(problem, live, state$solution, control)
   problem$cache$solution <- solution
-  optimum <- certify_solution(vary_problem(problem, control = control), solution)
+  judged <- problem
+  if (isFALSE(control$tidy)) judged$negligible_loss <- control$tolerance
+  optimum <- certify_solution(judged, solution)
   shortfall <- 1 - optimum$efficiency
   next_live <- live_nodes(problem, solution, max(shortfall, least_live_margin), live)
   list(

@@ -40,6 +40,9 @@ tied_loss <- 1e-5
 # The step of the differences, as a share of a range. It is well above the noise of a local solve.
 range_step <- 2e-4
 
+# A climb stops where it has about this much left to gain, unless the problem has a `negligible_loss`.
+least_sought_loss <- 1e-7
+
 # A design that bends by more than this within such a step is singular, or nearly so.
 largest_bend <- 1e-4
 
@@ -70,7 +73,7 @@ worst_starts <- function(unit, losses, is_binding) {
   # Nodes that tie for the worst may each have a higher value beside them.
   tied <- top[losses[top] > max(losses) - tied_loss | is_binding[top]]
   spacing <- 1 / (lattice_side(ncol(unit)) - 1)
-  utils::head(union(peaks(top, 1.5 * spacing, 8), peaks(tied, same_case, 16)), 16)
+  union(peaks(top, 1.5 * spacing, 8), peaks(tied, same_case, 200))
 }
 
 #' Climb, within the ranges, from the nodes at which a design does worse than at their neighbours
@@ -81,10 +84,10 @@ worst_starts <- function(unit, losses, is_binding) {
 worst_values <- function(problem, points, shares, losses, is_binding) {
   unit <- unit_values(problem$constraints$nodes$values, problem$constraints$prior$ranges)
   loss <- relative_loss(problem, points, shares)
-  # The loss changes within about the nodes' spacing. On that scale, a slope g leaves about g^2 to
-  # be gained.
-  scale <- rep(1 / (lattice_side(ncol(unit)) - 1), ncol(unit))
-  level <- sqrt(problem_control(problem)$tolerance) / 3
+  # The loss changes within about a sixth of a range. On that scale, a slope g leaves about g^2 to be
+  # gained.
+  scale <- rep(1 / 6, ncol(unit))
+  level <- sqrt(problem[["negligible_loss"]] %||% least_sought_loss)
   tops <- lapply(worst_starts(unit, losses, is_binding), function(j) {
     if (time_left(problem$control) <= 0) {
       note_reference(problem$control, 0)
@@ -93,7 +96,7 @@ worst_values <- function(problem, points, shares, losses, is_binding) {
     stats::optim(
       unit[j, ], loss$value, loss$gradient,
       method = "L-BFGS-B", lower = 0, upper = 1,
-      control = list(fnscale = -1, parscale = scale, factr = 1e9, pgtol = level, maxit = 15)
+      control = list(fnscale = -1, parscale = scale, factr = 1e8, pgtol = level, maxit = 15)
     )
   })
   reached <- do.call(rbind, lapply(tops, `[[`, "par"))

@@ -136,3 +136,12 @@ test_that("least favourable cases that stand for one are printed as one", {
     merged_cases(cases, list(k = c(1, 3))), data.frame(k = c(1.5025, 3), .weight = c(0.5, 0.5))
   )
 })
+
+test_that("a range that does not matter hides no worst case behind its many ties", {
+  skip_on_cran()
+  model <- model_normal(~ a * exp(-k * x) + b * exp(-l * x), theta = c(a = 5, k = 2, b = 1, l = 0.1))
+  prior <- prior_uniform(k = c(1, 5), l = c(0.05, 0.3), a = c(2, 8))
+  design <- d_optimal(model, c(0, 40), prior = prior, robust = "maximin")
+  edges <- efficiency_profile(design, k = seq(1, 5, 0.25), l = c(0.05, 0.3))
+  expect_gt(min(edges$efficiency) * design$value, 1 - 1e-5)
+})
