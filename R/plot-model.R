@@ -132,7 +132,7 @@ plot_mean <- function(design, shown, log) {
     support$labels +
     axis$scale +
     ggplot2::scale_size(limits = c(0, 1), range = c(1.2, 6), guide = "none") +
-    ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.04, 0.18))) +
+    ggplot2::scale_y_continuous(expand = ggplot2::expansion(c(0.04, headroom(support$labels)))) +
     labels +
     ggplot2::labs(
       x = axis$name, caption = "Labels give each setting and its share of the observations."

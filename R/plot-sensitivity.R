@@ -61,7 +61,7 @@ plot_sensitivity <- function(design, shown, log) {
     ggplot2::scale_y_continuous(
       limits = c(lowest, NA), breaks = union(1, pretty(c(lowest, max(curve$y) * 0.99))),
       oob = scales::oob_keep,
-      expand = ggplot2::expansion(c(0.02, 0.18))
+      expand = ggplot2::expansion(c(0.02, headroom(support$labels)))
     ) +
     ggplot2::labs(
       x = axis$name, y = "Sensitivity (worth of an observation)",

@@ -95,7 +95,7 @@ support_labels <- function(support, position) {
     if (!is.na(support$tier[i])) reached[support$tier[i]] <- start[i] + width[i]
   }
   support <- support[!is.na(support$tier), ]
-  list(
+  layers <- list(
     ggplot2::geom_segment(
       aes(xend = .data$x, yend = .data$top), support, colour = ink[["design"]], linetype = 3
     ),
@@ -104,4 +104,9 @@ support_labels <- function(support, position) {
       data = support, colour = ink[["design"]], size = 3.4
     )
   )
+  structure(layers, tiers = max(support$tier, 1))
 }
+
+#' The room that some `support_labels()` need above the curve, as a share of its height
+#' @noRd
+headroom <- function(labels) if (isTRUE(attr(labels, "tiers") > 2)) 0.3 else 0.18

@@ -40,7 +40,8 @@ tied_loss <- 1e-5
 # The step of the differences, as a share of a range. It is well above the noise of a local solve.
 range_step <- 2e-4
 
-# A climb stops where it has about this much left to gain, unless the problem has a `negligible_loss`.
+# A climb stops where it has about this much left to gain, unless the problem has a
+# `negligible_loss`.
 least_sought_loss <- 1e-7
 
 # A design that bends by more than this within such a step is singular, or nearly so.
@@ -84,8 +85,8 @@ worst_starts <- function(unit, losses, is_binding) {
 worst_values <- function(problem, points, shares, losses, is_binding) {
   unit <- unit_values(problem$constraints$nodes$values, problem$constraints$prior$ranges)
   loss <- relative_loss(problem, points, shares)
-  # The loss changes within about a sixth of a range. On that scale, a slope g leaves about g^2 to be
-  # gained.
+  # The loss changes within about a sixth of a range. On that scale, a slope g leaves about g^2 to
+  # be gained.
   scale <- rep(1 / 6, ncol(unit))
   level <- sqrt(problem[["negligible_loss"]] %||% least_sought_loss)
   tops <- lapply(worst_starts(unit, losses, is_binding), function(j) {

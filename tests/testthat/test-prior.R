@@ -139,7 +139,9 @@ test_that("least favourable cases that stand for one are printed as one", {
 
 test_that("a range that does not matter hides no worst case behind its many ties", {
   skip_on_cran()
-  model <- model_normal(~ a * exp(-k * x) + b * exp(-l * x), theta = c(a = 5, k = 2, b = 1, l = 0.1))
+  model <- model_normal(
+    ~ a * exp(-k * x) + b * exp(-l * x), theta = c(a = 5, k = 2, b = 1, l = 0.1)
+  )
   prior <- prior_uniform(k = c(1, 5), l = c(0.05, 0.3), a = c(2, 8))
   design <- d_optimal(model, c(0, 40), prior = prior, robust = "maximin")
   edges <- efficiency_profile(design, k = seq(1, 5, 0.25), l = c(0.05, 0.3))
