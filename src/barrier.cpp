@@ -4,6 +4,7 @@
 #include <cmath>
 #include <utility>
 
+#include "barrier_losses.h"
 #include "blend.h"
 #include "hessian.h"
 #include "linalg.h"
@@ -26,145 +27,8 @@ constexpr double kFaintest = 1e-21;
 // A quota holds if it is broken by less, in its units.
 constexpr double kSlightBreach = 1e-11;
 
-// With M = R'R, Y is R^-T K scaled so that the sensitivity is |F' R^-1 Y|^2.
-struct NodeState {
-  Matrix upper;
-  Matrix y;
-};
-
-struct State {
-  Vector weights;
-  std::vector<NodeState> nodes;
-  Vector losses;
-};
-
-Vector column_roots(const Vector& weights, Index k) {
-  const Matrix root_weights = weights.cwiseSqrt().transpose().replicate(k, 1);
-  return MatrixView(root_weights.data(), root_weights.size(), 1);
-}
-
-State state_at(const BarrierProblem& problem, const Vector& weights) {
-  const Vector root_weights = column_roots(weights, problem.k);
-  State state{weights, {}, Vector(count(problem.nodes))};
-  state.nodes.reserve(problem.nodes.size());
-  for (const BarrierProblem::Node& node : problem.nodes) {
-    NodeState at{
-        upper_factor(root_weights.asDiagonal() * node.blocks.transpose()), {}};
-    at.y =
-        at.upper.transpose().triangularView<Eigen::Lower>().solve(node.targets);
-    double loss = std::log(at.y.squaredNorm());
-    if (problem.determinant) {
-      const Matrix triangle = upper_factor(at.y);
-      loss = 2 * triangle.diagonal().cwiseAbs().array().log().mean();
-      triangle.triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(
-          at.y);
-    }
-    at.y.normalize();
-    state.losses(count(state.nodes)) = loss;
-    state.nodes.push_back(std::move(at));
-  }
-  return state;
-}
-
-// One node's part of the Hessian, for the rows z = w^1/2 F'R^-1 and b = z Y, is
-// the sum over each two points' roots of (2 z.z - own b.b) b.b. This adds its
-// lower triangle, root by root.
-void add_products(const Matrix& z, const Matrix& b, double own, double share,
-                  Matrix& terms) {
-  const Index size = z.rows();
-  if (z.cols() > 8) {
-    Matrix with_z = Matrix::Zero(size, size);
-    Matrix with_b = with_z;
-    with_z.selfadjointView<Eigen::Lower>().rankUpdate(z);
-    with_b.selfadjointView<Eigen::Lower>().rankUpdate(b);
-    terms += share * (2 * with_z - own * with_b).cwiseProduct(with_b);
-    return;
-  }
-  Matrix products(size, 2);
-  for (Index j = 0; j < size; ++j) {
-    auto with_z = products.col(0).tail(size - j);
-    auto with_b = products.col(1).tail(size - j);
-    with_z = z.bottomRows(size - j).lazyProduct(z.row(j).transpose());
-    with_b = b.bottomRows(size - j).lazyProduct(b.row(j).transpose());
-    terms.col(j).tail(size - j) +=
-        share * (2 * with_z - own * with_b).cwiseProduct(with_b);
-  }
-}
-
-// The sums of each k rows.
-Matrix by_point(const Matrix& rows, Index k) {
-  const Matrix sums =
-      MatrixView(rows.data(), k, rows.size() / k).colwise().sum();
-  return MatrixView(sums.data(), rows.rows() / k, rows.cols());
-}
-
-// The same part as U U', where U has the products of the columns of b and t.
-// For the determinant, t is z with its part outside Y's range times sqrt(2).
-Matrix node_features(const Matrix& z, const Matrix& b, const Matrix& y,
-                     double own, Index k) {
-  const Matrix t =
-      std::sqrt(2.0) * z - (std::sqrt(2.0) - 1) * own * b * y.transpose();
-  Matrix features(z.rows() / k, t.cols() * b.cols());
-  for (Index j = 0; j < b.cols(); ++j)
-    features.middleCols(j * t.cols(), t.cols()) =
-        by_point(b.col(j).asDiagonal() * t, k);
-  return features;
-}
-
-// In variables scaled by w.
-struct Derivatives {
-  Matrix descents;  // of each node's loss
-  Curvature curvature;
-};
-
-// The nodes' curvatures count by their `shares`, and the differences between
-// their descents by their `stiffness`.
-Derivatives derivatives(const BarrierProblem& problem, const State& state,
-                        const Vector& shares, Vector stiffness) {
-  const Index m = state.weights.size();
-  const Index k = problem.k;
-  const Vector root_weights = column_roots(state.weights, k);
-  Index rank = shares.size();
-  for (const NodeState& at : state.nodes) rank += at.y.size();
-  const bool is_thin = m > 100 && m > 4 * rank;
-  Curvature curvature{{}, Matrix::Zero(is_thin ? m : 0, rank)};
-  Matrix terms = Matrix::Zero(is_thin ? 0 : m * k, is_thin ? 0 : m * k);
-  Matrix descents = Matrix::Zero(m, shares.size());
-  Matrix z;
-  Matrix b;
-  for (Index node = 0, column = 0; node < shares.size(); ++node) {
-    if (shares(node) < 1e-20) continue;
-    const NodeState& at = state.nodes[node];
-    z = root_weights.asDiagonal() * problem.nodes[node].blocks.transpose();
-    at.upper.triangularView<Eigen::Upper>().solveInPlace<Eigen::OnTheRight>(z);
-    b.noalias() = z * at.y;
-    descents.col(node) = by_point(b.rowwise().squaredNorm(), k);
-    const double own = problem.determinant ? static_cast<double>(b.cols()) : 0;
-    if (is_thin) {
-      curvature.features.middleCols(column, at.y.size()) =
-          std::sqrt(shares(node)) * node_features(z, b, at.y, own, k);
-      column += at.y.size();
-    } else {
-      add_products(z, b, own, shares(node), terms);
-    }
-  }
-  // For the trace, the terms above hold one such covariance already.
-  if (!problem.determinant) stiffness = (stiffness - shares).cwiseMax(0);
-  const bool is_stiff = stiffness.sum() > 0;
-  Matrix spread = Matrix::Zero(m, shares.size());
-  if (is_stiff) {
-    spread = (descents.colwise() - descents * (stiffness / stiffness.sum())) *
-             stiffness.cwiseSqrt().asDiagonal();
-  }
-  if (is_thin) {
-    curvature.features.rightCols(shares.size()) = spread;
-  } else {
-    terms = terms.selfadjointView<Eigen::Lower>();
-    curvature.dense =
-        k == 1 ? terms : by_point(by_point(terms, k).transpose(), k);
-    if (is_stiff) curvature.dense.noalias() += spread * spread.transpose();
-  }
-  return {descents, curvature};
+bool seeks_worst_case(const BarrierProblem& problem) {
+  return problem.mixture.size() > 1 && problem.mixture.temperature == 0;
 }
 
 // One point on the path of minima.
@@ -258,7 +122,7 @@ Pressures on_path(const BarrierProblem& problem, const Stage& stage,
 Newton newton_at(const BarrierProblem& problem, const Stage& stage,
                  const State& state, const Pressures& pressures) {
   const Blend blend = stage.blend(problem, state);
-  const bool worst = problem.mixture.temperature == 0;
+  const bool worst = seeks_worst_case(problem);
   auto [descents, curvature] =
       derivatives(problem, state, worst ? pressures.shares : blend.shares(),
                   blend.stiffness(pressures.shares));
@@ -319,7 +183,8 @@ Progress newton_step(const BarrierProblem& problem, const Stage& stage,
       state = std::move(trial);
       follow_step(pressures.from_zero, step, length, stage.mu);
       follow_step(pressures.from_cap, -filling, length, stage.mu);
-      pressures.shares = shares.cwiseMax((1 - kToBound) * pressures.shares);
+      pressures.shares =
+          shares.cwiseMax((1 - kToBound) * pressures.shares).cwiseMax(1e-15);
       pressures.shares /= pressures.shares.sum();
       return {decrement, length > 0.9};
     }
@@ -337,7 +202,7 @@ struct Enough {
 bool centre_on(const BarrierProblem& problem, const Stage& stage, State& state,
                Pressures& pressures, const Enough& enough, const Poll& poll) {
   const bool has_quotas = problem.allowed.size() > 0;
-  const int most = problem.mixture.temperature == 0 || has_quotas ? 100 : 30;
+  const int most = seeks_worst_case(problem) || has_quotas ? 100 : 30;
   const double least = std::max(enough.always, has_quotas ? kFaintest : 0);
   for (int step = 0; step < most; ++step) {
     if (poll() && !has_quotas) return false;
@@ -405,7 +270,7 @@ BarrierResult result_at(const BarrierProblem& problem, const Stage& stage,
   // case free of the rounding error in the means and the losses.
   const bool is_free = state.weights.maxCoeff() < allowed.cap;
   if (result.is_allowed && is_free &&
-      (allowed.size() > 0 || problem.mixture.temperature == 0)) {
+      (allowed.size() > 0 || seeks_worst_case(problem))) {
     const Newton newton =
         newton_at(problem, stage, state, on_path(problem, stage, state));
     result.multipliers = newton.multipliers;
@@ -437,7 +302,7 @@ BarrierResult minimise(const BarrierProblem& problem, double gap,
   if (stage.centre.size() == 0) stage.centre.setZero(problem.allowed.size());
   if (size * problem.allowed.cap < 1 + 1e-10)
     return result_at(problem, stage, state);
-  if (problem.mixture.temperature == 0) gap = std::max(gap, kColdest);
+  if (seeks_worst_case(problem)) gap = std::max(gap, kColdest);
   Pressures pressures = on_path(problem, stage, state);
   for (double previous = stage.mu;;) {
     stage.slack_mu = stage.mu;

@@ -46,10 +46,8 @@ Estimate estimate(const Matrix& blocks, const Vector& weights,
 Estimate quick_estimate(const Matrix& blocks, const Vector& weights,
                         const Matrix& targets, double tolerance, double slack) {
   const Index p = blocks.rows();
-  const Matrix roots = weights.cwiseSqrt().transpose().replicate(
-      blocks.cols() / weights.size(), 1);
-  const QuickWhitening quick = quick_whitening(
-      blocks * MatrixView(roots.data(), roots.size(), 1).asDiagonal());
+  const Vector roots = column_roots(weights, blocks.cols() / weights.size());
+  const QuickWhitening quick = quick_whitening(blocks * roots.asDiagonal());
   if (!(quick.condition * tolerance < 1))
     return estimate(blocks, weights, targets, tolerance, slack);
   Estimate result;

@@ -71,9 +71,7 @@ Rows shortlist(const UpdatedDesign& design, Index size) {
 Vector search_among(const ExactProblem& problem, const Rows& rows,
                     const Vector& counts, double enough) {
   const ExactNode& node = problem.nodes.front();
-  ExactProblem part = problem;
-  Matrix& blocks = part.nodes.front().blocks;
-  blocks.resize(node.blocks.rows(), count(rows));
+  Matrix blocks(node.blocks.rows(), count(rows));
   Vector start(count(rows));
   for (Index i = 0; i < start.size(); ++i) {
     blocks.col(i) = node.blocks.col(rows[i]);
@@ -84,6 +82,18 @@ Vector search_among(const ExactProblem& problem, const Rows& rows,
   // Small problems can afford more steps.
   const Index steps =
       std::clamp<Index>(10 * points, 5'000'000 / pairs, 2'000'000'000 / pairs);
+  const ExactProblem part{
+      {{blocks, node.committed, node.targets, node.tolerance}},
+      problem.mixture,
+      problem.k,
+      problem.determinant,
+      problem.poll,
+      Vector::Ones(start.size()),
+      0,
+      problem.allowed,
+      {},
+      false,
+      0};
   const Vector found = tabu_search(part, start, steps, enough);
   Vector all = Vector::Zero(counts.size());
   for (Index i = 0; i < found.size(); ++i) all(rows[i]) = found(i);
@@ -110,7 +120,8 @@ Counts fedorov_exchange(const ExactProblem& problem, const Counts& start,
   const double enough =
       UpdatedDesign(problem, ideal).loss() + best.slight(1e-7);
   const Index points = count(best.support());
-  if (problem.restarts > 0 && best.loss() > enough && points <= kMostPoints) {
+  if (problem.restarts > 0 && best.loss() > enough && points > 0 &&
+      points <= kMostPoints) {
     const Rows rows = shortlist(best, std::max(kPairs / points, points));
     const UpdatedDesign found = local_optimum(
         problem, search_among(problem, rows, best.counts(), enough));

@@ -4,16 +4,16 @@
 #include <cmath>
 
 #include "linalg.h"
+#include "roots.h"
 
 namespace elfving {
 
 Vector sensitivities(const BarrierProblem& problem, const Vector& weights) {
   const BarrierProblem::Node& node = problem.nodes.front();
   const Index p = node.blocks.rows();
-  const Matrix roots = weights.cwiseSqrt().transpose().replicate(problem.k, 1);
   Matrix information = Matrix::Zero(p, p);
   information.selfadjointView<Eigen::Lower>().rankUpdate(
-      node.blocks * MatrixView(roots.data(), roots.size(), 1).asDiagonal());
+      node.blocks * column_roots(weights, problem.k).asDiagonal());
   const Eigen::LLT<Matrix> cholesky(information);
   if (cholesky.info() != Eigen::Success) return {};
   Matrix products;

@@ -160,4 +160,9 @@ void sort_unique(Rows& rows) {
   rows.erase(std::unique(rows.begin(), rows.end()), rows.end());
 }
 
+Vector column_roots(const Vector& weights, Index k) {
+  const Matrix roots = weights.cwiseSqrt().transpose().replicate(k, 1);
+  return MatrixView(roots.data(), roots.size(), 1);
+}
+
 }  // namespace elfving

@@ -74,6 +74,9 @@ Rows highest_rows(const Vector& scores, Index size);
 // Sorts the rows and drops repeats.
 void sort_unique(Rows& rows);
 
+// The factor for each column of blocks that have `k` columns for each weight.
+Vector column_roots(const Vector& weights, Index k);
+
 }  // namespace elfving
 
 #endif  // ELFVING_ROOTS_H_

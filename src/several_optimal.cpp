@@ -12,6 +12,7 @@
 
 namespace elfving {
 namespace {
+
 // Adds a node's own spanning rows, unless those at hand span it well enough.
 void span(const Roots& roots, const Sample& sample, Rows& spanning) {
   const Matrix whiten = sample.whitening.transform.transpose();
@@ -44,7 +45,8 @@ Rows entering_rows(const Vector& scores, double level, Index p,
   if (aim.allowed.is_capped()) {
     append(rows, highest_rows(scores, aim.allowed.rows_needed()));
   } else if (aim.mixture.size() <= 4) {
-    // The points that a search has just added all lie in the last stretch.
+    // The points that the search of a region has just added all lie in the last
+    // stretch.
     const Index last = std::min(scores.size(), stretches);
     for (const Index row : worst_rows(scores.tail(last), level, p))
       rows.push_back(scores.size() - last + row);

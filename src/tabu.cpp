@@ -127,6 +127,7 @@ Vector tabu_search(const ExactProblem& problem, const Vector& start,
       least = walk.design().loss();
       last_gain = step;
     } else if (step > last_gain + 10 * size) {
+      // Only small problems last so long. They are the ones that get stuck.
       walk.stumble(size / 3);
       last_gain = step;
     }
