@@ -122,7 +122,10 @@ convex_hull <- function(points) {
     return(list(rows = c(which.min(points), which.max(points)), normals = cbind(1 / max(points))))
   }
   rows <- rev(grDevices::chull(points))
-  edges <- points[c(rows[-1], rows[1]), ] - points[rows, ]
+  edges_of <- function(rows) points[c(rows[-1], rows[1]), ] - points[rows, ]
+  # Between vertices that differ by rounding alone, an edge has no direction.
+  rows <- rows[row_lengths(edges_of(rows)) > whole_rounding * max(abs(points))]
+  edges <- edges_of(rows)
   normals <- cbind(edges[, 2], -edges[, 1])
   list(rows = rows, normals = normals / rowSums(normals * points[rows, ]))
 }

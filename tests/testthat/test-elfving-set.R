@@ -61,3 +61,10 @@ test_that("lines, flat sets and solids are drawn without a warning", {
   built <- plotly::plotly_build(autoplot(solid, "elfving", interactive = TRUE))
   expect_equal(vapply(built$x$data, `[[`, "", "type"), c("mesh3d", "scatter3d", "scatter3d"))
 })
+
+test_that("vertices that coincide, or do so but for rounding, give a hull no edge", {
+  square <- rbind(c(1, 1), c(-1, 1), c(-1, -1), c(1, -1))
+  hull <- convex_hull(rbind(square, square, square + rep(c(2e-16, -2e-16), each = 4)))
+  expect_length(hull$rows, 4)
+  expect_equal(sort(abs(hull$normals)), rep(0:1, each = 4))
+})
