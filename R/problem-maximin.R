@@ -55,7 +55,7 @@ node_round <- function(state, control) {
   solution <- solution_at_nodes(problem, live, state$solution, control)
   problem$cache$solution <- solution
   judged <- problem
-  if (isFALSE(control$tidy)) judged$negligible_loss <- control$tolerance
+  if (isFALSE(control$tidy)) judged$negligible_loss <- control$tolerance / 10
   optimum <- certify_solution(judged, solution)
   shortfall <- 1 - optimum$efficiency
   next_live <- live_nodes(problem, solution, max(shortfall, least_live_margin), live)

@@ -131,7 +131,13 @@ relative_loss <- function(problem, points, shares) {
   # An optimum's value changes, to first order, as if its design stayed the same.
   optimum_slopes <- function(u, best) {
     slopes(u, function(from, to) {
-      stayed <- vapply(list(from, (from + to) / 2, to), log_value, 0, best$points, best$weights)
+      stayed <- vapply(list(from, (from + to) / 2, to), function(v) {
+        if (max(abs(v - u)) < bit_rounding) {
+          log(best$value)
+        } else {
+          log_value(v, best$points, best$weights)
+        }
+      }, 0)
       is_straight <- isTRUE(abs(diff(stayed, differences = 2)) < largest_bend)
       if (is_straight) stayed[3] - stayed[1] else log(optimum(to)$value / optimum(from)$value)
     })

@@ -113,7 +113,7 @@ local_problem <- function(problem, model = problem$model, target = problem$targe
 node_problem <- function(problem, model, seeds = NULL) {
   control <- problem$control
   control[c("proof_boxes", "tidy")] <- list(0, FALSE)
-  control$tolerance <- max(control$tolerance, if (is_maximin(problem)) maximin_tolerance / 10)
+  control$tolerance <- max(control$tolerance, if (is_maximin(problem)) maximin_tolerance)
   vary_problem(local_problem(problem, model), control = control, seeds = seeds)
 }
 
