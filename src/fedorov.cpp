@@ -16,8 +16,8 @@ constexpr Index kPairs = 300'000;
 constexpr Index kMostPoints = 1500;
 
 // Moves one observation from a point to where it helps most, if anywhere.
-bool improve(UpdatedDesign& design, Index from, double cap) {
-  if (design.counts()(from) <= 0) return false;
+void improve(UpdatedDesign& design, Index from, double cap) {
+  if (design.counts()(from) <= 0) return;
   PointTerms out = design.terms(from);
   const Vector barred =
       (design.counts().array() < cap)
@@ -27,35 +27,39 @@ bool improve(UpdatedDesign& design, Index from, double cap) {
   Index to = 0;
   if (!(merits.maxCoeff(&to) > design.slight(1e-10)) || to == from ||
       design.ratio(from, to, out) < kLeastRatio)
-    return false;
+    return;
   const PointTerms in = design.terms(to);
   UpdatedDesign::follow(to, 1, in, from, out);
   design.change(to, 1, in);
   design.change(from, -1, out);
-  return true;
 }
 
-// Until no point has an exchange that helps.
-void descend(const ExactProblem& problem, UpdatedDesign& design) {
-  for (bool has_moved = true; has_moved;) {
-    has_moved = false;
-    for (const Index row : design.support()) {
-      if (problem.poll()) return;
-      has_moved = improve(design, row, problem.allowed.cap) || has_moved;
+// Until no point has an exchange that helps. Near a singular design, rounding
+// can make exchanges seem to help for ever, so each sweep is judged afresh.
+UpdatedDesign descend(const ExactProblem& problem, const Vector& counts,
+                      double ridge) {
+  UpdatedDesign best(problem, counts, ridge);
+  while (best.loss() < kInfinity && !problem.poll()) {
+    UpdatedDesign design = best;
+    for (const Index row : best.support()) {
+      if (!problem.poll()) improve(design, row, problem.allowed.cap);
     }
+    if (design.counts() == best.counts()) break;
+    design = UpdatedDesign(problem, design.counts(), ridge);
+    if (!(design.loss() < best.loss())) break;
+    best = design;
   }
+  return best;
 }
 
 // A local optimum from any counts.
 UpdatedDesign local_optimum(const ExactProblem& problem, const Vector& counts) {
-  UpdatedDesign design(problem, counts);
+  UpdatedDesign design = descend(problem, counts, 0);
   for (const double ridge : {1e-3, 1e-6}) {
     if (design.loss() < kInfinity) break;
-    UpdatedDesign ridged(problem, design.counts(), ridge);
-    if (ridged.loss() < kInfinity) descend(problem, ridged);
-    design = UpdatedDesign(problem, ridged.counts());
+    design =
+        descend(problem, descend(problem, design.counts(), ridge).counts(), 0);
   }
-  if (design.loss() < kInfinity) descend(problem, design);
   return design;
 }
 
@@ -81,7 +85,7 @@ Vector search_among(const ExactProblem& problem, const Rows& rows,
   const Index pairs = points * start.size();
   // Small problems can afford more steps.
   const Index steps =
-      std::clamp<Index>(10 * points, 5'000'000 / pairs, 2'000'000'000 / pairs);
+      std::clamp<Index>(10 * points, 10'000'000 / pairs, 2'000'000'000 / pairs);
   const ExactProblem part{
       {{blocks, node.committed, node.targets, node.tolerance}},
       problem.mixture,
@@ -94,6 +98,16 @@ Vector search_among(const ExactProblem& problem, const Rows& rows,
       {},
       false,
       0};
+  if (!problem.determinant) {
+    // The determinant has fewer local optima, and its best is often near.
+    ExactProblem smoother = part;
+    smoother.determinant = true;
+    const UpdatedDesign other = local_optimum(
+        part, tabu_search(smoother, start,
+                          steps > 10 * points ? steps : steps / 3, -kInfinity));
+    if (other.loss() < UpdatedDesign(part, start).loss())
+      start = other.counts();
+  }
   const Vector found = tabu_search(part, start, steps, enough);
   Vector all = Vector::Zero(counts.size());
   for (Index i = 0; i < found.size(); ++i) all(rows[i]) = found(i);

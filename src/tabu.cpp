@@ -117,6 +117,9 @@ Vector tabu_search(const ExactProblem& problem, const Vector& start,
   double least = walk.design().loss();
   const double slight = walk.design().slight(1e-9);
   const Index size = count(walk.design().support());
+  // A small problem has steps to spare, and does better to start again from
+  // near the best.
+  const Index patience = steps > 20 * size ? 2 * size : steps;
   Index last_gain = 0;
   for (Index step = 0; step < steps && least > enough && !problem.poll();
        ++step) {
@@ -126,8 +129,8 @@ Vector tabu_search(const ExactProblem& problem, const Vector& start,
       best = walk.design().counts();
       least = walk.design().loss();
       last_gain = step;
-    } else if (step > last_gain + 10 * size) {
-      // Only small problems last so long. They are the ones that get stuck.
+    } else if (step > last_gain + patience) {
+      if (!walk.restart(best)) break;
       walk.stumble(size / 3);
       last_gain = step;
     }

@@ -154,3 +154,14 @@ test_that("orthogonal arrays are found", {
   expect_equal(exact_design(d_optimal(~., levels(4, 5)), 16)$efficiency, 1, tolerance = 1e-8)
   expect_equal(exact_design(i_optimal(~., levels(3, 4)), 9)$efficiency, 1, tolerance = 1e-8)
 })
+
+test_that("as few runs as parameters give a design, also for the I criterion", {
+  runs <- expand.grid(a = -1:1, b = -1:1, c = -1:1, d = -1:1)
+  formula <- ~ .^2 + I(a^2) + I(b^2) + I(c^2) + I(d^2)
+  design <- exact_design(i_optimal(formula, runs), 15)
+  x <- stats::model.matrix(formula, design$points)
+  everywhere <- stats::model.matrix(formula, runs)
+  expect_equal(design$value, 15 * mean(colSums(solve(t(x), t(everywhere))^2)))
+  hadamard <- exact_design(i_optimal(~., expand.grid(rep(list(c(-1, 1)), 11))), 12)
+  expect_equal(hadamard$efficiency, 1, tolerance = 1e-8)
+})
